@@ -5,43 +5,43 @@ docs/scripting.md explains it. What is listed here stays; the modules behind it 
 
 from .algorithms.about import version
 from .algorithms.errors import Cancelled, MissingLibrary, SeabedError
+from .algorithms.features.bpi import bpi
+from .algorithms.features.glcm import glcm
+from .algorithms.features.lfh import lfh
+from .algorithms.features.terrain import terrain
 from .algorithms.geodata.references import RasterFile
+from .algorithms.learning.training import Accuracy
 from .algorithms.run import Feedback, Run
-from .algorithms.workflows.apply_model import apply_model
-from .algorithms.workflows.benthic_zones import benthic_zones
-from .algorithms.workflows.box_classify import BoxShares, box_classify
-from .algorithms.workflows.bpi import bpi
-from .algorithms.workflows.classify import classify
-from .algorithms.workflows.cluster import cluster
-from .algorithms.workflows.compare_scales import compare_scales
-from .algorithms.workflows.confusion_matrix import confusion_matrix
-from .algorithms.workflows.deglint import deglint
-from .algorithms.workflows.depth_invariant import depth_invariant
-from .algorithms.workflows.example_survey import example_survey
-from .algorithms.workflows.glcm import glcm
-from .algorithms.workflows.grid_soundings import grid_soundings
-from .algorithms.workflows.heave_correction import correct_heave
-from .algorithms.workflows.import_points import import_points
-from .algorithms.workflows.ksvm import ksvm
-from .algorithms.workflows.label_clusters import label_clusters
-from .algorithms.workflows.land_mask import land_mask
-from .algorithms.workflows.lfh import lfh
-from .algorithms.workflows.lfh_classify import lfh_classify
-from .algorithms.workflows.lfh_cluster import lfh_cluster
-from .algorithms.workflows.lfh_prototypes import lfh_prototypes
-from .algorithms.workflows.lfm import lfm, lfm_rgb
-from .algorithms.workflows.map_seabed import map_seabed
-from .algorithms.workflows.merge_classes import merge_classes
-from .algorithms.workflows.palette import apply_palette
-from .algorithms.workflows.pca import pca
-from .algorithms.workflows.sampling_design import sampling_design
-from .algorithms.workflows.sediment_class import classify_sediment
-from .algorithms.workflows.signatures import signatures
-from .algorithms.workflows.smooth import smooth
-from .algorithms.workflows.split_samples import split_samples
-from .algorithms.workflows.stack import stack
-from .algorithms.workflows.terrain import terrain
-from .algorithms.workflows.training import Accuracy
+from .algorithms.workflows.classify.apply_model import apply_model
+from .algorithms.workflows.classify.benthic_zones import benthic_zones
+from .algorithms.workflows.classify.box_classify import BoxShares, box_classify
+from .algorithms.workflows.classify.classify import classify
+from .algorithms.workflows.classify.cluster import cluster
+from .algorithms.workflows.classify.ksvm import ksvm
+from .algorithms.workflows.classify.label_clusters import label_clusters
+from .algorithms.workflows.classify.lfh_classify import lfh_classify
+from .algorithms.workflows.classify.lfh_cluster import lfh_cluster
+from .algorithms.workflows.classify.lfh_prototypes import lfh_prototypes
+from .algorithms.workflows.classify.pca import pca
+from .algorithms.workflows.classify.signatures import signatures
+from .algorithms.workflows.imagery.deglint import deglint
+from .algorithms.workflows.imagery.depth_invariant import depth_invariant
+from .algorithms.workflows.imagery.land_mask import land_mask
+from .algorithms.workflows.prepare.grid_soundings import grid_soundings
+from .algorithms.workflows.prepare.heave_correction import correct_heave
+from .algorithms.workflows.prepare.import_points import import_points
+from .algorithms.workflows.prepare.sediment_class import classify_sediment
+from .algorithms.workflows.prepare.stack import stack
+from .algorithms.workflows.quick_start.example_survey import example_survey
+from .algorithms.workflows.quick_start.map_seabed import map_seabed
+from .algorithms.workflows.refine_and_assess.apply_palette import apply_palette
+from .algorithms.workflows.refine_and_assess.compare_scales import compare_scales
+from .algorithms.workflows.refine_and_assess.confusion_matrix import confusion_matrix
+from .algorithms.workflows.refine_and_assess.merge_classes import merge_classes
+from .algorithms.workflows.refine_and_assess.sampling_design import sampling_design
+from .algorithms.workflows.refine_and_assess.smooth import smooth
+from .algorithms.workflows.refine_and_assess.split_samples import split_samples
+from .algorithms.workflows.texture_and_terrain.lfm import lfm, lfm_rgb
 
 __all__ = [
     "Accuracy",

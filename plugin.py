@@ -7,7 +7,8 @@ from typing import Any
 from qgis.core import QgsApplication
 
 from .algorithms.provider import SeabedProvider
-from .ui import packages, tasks
+from .ui import tasks
+from .ui.setup import packages
 
 
 class SeabedMapperPlugin:

@@ -10,8 +10,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from . import toolbox
 from .about import RESOURCES, version
-from .toolbox import settings
-from .toolbox.algorithm import GROUPS, SeabedAlgorithm
+from .toolbox.base import settings
+from .toolbox.base.algorithm import GROUPS, SeabedAlgorithm
 
 
 class SeabedProvider(QgsProcessingProvider):

@@ -8,7 +8,7 @@ from typing import Any, Callable
 from qgis.core import QgsApplication, QgsMapLayer, QgsProject, QgsRasterLayer, QgsTask, QgsVectorLayer
 
 from ..algorithms.run import Run
-from ..algorithms.toolbox.translation import tr
+from ..algorithms.toolbox.base.translation import tr
 from .messages import inform, warn
 from .tasks import start_task
 
@@ -31,7 +31,7 @@ def load_example(iface: Any, ended: Callable[[], None]) -> QgsTask:
     folder = example_folder()
 
     def work(run: Run) -> None:
-        from ..algorithms.workflows.example_survey import example_survey
+        from ..algorithms.workflows.quick_start.example_survey import example_survey
 
         # A file that is there stays: the user may have added samples to it.
         missing: dict[str, Any] = {

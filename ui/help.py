@@ -7,7 +7,7 @@ from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QApplication, QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayout, QWidget
 
 from ..algorithms.about import ROOT
-from ..algorithms.toolbox.translation import tr
+from ..algorithms.toolbox.base.translation import tr
 
 
 def open_help() -> None:

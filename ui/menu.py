@@ -9,7 +9,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QAction, QDialog, QMenu
 
-from ..algorithms.toolbox.translation import tr
+from ..algorithms.toolbox.base.translation import tr
 from .icons import icon
 from .messages import warn
 from .model_action import EditCopyAction
@@ -103,12 +103,12 @@ class SeabedMenu:
         self._show(FeatureSpaceDialog)
 
     def open_palette(self) -> None:
-        from .palette_dialog import PaletteDialog
+        from .palette.dialog import PaletteDialog
 
         self._show(PaletteDialog)
 
     def open_setup(self) -> None:
-        from .setup_dialog import SetupDialog
+        from .setup.dialog import SetupDialog
 
         self._show(SetupDialog)
 

@@ -8,7 +8,7 @@ from processing.gui.ContextAction import ContextAction
 from processing.gui.ProviderActions import ProviderContextMenuActions
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm
 
-from ..algorithms.toolbox.translation import tr
+from ..algorithms.toolbox.base.translation import tr
 
 
 class EditCopyAction(ContextAction):

@@ -7,8 +7,8 @@ from typing import Any
 
 from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
 
-from ..algorithms.geodata.samples import CLASS_FIELDS
-from ..algorithms.methods.legend import label_key
+from ..algorithms.geodata.vectors.samples import CLASS_FIELDS
+from ..algorithms.methods.classes.legend import label_key
 
 BATHYMETRY = r"bathy|depth|elevation|(?<![a-z])d[et]m(?![a-z])"
 BACKSCATTER = r"backscatter|side.?scan"

@@ -9,8 +9,8 @@ from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
 
 from ..algorithms.errors import SeabedError
 from ..algorithms.run import Feedback, Run
-from ..algorithms.toolbox.settings import new_run
-from ..algorithms.toolbox.translation import tr
+from ..algorithms.toolbox.base.settings import new_run
+from ..algorithms.toolbox.base.translation import tr
 
 T = TypeVar("T")
 LOG_TAB = "Seabed Mapper"

@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from ..errors import SeabedError
-from ..geodata.geotiff import write_features
-from ..geodata.grid import Window
-from ..geodata.inputs import open_elevation
-from ..geodata.outputs import Outputs
-from ..geodata.passes import BandStatistics, band_statistics
+from ..geodata.outputs.geotiff import write_features
+from ..geodata.outputs.staging import Outputs
+from ..geodata.rasters.grid import Window
+from ..geodata.rasters.inputs import open_elevation
+from ..geodata.rasters.source import Source, Windowed
 from ..geodata.references import FilePath, RasterInput
-from ..geodata.source import Source, Windowed
+from ..geodata.tiling.passes import BandStatistics, band_statistics
 from ..limits import MAX_WINDOW, check_range
-from ..methods.bpi import btm_round, position_index
+from ..methods.terrain.bpi import btm_round, position_index
 from ..methods.windows import trim
 from ..run import Run
 

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..geodata.grid import Window
-from ..geodata.passes import band_statistics
-from ..geodata.source import Source
+from ..geodata.rasters.grid import Window
+from ..geodata.rasters.source import Source
+from ..geodata.tiling.passes import band_statistics
 from ..run import Run
 
 ASPECT = re.compile(r"(.*[\W_])?aspect([\W_]?(\d+\w*|deg|degrees))?", re.IGNORECASE)

@@ -9,18 +9,18 @@ from functools import partial
 import numpy as np
 
 from ..errors import SeabedError
-from ..geodata.geotiff import write_features
-from ..geodata.grid import Window
-from ..geodata.inputs import open_raster
-from ..geodata.outputs import Outputs
-from ..geodata.passes import band_statistics, fixed_sample
+from ..geodata.outputs.geotiff import write_features
+from ..geodata.outputs.staging import Outputs
+from ..geodata.rasters.grid import Window
+from ..geodata.rasters.inputs import open_raster
+from ..geodata.rasters.source import Source, Stack, Windowed, check_fits
 from ..geodata.references import FilePath, RasterInput
-from ..geodata.source import Source, Stack, Windowed, check_fits
-from ..geodata.tiles import map_tiles, plan_tiles
+from ..geodata.tiling.passes import band_statistics, fixed_sample
+from ..geodata.tiling.tiles import map_tiles, plan_tiles
 from ..limits import check_bands
-from ..methods.glcm import GlcmSettings, glcm_measures
-from ..methods.grey_levels import detrended, equal_probability_edges
-from ..methods.texture_settings import USUAL_GLCM_MEASURES
+from ..methods.texture.glcm import GlcmSettings, glcm_measures
+from ..methods.texture.grey_levels import detrended, equal_probability_edges
+from ..methods.texture.settings import USUAL_GLCM_MEASURES
 from ..run import Run
 
 

@@ -9,15 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import SeabedError
-from ..geodata.geotiff import write_features
-from ..geodata.inputs import open_raster
-from ..geodata.passes import fixed_sample
-from ..geodata.raster import Raster
+from ..geodata.outputs.geotiff import write_features
+from ..geodata.outputs.styles import write_rgb_style
+from ..geodata.rasters.inputs import open_raster
+from ..geodata.rasters.raster import Raster
+from ..geodata.rasters.source import Masked, Source, find_bands
 from ..geodata.references import LayerInput, RasterInput
-from ..geodata.shapes import PolygonMask
-from ..geodata.source import Masked, Source, find_bands
-from ..geodata.styles import write_rgb_style
-from ..geodata.tiles import map_tiles, plan_tiles
+from ..geodata.tiling.passes import fixed_sample
+from ..geodata.tiling.tiles import map_tiles, plan_tiles
+from ..geodata.vectors.shapes import PolygonMask
 from ..run import Run
 
 MOST_CELLS = 500_000

@@ -7,17 +7,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..geodata.geotiff import write_features
-from ..geodata.grid import Window
-from ..geodata.inputs import open_raster
-from ..geodata.outputs import Outputs
+from ..geodata.outputs.geotiff import write_features
+from ..geodata.outputs.staging import Outputs
+from ..geodata.rasters.grid import Window
+from ..geodata.rasters.inputs import open_raster
+from ..geodata.rasters.source import Source, Windowed, check_fits
 from ..geodata.references import FilePath, RasterInput
-from ..geodata.source import Source, Windowed, check_fits
 from ..limits import check_choice
-from ..methods.lfh import LfhSettings, block_histograms, cell_histograms
-from ..methods.lfm import spike_proof_ranges
+from ..methods.texture.lfh import LfhSettings, block_histograms, cell_histograms
+from ..methods.texture.lfm import spike_proof_ranges
 from ..run import Run
-from .lfm import find_ranges, sample_maps
+from ..workflows.texture_and_terrain.lfm import find_ranges, sample_maps
 
 MODES = ("per_cell", "per_block")
 CELLS_ACROSS = 1024  # The most that a tile of blocks reads at once.

@@ -9,21 +9,21 @@ from typing import Any
 import numpy as np
 
 from ..errors import SeabedError
-from ..geodata.grid import Window
-from ..geodata.inputs import distinct_names, on_grid, open_elevation, open_raster
+from ..geodata.rasters.grid import Window
+from ..geodata.rasters.inputs import distinct_names, on_grid, open_elevation, open_raster
+from ..geodata.rasters.source import Source, Stack, Windowed, check_fits
 from ..geodata.references import RasterInput
-from ..geodata.source import Source, Stack, Windowed, check_fits
+from ..learning.prediction import Coverage
 from ..limits import check_window
-from ..methods.glcm import GlcmSettings
-from ..methods.lfh import LfhSettings
-from ..methods.model import Model
-from ..methods.window_statistics import mean_and_deviation
+from ..methods.learning.model import Model
+from ..methods.texture.glcm import GlcmSettings
+from ..methods.texture.lfh import LfhSettings
+from ..methods.texture.window_statistics import mean_and_deviation
 from ..methods.windows import trim
 from ..run import Run
 from .bpi import BpiSource
 from .glcm import GlcmSource, with_edges
 from .lfh import LfhSource, with_ranges
-from .prediction import Coverage
 from .terrain import TerrainSource
 
 # {"steps": [...]}. A step has an "input" (depth, backscatter or extra), a "kind" and that kind's "settings".

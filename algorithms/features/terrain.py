@@ -7,14 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import SeabedError
-from ..geodata.geotiff import write_features
-from ..geodata.grid import Window
-from ..geodata.inputs import Elevation, open_elevation
-from ..geodata.outputs import Outputs
+from ..geodata.outputs.geotiff import write_features
+from ..geodata.outputs.staging import Outputs
+from ..geodata.rasters.grid import Window
+from ..geodata.rasters.inputs import Elevation, open_elevation
+from ..geodata.rasters.source import Source, Windowed, check_fits
 from ..geodata.references import FilePath, RasterInput
-from ..geodata.source import Source, Windowed, check_fits
 from ..limits import check_range, check_window
-from ..methods.terrain import MEASURES, THESIS_MEASURES, terrain_halo, terrain_measures
+from ..methods.terrain.measures import MEASURES, THESIS_MEASURES, terrain_halo, terrain_measures
 from ..run import Run
 
 SIGNED = ("eastness", "northness", "curvature", "residual_mean", "skewness", "rdmv")

@@ -8,11 +8,11 @@ from typing import Callable
 
 import numpy as np
 
-from ..geodata.samples import Samples
-from ..geodata.tiles import map_threads
-from ..methods.model import Prediction, choose_member, predict
-from ..methods.training import Learner
-from ..methods.validation import Split, Validation
+from ..geodata.tiling.tiles import map_threads
+from ..geodata.vectors.samples import Samples
+from ..methods.assessment.validation import Split, Validation
+from ..methods.learning.model import Prediction, choose_member, predict
+from ..methods.learning.training import Learner
 from ..run import Run
 
 # From a split and the samples that a fold holds out, to training values and the sample behind each row.

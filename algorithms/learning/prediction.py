@@ -10,18 +10,18 @@ from pathlib import Path
 
 import numpy as np
 
-from ..geodata.class_map import ClassMapWriter
 from ..geodata.crs import transform_points
-from ..geodata.geotiff import FeatureWriter, GeoTiffWriter
-from ..geodata.grid import Window
-from ..geodata.outputs import Outputs
-from ..geodata.passes import no_data_error
+from ..geodata.outputs.geotiff import FeatureWriter, GeoTiffWriter
+from ..geodata.outputs.staging import Outputs
+from ..geodata.outputs.styles import write_class_style
+from ..geodata.rasters.grid import Window
+from ..geodata.rasters.source import Source
 from ..geodata.references import FilePath
-from ..geodata.source import Source
-from ..geodata.styles import write_class_style
-from ..geodata.tiles import map_tiles, plan_tiles
-from ..methods.legend import NO_CLASS, Legend, MapClass
-from ..methods.model import Model, predict
+from ..geodata.stored.class_map import ClassMapWriter
+from ..geodata.tiling.passes import no_data_error
+from ..geodata.tiling.tiles import map_tiles, plan_tiles
+from ..methods.classes.legend import NO_CLASS, Legend, MapClass
+from ..methods.learning.model import Model, predict
 from ..run import Run
 
 APPLICABILITY_LEGEND = Legend(

@@ -6,11 +6,11 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..errors import SeabedError
-from ..geodata.samples import Samples
+from ..geodata.vectors.samples import Samples
 from ..limits import check_choice
-from ..methods.folds import FOLDS, default_block_size, make_folds, spatial_blocks
-from ..methods.legend import label_key, label_text
-from ..methods.validation import Split
+from ..methods.assessment.folds import FOLDS, default_block_size, make_folds, spatial_blocks
+from ..methods.assessment.validation import Split
+from ..methods.classes.legend import label_key, label_text
 from ..run import Run
 
 VALIDATIONS = ("spatial", "random", "group", "none")

@@ -8,12 +8,12 @@ from functools import partial
 
 import numpy as np
 
-from ..geodata.samples import Samples
-from ..geodata.tiles import map_threads
-from ..methods.applicability import Applicability
-from ..methods.model import Member, Model, Prediction, choose_member, predict
-from ..methods.training import CLASSIFIERS, Learner
-from ..methods.validation import Split, Validation, permutation_importance
+from ..geodata.tiling.tiles import map_threads
+from ..geodata.vectors.samples import Samples
+from ..methods.assessment.validation import Split, Validation, permutation_importance
+from ..methods.learning.applicability import Applicability
+from ..methods.learning.model import Member, Model, Prediction, choose_member, predict
+from ..methods.learning.training import CLASSIFIERS, Learner
 from ..run import Run
 from .splits import sample_blocks
 

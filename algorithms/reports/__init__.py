@@ -1,1 +1,1 @@
-"""Self-contained HTML reports, drawn from arrays and numbers."""
+"""Self-contained HTML reports, one file for each kind."""

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..methods.assessment import Assessment
-from ..methods.stratified import StratifiedEstimate
+from ..methods.assessment.reference import Assessment
+from ..methods.assessment.stratified import StratifiedEstimate
 from ..phrases import listed
 from ..run import Run
-from .accuracy import FEW_PER_CLASS, FEW_TEST_SAMPLES, add_matrix_counts
-from .page import Cell, Report, area, percent
+from .parts.accuracy import FEW_PER_CLASS, FEW_TEST_SAMPLES, add_matrix_counts
+from .parts.page import Cell, Report, area, percent
 
 CORNER = "Map (rows) / reference (columns)"
 NEARLY_ALL = 0.99

@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.patheffects import withStroke
 
-from ..methods.boxes import BoxSet, view_range
-from ..methods.signatures import Signatures
-from .maps import LEGEND_ROWS, MapPicture, add_areas, add_map
-from .page import Cell, Report, percent
-from .plots import new_figure, plain
+from ..methods.classes.boxes import BoxSet, view_range
+from ..methods.classes.signatures import Signatures
+from .parts.maps import LEGEND_ROWS, MapPicture, add_areas, add_map
+from .parts.page import Cell, Report, percent
+from .parts.plots import new_figure, plain
 
 DRAWN_BANDS = 4
 DRAWN_POINTS = 4000

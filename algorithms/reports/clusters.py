@@ -10,14 +10,14 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ..methods.clustering import Clustering, Trial, ellipse, try_clusters
-from ..methods.model import choose_member
+from ..methods.learning.clusters.clustering import Clustering, Trial, ellipse, try_clusters
+from ..methods.learning.model import choose_member
 from ..phrases import listed
 from ..shared_state import one_blas_thread
-from .components import add_components, draw_signed_table, varied_bands
-from .maps import MapPicture, add_areas, add_map
-from .page import Cell, Report, percent
-from .plots import BLUE, ORANGE, new_figure
+from .parts.components import add_components, draw_signed_table, varied_bands
+from .parts.maps import MapPicture, add_areas, add_map
+from .parts.page import Cell, Report, percent
+from .parts.plots import BLUE, ORANGE, new_figure
 
 DRAWN_CELLS = 3000
 TRIAL_CELLS = 4000

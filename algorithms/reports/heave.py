@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.figure import Figure
 
-from .page import Report
-from .plots import BLUE, GREY, ORANGE, new_figure, plain
+from .parts.page import Report
+from .parts.plots import BLUE, GREY, ORANGE, new_figure, plain
 
 
 @dataclass(frozen=True)

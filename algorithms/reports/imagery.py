@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..methods.water_column import Fit
-from .page import Report, percent
-from .plots import BLUE, ORANGE, new_figure, plain
+from ..methods.imagery.water_column import Fit
+from .parts.page import Report, percent
+from .parts.plots import BLUE, ORANGE, new_figure, plain
 
 PICTURE_SIDE = 600
 NODATA_COLOUR = "#c9b48a"

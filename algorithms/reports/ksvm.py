@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..methods.accuracy import grouped_interval
-from ..methods.legend import Legend
-from ..methods.validation import Validation
-from .page import Cell, Report, percent
+from ..methods.assessment.accuracy import grouped_interval
+from ..methods.assessment.validation import Validation
+from ..methods.classes.legend import Legend
+from .parts.page import Cell, Report, percent
 
 
 def gain_in_words(ksvm: Validation, plain: Validation) -> str:

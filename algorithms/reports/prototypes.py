@@ -8,9 +8,9 @@ from itertools import combinations
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..methods.prototypes import PrototypeSet, distances_to, dominant_frequency
-from .page import Cell, Report
-from .plots import GREY, new_figure, plain
+from ..methods.texture.prototypes import PrototypeSet, distances_to, dominant_frequency
+from .parts.page import Cell, Report
+from .parts.plots import GREY, new_figure, plain
 
 TITLES = ("LFH0: depth", "LFH1: slope", "LFH2: ridges and troughs", "LFH3: finest relief")
 ROWS_PER_FIGURE = 25

@@ -9,12 +9,12 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ..methods.accuracy import grouped_interval
-from ..methods.scales import COMPONENTS, Scale
-from ..methods.validation import Validation
-from .accuracy import warn_of_few_samples
-from .page import Report, percent
-from .plots import BLUE, GREY, ORANGE, new_figure
+from ..methods.assessment.accuracy import grouped_interval
+from ..methods.assessment.scales import COMPONENTS, Scale
+from ..methods.assessment.validation import Validation
+from .parts.accuracy import warn_of_few_samples
+from .parts.page import Report, percent
+from .parts.plots import BLUE, GREY, ORANGE, new_figure
 
 DRAWN_MEASURES = 16
 PANELS_ACROSS = 4

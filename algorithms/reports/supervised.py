@@ -7,17 +7,17 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..geodata.passes import fixed_sample
-from ..geodata.raster import Raster
-from ..geodata.source import Source
-from ..reports.accuracy import add_confidence, add_confusion_matrix, add_validation
-from ..reports.importance import add_importance
-from ..reports.maps import add_areas, add_map
-from ..reports.page import Report, percent
-from ..reports.samples import add_samples
-from .pictures import map_picture
-from .prediction import Coverage, MapPaths
-from .training import Training
+from ..geodata.rasters.raster import Raster
+from ..geodata.rasters.source import Source
+from ..geodata.tiling.passes import fixed_sample
+from ..learning.prediction import Coverage, MapPaths
+from ..learning.training import Training
+from .parts.accuracy import add_confidence, add_confusion_matrix, add_validation
+from .parts.importance import add_importance
+from .parts.maps import add_areas, add_map
+from .parts.page import Report, percent
+from .parts.pictures import map_picture
+from .parts.samples import add_samples
 
 
 def add_supervised_map(

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..methods.zones import Bounds, Rule
-from .maps import MapPicture, add_areas, add_map
-from .page import Cell, Report, area, percent
-from .plots import BLUE, ORANGE, new_figure
+from ..methods.classes.zones import Bounds, Rule
+from .parts.maps import MapPicture, add_areas, add_map
+from .parts.page import Cell, Report, area, percent
+from .parts.plots import BLUE, ORANGE, new_figure
 
 TITLES = ("Broad BPI", "Fine BPI", "Slope (°)", "Depth (m)")
 

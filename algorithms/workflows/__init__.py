@@ -1,1 +1,1 @@
-"""Whole jobs on files. Each takes paths and settings, and writes all of its outputs or none."""
+"""Whole jobs on files, in the groups and under the names of toolbox/. Each writes all of its outputs or none."""

@@ -18,7 +18,7 @@ UNWINDING = 0.5  # The longest that the tile loop waits for running tiles after 
 def cancel(bench):
     """The longest time between two looks for a cancel, in each algorithm"""
     start_qgis(bench.folder / "cancel_profile")
-    from seabed_mapper.algorithms.toolbox.algorithm import ProcessingLog
+    from seabed_mapper.algorithms.toolbox.base.algorithm import ProcessingLog
     from support.interface import algorithms
 
     folder, looks, gaps = bench.folder / "cancel", [], {}

@@ -5,12 +5,12 @@ from functools import cache
 import numpy as np
 from osgeo import osr
 
-from seabed_mapper.algorithms.geodata.geotiff import GeoTiffWriter
-from seabed_mapper.algorithms.geodata.grid import Grid
+from seabed_mapper.algorithms.geodata.outputs.geotiff import GeoTiffWriter
+from seabed_mapper.algorithms.geodata.rasters.grid import Grid
 from seabed_mapper.algorithms.run import Run
 from seabed_mapper.api import example_survey
+from support.expected.surfaces import brownian
 from support.files import NORTH, UTM, WEST
-from support.surfaces import brownian
 
 SIDE = 2048
 LEVELS = 32

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from seabed_mapper import api
-from seabed_mapper.algorithms.methods.terrain import MEASURES
+from seabed_mapper.algorithms.methods.terrain.measures import MEASURES
 from support.qgis_process import succeed
 
 from .grids import survey

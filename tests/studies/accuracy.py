@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal
 
+from support.expected.recipe_by_hand import features_by_hand, score_by_hand
 from support.package import load_package
-from support.recipe_by_hand import features_by_hand, score_by_hand
 
 load_package()
 
 import seabed_mapper.api as seabed  # noqa: E402
-from seabed_mapper.algorithms.geodata.raster import Raster  # noqa: E402
-from seabed_mapper.algorithms.geodata.samples import read_samples  # noqa: E402
-from seabed_mapper.algorithms.methods.training import CLASSIFIERS  # noqa: E402
+from seabed_mapper.algorithms.geodata.rasters.raster import Raster  # noqa: E402
+from seabed_mapper.algorithms.geodata.vectors.samples import read_samples  # noqa: E402
+from seabed_mapper.algorithms.methods.learning.training import CLASSIFIERS  # noqa: E402
 
 
 def table(header, rows):

@@ -28,7 +28,7 @@ def is_demanded(parameter):
 
 def describe(folder):
     import seabed_mapper.api as seabed
-    from seabed_mapper.algorithms.toolbox.settings import SETTINGS
+    from seabed_mapper.algorithms.toolbox.base.settings import SETTINGS
 
     interface = {
         "algorithms": {name: _algorithm(algorithm) for name, algorithm in algorithms().items()},

@@ -1,10 +1,10 @@
 """Small forests and short tuning, for the tests that are about something else."""
 
-PACKAGE = "seabed_mapper.algorithms.methods.classifiers"
+PACKAGE = "seabed_mapper.algorithms.methods.learning.classifiers"
 
 
 def learn_quickly(patch, trees=30):
-    from seabed_mapper.algorithms.methods.classifiers.svm import Svm
+    from seabed_mapper.algorithms.methods.learning.classifiers.svm import Svm
 
     patch.setattr(f"{PACKAGE}.forest.TREES", trees)
     patch.setattr(f"{PACKAGE}.forest.TRIAL_TREES", 5)

@@ -38,7 +38,7 @@ def workflow_of(algorithm):
 
 
 def reference():
-    from seabed_mapper.algorithms.toolbox.algorithm import GROUPS
+    from seabed_mapper.algorithms.toolbox.base.algorithm import GROUPS
 
     groups = {title: [] for title in GROUPS.values()}
     for algorithm in algorithms().values():

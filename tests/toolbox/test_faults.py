@@ -13,9 +13,9 @@ import pytest
 from osgeo import gdal, ogr
 from qgis.core import QgsProcessingContext, QgsProcessingException
 
-from seabed_mapper.algorithms.geodata.outputs import Outputs
-from seabed_mapper.algorithms.reports import page
-from seabed_mapper.algorithms.toolbox.algorithm import ProcessingLog, SeabedAlgorithm
+from seabed_mapper.algorithms.geodata.outputs.staging import Outputs
+from seabed_mapper.algorithms.reports.parts import page
+from seabed_mapper.algorithms.toolbox.base.algorithm import ProcessingLog, SeabedAlgorithm
 from support.every_algorithm import FORMULA, JOBS, LABELS, MARKUP, make_inputs, with_paths
 from support.faults import as_on_windows, files_limited_to, gdal_exceptions, read_only
 from support.files import class_names, read_bands, report_text

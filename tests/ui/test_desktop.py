@@ -1,6 +1,6 @@
-"""The tutorial, done in the real QGIS desktop. The steps are in support/desktop_tour.py."""
+"""The tutorial, done in the real QGIS desktop. The steps are in support/desktop/tour.py."""
 
-from support.desktop import run_tour
+from support.desktop.launch import run_tour
 
 
 def test_from_the_example_to_a_map_with_no_python_error(tmp_path):

@@ -25,14 +25,14 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...algorithms.errors import SeabedError
-from ...algorithms.geodata.box_table import read_boxes, write_boxes
-from ...algorithms.geodata.outputs import Outputs
-from ...algorithms.methods.boxes import BoxSet
+from ...algorithms.geodata.outputs.staging import Outputs
+from ...algorithms.geodata.stored.box_table import read_boxes, write_boxes
+from ...algorithms.methods.classes.boxes import BoxSet
 from ...algorithms.run import Run
+from ...algorithms.toolbox.base.parameters import TABLE_FILES
+from ...algorithms.toolbox.base.translation import tr
 from ...algorithms.toolbox.classify.box_classify import OVERLAPS
-from ...algorithms.toolbox.parameters import TABLE_FILES
-from ...algorithms.toolbox.translation import tr
-from ...algorithms.workflows.box_classify import BoxShares, box_classify
+from ...algorithms.workflows.classify.box_classify import BoxShares, box_classify
 from ..tasks import start_task
 from .draft import Draft, History
 from .editor import BoxEditor, row_of

@@ -9,14 +9,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...algorithms.errors import SeabedError
-from ...algorithms.geodata.box_table import HIGHEST_CODE, match_bands
 from ...algorithms.geodata.references import RasterFile
-from ...algorithms.methods.boxes import BoxSet, ClassBox
-from ...algorithms.methods.colours import DISTINCT, spare_colours
-from ...algorithms.methods.legend import Legend, MapClass, label_key, label_text
-from ...algorithms.methods.signatures import LimitRule, Signatures
+from ...algorithms.geodata.stored.box_table import HIGHEST_CODE, match_bands
+from ...algorithms.methods.classes.boxes import BoxSet, ClassBox
+from ...algorithms.methods.classes.colours import DISTINCT, spare_colours
+from ...algorithms.methods.classes.legend import Legend, MapClass, label_key, label_text
+from ...algorithms.methods.classes.signatures import LimitRule, Signatures
 from ...algorithms.run import Run
-from ...algorithms.toolbox.translation import tr
+from ...algorithms.toolbox.base.translation import tr
 
 
 @dataclass(frozen=True)

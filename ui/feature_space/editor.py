@@ -23,8 +23,8 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...algorithms.errors import SeabedError
-from ...algorithms.methods.signatures import LimitRule
-from ...algorithms.toolbox.translation import tr
+from ...algorithms.methods.classes.signatures import LimitRule
+from ...algorithms.toolbox.base.translation import tr
 from ..icons import icon
 from .draft import Draft, History
 from .plot import ADD_BOX, ADJUST, LEAVE_OUT, NEW_CLASS, FeatureSpacePlot

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 
-from ...algorithms.methods.boxes import ClassBox
+from ...algorithms.methods.classes.boxes import ClassBox
 from .view import Axis, View
 
 REACH = 6  # Pixels.

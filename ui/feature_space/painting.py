@@ -9,7 +9,7 @@ import numpy as np
 from qgis.PyQt.QtCore import QLineF, QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QBrush, QColor, QImage, QPainter, QPalette, QPen, QPolygonF
 
-from ...algorithms.methods.boxes import BoxSet, ClassBox
+from ...algorithms.methods.classes.boxes import BoxSet, ClassBox
 from .draft import Draft
 from .view import View
 

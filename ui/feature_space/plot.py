@@ -10,8 +10,8 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QPainter, QPalette, QPen, QPixmap
 from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
-from ...algorithms.methods.boxes import view_range
-from ...algorithms.toolbox.translation import tr
+from ...algorithms.methods.classes.boxes import view_range
+from ...algorithms.toolbox.base.translation import tr
 from . import gestures, painting
 from .draft import Draft
 from .view import Axis, View

@@ -13,9 +13,9 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
 from ...algorithms.errors import SeabedError
-from ...algorithms.geodata.table_numbers import parse_number
-from ...algorithms.methods.boxes import ClassBox
-from ...algorithms.toolbox.translation import tr
+from ...algorithms.geodata.tables.numbers import parse_number
+from ...algorithms.methods.classes.boxes import ClassBox
+from ...algorithms.toolbox.base.translation import tr
 from .draft import Draft
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from qgis.PyQt.QtCore import QPointF, QRectF
 
-from ...algorithms.methods.boxes import ClassBox
+from ...algorithms.methods.classes.boxes import ClassBox
 
 OPEN_INSET = 3  # An open side is drawn this many pixels inside the frame, where it can be dragged.
 

@@ -16,17 +16,22 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..algorithms.errors import SeabedError
-from ..algorithms.geodata.class_map import open_class_map
-from ..algorithms.geodata.legend_update import RelabelledCopy, file_stamp, holds_own_legend, save_style
-from ..algorithms.geodata.palette_file import read_palette
-from ..algorithms.geodata.references import RasterFile
-from ..algorithms.geodata.styles import style_path
-from ..algorithms.methods.legend import Legend, MapClass
-from ..algorithms.methods.palette import restyle
-from ..algorithms.run import Run
-from ..algorithms.toolbox.translation import tr
-from .tasks import start_task
+from ...algorithms.errors import SeabedError
+from ...algorithms.geodata.outputs.styles import style_path
+from ...algorithms.geodata.references import RasterFile
+from ...algorithms.geodata.stored.class_map import open_class_map
+from ...algorithms.geodata.stored.legend_update import (
+    RelabelledCopy,
+    file_stamp,
+    holds_own_legend,
+    save_style,
+)
+from ...algorithms.geodata.stored.palette_file import read_palette
+from ...algorithms.methods.classes.legend import Legend, MapClass
+from ...algorithms.methods.classes.palette import restyle
+from ...algorithms.run import Run
+from ...algorithms.toolbox.base.translation import tr
+from ..tasks import start_task
 
 RETRIES, PAUSE_MILLISECONDS = 6, 250
 

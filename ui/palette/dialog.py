@@ -27,20 +27,20 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..algorithms.errors import SeabedError
-from ..algorithms.geodata.legend_update import file_stamp
-from ..algorithms.geodata.palette_file import read_palette, read_preset
-from ..algorithms.methods.legend import Legend
-from ..algorithms.methods.palette import Palette, class_list, restyle, shared_names
-from ..algorithms.run import Run
-from ..algorithms.toolbox.layers import raster_file
-from ..algorithms.toolbox.palette_choices import FILES_TO_READ, FILES_TO_WRITE, PRESET_LABELS
-from ..algorithms.toolbox.translation import tr
-from ..algorithms.workflows.palette import export_legend
+from ...algorithms.errors import SeabedError
+from ...algorithms.geodata.stored.legend_update import file_stamp
+from ...algorithms.geodata.stored.palette_file import read_palette, read_preset
+from ...algorithms.methods.classes.legend import Legend
+from ...algorithms.methods.classes.palette import Palette, class_list, restyle, shared_names
+from ...algorithms.run import Run
+from ...algorithms.toolbox.base.layers import raster_file
+from ...algorithms.toolbox.base.palette_choices import FILES_TO_READ, FILES_TO_WRITE, PRESET_LABELS
+from ...algorithms.toolbox.base.translation import tr
+from ...algorithms.workflows.refine_and_assess.apply_palette import export_legend
+from ..messages import warn
+from ..tasks import start_task
 from .class_layer import StoredMap, read_stored_map, show_legend, shown_band, shown_legend, start_saving
 from .legend_table import LegendTable
-from .messages import warn
-from .tasks import start_task
 
 Answer = QMessageBox.StandardButton
 Button = QDialogButtonBox.StandardButton

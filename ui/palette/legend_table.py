@@ -11,8 +11,8 @@ from qgis.PyQt.QtCore import QLocale, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
-from ..algorithms.methods.legend import Legend
-from ..algorithms.toolbox.translation import tr
+from ...algorithms.methods.classes.legend import Legend
+from ...algorithms.toolbox.base.translation import tr
 
 CODE, COLOUR, NAME, AREA, SHARE = range(5)
 

@@ -20,12 +20,12 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..algorithms.libraries import MODULES, steps_by_hand
-from ..algorithms.run import Run
-from ..algorithms.toolbox import settings
-from ..algorithms.toolbox.translation import tr
+from ...algorithms.libraries import MODULES, steps_by_hand
+from ...algorithms.run import Run
+from ...algorithms.toolbox.base import settings
+from ...algorithms.toolbox.base.translation import tr
+from ..tasks import start_task
 from . import installer, packages
-from .tasks import start_task
 
 BRINGS = {
     "scikit-learn": tr(

@@ -13,9 +13,9 @@ from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 
-from ..algorithms.errors import Cancelled, SeabedError
-from ..algorithms.libraries import MODULES
-from ..algorithms.run import Run
+from ...algorithms.errors import Cancelled, SeabedError
+from ...algorithms.libraries import MODULES
+from ...algorithms.run import Run
 
 NEVER_INSTALLED = ("numpy", "scipy")
 PIP_INSTALL = ("-m", "pip", "install", "--only-binary=:all:", "--no-input", "--disable-pip-version-check")

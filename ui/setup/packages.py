@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from qgis.core import QgsApplication
 
-from ..algorithms.libraries import MODULES
+from ...algorithms.libraries import MODULES
 
 
 class Found(NamedTuple):

@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QWidget
 
-from ...algorithms.toolbox.translation import tr
+from ...algorithms.toolbox.base.translation import tr
 
 PLAIN_NAMES = {
     "depth": tr("Elevation (m)"),

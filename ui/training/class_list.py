@@ -22,8 +22,8 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...algorithms.toolbox.translation import tr
-from ...algorithms.workflows.splits import FEW_SAMPLES
+from ...algorithms.learning.splits import FEW_SAMPLES
+from ...algorithms.toolbox.base.translation import tr
 from ..icons import icon
 from .session import Session
 

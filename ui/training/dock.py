@@ -23,15 +23,15 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...algorithms.errors import SeabedError
+from ...algorithms.learning.digitising.preview import preview
 from ...algorithms.run import Run
-from ...algorithms.toolbox.translation import tr
-from ...algorithms.workflows.preview import preview
+from ...algorithms.toolbox.base.translation import tr
 from ..icons import icon
 from . import project_state
+from .canvas.preview_layer import FILE, show_preview
 from .class_list import ClassList
 from .flags import FlagList
 from .inputs import Inputs
-from .preview_layer import FILE, show_preview
 from .probe import Probe
 from .session import LatestTask, Session
 from .tool_bar import ToolBar

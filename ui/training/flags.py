@@ -7,10 +7,10 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QHideEvent, QShowEvent
 from qgis.PyQt.QtWidgets import QListWidget, QListWidgetItem
 
-from ...algorithms.toolbox.translation import tr
-from ...algorithms.workflows.splits import FEW_SAMPLES
+from ...algorithms.learning.splits import FEW_SAMPLES
+from ...algorithms.toolbox.base.translation import tr
 from ..icons import icon
-from .marks import Mark
+from .canvas.marks import Mark
 from .session import Session
 
 SUBJECT = Qt.ItemDataRole.UserRole  # A class's name, or a feature's id.

@@ -10,13 +10,13 @@ from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFieldComboBox
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QFormLayout, QHBoxLayout, QLabel, QMenu, QToolButton
 
 from ...algorithms.errors import SeabedError
-from ...algorithms.toolbox.layers import raster_file
-from ...algorithms.toolbox.translation import tr
+from ...algorithms.toolbox.base.layers import raster_file
+from ...algorithms.toolbox.base.translation import tr
 from ..layer_box import layer_box
 from ..survey_layers import BACKSCATTER, BATHYMETRY, class_field, raster_named
-from .class_style import has_polygons
-from .layer_file import create_layer
 from .project_state import DockState
+from .samples.class_style import has_polygons
+from .samples.layer_file import create_layer
 from .session import Rasters, Session
 
 HOLDS = {

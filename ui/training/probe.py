@@ -10,11 +10,11 @@ from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from ...algorithms.errors import SeabedError
-from ...algorithms.geodata.grid import Window
-from ...algorithms.toolbox.translation import tr
-from ...algorithms.workflows.training_features import TrainingFeatures
+from ...algorithms.geodata.rasters.grid import Window
+from ...algorithms.learning.digitising.training_features import TrainingFeatures
+from ...algorithms.toolbox.base.translation import tr
+from .canvas.marks import Mark
 from .chart import Chart, Series
-from .marks import Mark
 from .session import Session
 
 READ_AFTER_MS = 30

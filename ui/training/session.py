@@ -12,14 +12,18 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ...algorithms.errors import SeabedError
 from ...algorithms.geodata.references import RasterFile
+from ...algorithms.learning.digitising.sample_review import Review, review_samples
+from ...algorithms.learning.digitising.training_features import (
+    TrainingFeatures,
+    band_features,
+    survey_features,
+)
 from ...algorithms.run import Run
-from ...algorithms.toolbox.translation import tr
-from ...algorithms.workflows.sample_review import Review, review_samples
-from ...algorithms.workflows.training_features import TrainingFeatures, band_features, survey_features
+from ...algorithms.toolbox.base.translation import tr
 from ..tasks import start_task
-from .class_style import SampleClass
-from .placing import Placing
-from .sample_layer import SampleLayer
+from .canvas.placing import Placing
+from .samples.class_style import SampleClass
+from .samples.sample_layer import SampleLayer
 
 REVIEW_AFTER_MS = 400
 NO_REVIEW = Review({}, {}, {})

@@ -7,9 +7,9 @@ from functools import partial
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtWidgets import QAction, QToolBar
 
-from ...algorithms.toolbox.translation import tr
+from ...algorithms.toolbox.base.translation import tr
 from ..icons import icon
-from .map_tools import TOOLS, SampleTool
+from .canvas.map_tools import TOOLS, SampleTool
 from .probe import Probe
 from .session import Session
 

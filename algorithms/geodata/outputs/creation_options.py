@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 from osgeo import gdal
 
-from ..errors import SeabedError
-from ..run import Run
+from ...errors import SeabedError
+from ...run import Run
 
 BLOCK_SIDE = 256
 LAYOUT = (

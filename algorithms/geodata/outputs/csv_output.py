@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from .table_records import COMMENT_MARKS, FORMULA_MARKS
+from ..tables.records import COMMENT_MARKS, FORMULA_MARKS
 
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]*\.?[0-9]+([eE][+-]?[0-9]+)?")
 _HARMLESS_CELL = r"(?:\w[\w.: /-]*|-[0-9]+(?:\.[0-9]+)?|)"

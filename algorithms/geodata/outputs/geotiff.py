@@ -11,18 +11,18 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, gdal_array
 
-from ..errors import SeabedError
-from ..limits import check_cells
-from ..run import Run
+from ...errors import SeabedError
+from ...limits import check_cells
+from ...run import Run
+from ..gdal_calls import gdal_errors
+from ..rasters.grid import Grid, Window
+from ..rasters.source import Source
+from ..rasters.truncation import holds_all_blocks
+from ..tiling.passes import no_data_error
+from ..tiling.tiles import map_tiles, plan_tiles
 from .creation_options import BLOCK_SIDE, creation_options
-from .gdal_calls import gdal_errors
-from .grid import Grid, Window
 from .overviews import add_to_overview, finish_overviews, start_overviews, write_blocks
-from .passes import no_data_error
-from .raster_truncation import holds_all_blocks
-from .source import Source
 from .styles import write_ramp_style
-from .tiles import map_tiles, plan_tiles
 
 OVERVIEWS_ABOVE_CELLS = 16_000_000
 

@@ -9,9 +9,9 @@ from __future__ import annotations
 import numpy as np
 from osgeo import gdal
 
-from ..run import Run
-from .gdal_options import gdal_options
-from .grid import Window
+from ...run import Run
+from ..gdal_options import gdal_options
+from ..rasters.grid import Window
 
 FINEST = 4  # Starting from 2 would add a third to the file instead of a twelfth.
 BLOCK = 128  # What a tile of 512 cells thins to.

@@ -11,10 +11,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import overload
 
-from ..errors import SeabedError
-from .gdal_calls import STAGING_PREFIX
-from .raster_formats import Address, open_dataset
-from .references import FilePath
+from ...errors import SeabedError
+from ..gdal_calls import STAGING_PREFIX
+from ..rasters.formats import Address, open_dataset
+from ..references import FilePath
 
 SIDECAR_ENDINGS = (".aux.xml", ".ovr", ".msk", ".vat.dbf", "-wal", "-shm")
 SIDECAR_SUFFIXES = {

@@ -6,7 +6,7 @@ import html
 import re
 from pathlib import Path
 
-from ..methods.legend import Legend
+from ...methods.classes.legend import Legend
 
 RAMPS = {
     "viridis": ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725"),

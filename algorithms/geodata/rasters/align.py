@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 from osgeo import gdal, gdal_array
 
-from ..errors import SeabedError
-from .crs import crs_name, is_geographic, same_crs, transform_points
-from .gdal_calls import gdal_errors
+from ...errors import SeabedError
+from ..crs import crs_name, is_geographic, same_crs, transform_points
+from ..gdal_calls import gdal_errors
 from .grid import Grid, Window
 from .source import Source
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from osgeo import gdal
 
-from ..errors import SeabedError
-from .crs import WGS84, to_wkt
-from .gdal_calls import gdal_errors
-from .raster_truncation import refuse_truncated
+from ...errors import SeabedError
+from ..crs import WGS84, to_wkt
+from ..gdal_calls import gdal_errors
+from .truncation import refuse_truncated
 
 # HDF5 is often built without thread safety, and a text grid is scanned from its start by every handle.
 ONE_HANDLE_DRIVERS = ("BAG", "HDF5", "HDF5Image", "S102", "netCDF", "AAIGrid", "XYZ")

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..limits import check_cells
-from .crs import area_scale, is_geographic, metres_per_degree, metres_per_unit, same_crs
+from ...errors import SeabedError
+from ...limits import check_cells
+from ..crs import area_scale, is_geographic, metres_per_degree, metres_per_unit, same_crs
 
 AREA_LATTICE = 65
 

@@ -11,15 +11,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..run import Run
+from ...errors import SeabedError
+from ...run import Run
+from ..crs import crs_name, is_geographic, same_crs
+from ..references import RasterInput
+from ..tiling.tiles import map_tiles, plan_tiles
 from .align import align
-from .crs import crs_name, is_geographic, same_crs
 from .grid import Grid, Window
 from .raster import Raster
-from .references import RasterInput
 from .source import Masked, Source, Stack
-from .tiles import map_tiles, plan_tiles
 
 FILL_VALUES = (-9999, -99999, -999999, -32768, -32767, 1_000_000)
 INSPECTED_TILES = 24

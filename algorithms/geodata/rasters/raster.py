@@ -16,19 +16,11 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, gdal_array
 
-from ..errors import SeabedError
-from .gdal_calls import gdal_errors
+from ...errors import SeabedError
+from ..gdal_calls import gdal_errors
+from ..references import RasterFile, RasterInput
+from .formats import ONE_HANDLE_DRIVERS, Address, absolute, check_dataset, crs_of, format_notes, open_dataset
 from .grid import Grid, Window
-from .raster_formats import (
-    ONE_HANDLE_DRIVERS,
-    Address,
-    absolute,
-    check_dataset,
-    crs_of,
-    format_notes,
-    open_dataset,
-)
-from .references import RasterFile, RasterInput
 from .source import Source
 
 DAMAGED = "The file is damaged or cut short: copy it again."

@@ -12,8 +12,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..limits import check_bands
+from ...errors import SeabedError
+from ...limits import check_bands
 from .grid import Grid, Window
 
 

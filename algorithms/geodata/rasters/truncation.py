@@ -18,7 +18,7 @@ from typing import BinaryIO
 import numpy as np
 from osgeo import gdal, gdal_array
 
-from ..errors import SeabedError
+from ...errors import SeabedError
 
 _NETCDF_TYPE_BYTES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8}
 

@@ -9,17 +9,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ..errors import SeabedError
-from ..limits import MAX_CLASSES
-from ..methods.boxes import BoxSet, ClassBox
-from ..methods.colours import is_colour
-from ..methods.legend import MAX_CODE, Legend, label_key, label_text
-from ..run import Run
-from .csv_output import write_csv
-from .references import FilePath
-from .table_layout import SUMMARY, distinct_columns, line_list
-from .table_sheets import is_spreadsheet
-from .tables import Table, read_table, split_uri
+from ...errors import SeabedError
+from ...limits import MAX_CLASSES
+from ...methods.classes.boxes import BoxSet, ClassBox
+from ...methods.classes.colours import is_colour
+from ...methods.classes.legend import MAX_CODE, Legend, label_key, label_text
+from ...run import Run
+from ..outputs.csv_output import write_csv
+from ..references import FilePath
+from ..tables.layout import SUMMARY, distinct_columns, line_list
+from ..tables.reader import Table, read_table, split_uri
+from ..tables.sheets import is_spreadsheet
 
 COLUMNS = "class, code, colour, then <band>_min and <band>_max for each band"
 MAX_BOXES = 1000

@@ -18,17 +18,17 @@ from typing import Callable
 import numpy as np
 from osgeo import gdal
 
-from ..errors import SeabedError
-from ..methods.colours import to_hex, to_rgb
-from ..methods.legend import MAX_CODE, NO_CLASS, Legend
-from ..run import Run
-from .geotiff import GeoTiffWriter
-from .grid import Grid, Window
-from .inputs import open_raster
-from .raster import Raster, open_dataset
-from .references import RasterInput
-from .styles import write_class_style
-from .tiles import map_tiles, plan_tiles
+from ...errors import SeabedError
+from ...methods.classes.colours import to_hex, to_rgb
+from ...methods.classes.legend import MAX_CODE, NO_CLASS, Legend
+from ...run import Run
+from ..outputs.geotiff import GeoTiffWriter
+from ..outputs.styles import write_class_style
+from ..rasters.grid import Grid, Window
+from ..rasters.inputs import open_raster
+from ..rasters.raster import Raster, open_dataset
+from ..references import RasterInput
+from ..tiling.tiles import map_tiles, plan_tiles
 
 LEGEND_ITEM = "SEABED_LEGEND"
 LEGEND_VERSION = 1

@@ -9,14 +9,14 @@ from pathlib import Path
 
 from osgeo import gdal
 
-from ..errors import SeabedError
-from ..methods.legend import Legend
-from ..run import Run
+from ...errors import SeabedError
+from ...methods.classes.legend import Legend
+from ...run import Run
+from ..gdal_calls import STAGING_PREFIX, gdal_errors
+from ..outputs.staging import SIDECAR_ENDINGS, Outputs
+from ..outputs.styles import style_path
+from ..rasters.formats import open_dataset
 from .class_map import LEGEND_ITEM, store_legend
-from .gdal_calls import STAGING_PREFIX, gdal_errors
-from .outputs import SIDECAR_ENDINGS, Outputs
-from .raster_formats import open_dataset
-from .styles import style_path
 
 REMEDY = "Check that the folder can be written to and that the disk has free space."
 

@@ -12,14 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..limits import MAX_BANDS, MAX_MODEL_BYTES
-from ..methods.applicability import Applicability
-from ..methods.legend import Legend
-from ..methods.model import Member, Model
-from ..methods.scaling import Scaling
-from ..methods.training import CLASSIFIERS
-from .references import FilePath
+from ...errors import SeabedError
+from ...limits import MAX_BANDS, MAX_MODEL_BYTES
+from ...methods.classes.legend import Legend
+from ...methods.learning.applicability import Applicability
+from ...methods.learning.model import Member, Model
+from ...methods.learning.scaling import Scaling
+from ...methods.learning.training import CLASSIFIERS
+from ..references import FilePath
 
 FORMAT = "seabed-mapper-model"
 VERSION = 1

@@ -9,20 +9,20 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.parsers import expat
 
-from ..about import RESOURCES
-from ..errors import SeabedError
-from ..limits import check_choice
-from ..methods.colours import to_hex, to_rgb
-from ..methods.legend import Legend
-from ..methods.palette import Palette, Swatch
-from ..run import Run
-from .csv_output import write_csv
-from .references import FilePath
-from .styles import style_path, write_class_style
-from .table_encoding import TextFile
-from .table_layout import bare_name
-from .table_sheets import is_spreadsheet
-from .tables import MAX_TABLE_BYTES, Table, file_errors, read_table, split_uri
+from ...about import RESOURCES
+from ...errors import SeabedError
+from ...limits import check_choice
+from ...methods.classes.colours import to_hex, to_rgb
+from ...methods.classes.legend import Legend
+from ...methods.classes.palette import Palette, Swatch
+from ...run import Run
+from ..outputs.csv_output import write_csv
+from ..outputs.styles import style_path, write_class_style
+from ..references import FilePath
+from ..tables.encoding import TextFile
+from ..tables.layout import bare_name
+from ..tables.reader import MAX_TABLE_BYTES, Table, file_errors, read_table, split_uri
+from ..tables.sheets import is_spreadsheet
 
 PRESETS = {
     "default": "default.csv",

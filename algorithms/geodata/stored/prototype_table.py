@@ -11,16 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..limits import MAX_CLASSES
-from ..methods.legend import MAX_CODE, code_labels, label_key, label_text
-from ..methods.lfh import LfhSettings
-from ..methods.prototypes import Prototype, PrototypeSet
-from ..run import Run
-from .csv_output import write_csv
-from .references import FilePath
-from .table_sheets import is_spreadsheet
-from .tables import Table, read_table, split_uri
+from ...errors import SeabedError
+from ...limits import MAX_CLASSES
+from ...methods.classes.legend import MAX_CODE, code_labels, label_key, label_text
+from ...methods.texture.lfh import LfhSettings
+from ...methods.texture.prototypes import Prototype, PrototypeSet
+from ...run import Run
+from ..outputs.csv_output import write_csv
+from ..references import FilePath
+from ..tables.reader import Table, read_table, split_uri
+from ..tables.sheets import is_spreadsheet
 
 VERSION = 1
 RANGE_COLUMNS = ("range0", "range1", "range2", "range3")

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from xml.parsers import expat
 
-from ..errors import SeabedError
-from ..limits import MAX_CLASSES
-from ..methods.legend import MAX_CODE
-from ..methods.zones import Bounds, Rule
-from ..run import Run
-from .references import FilePath
-from .table_layout import line_list
-from .table_sheets import is_spreadsheet
-from .tables import Table, file_errors, read_table, split_uri
+from ...errors import SeabedError
+from ...limits import MAX_CLASSES
+from ...methods.classes.legend import MAX_CODE
+from ...methods.classes.zones import Bounds, Rule
+from ...run import Run
+from ..references import FilePath
+from ..tables.layout import line_list
+from ..tables.reader import Table, file_errors, read_table, split_uri
+from ..tables.sheets import is_spreadsheet
 
 # The ten columns, under their names in XML. SSB is the broad scale and LSB the fine: small-scale, as a map is.
 TAGS = (

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import SeabedError
-from .table_layout import bare_name
-from .table_numbers import is_missing, parse_angle
-from .tables import Table
+from ...errors import SeabedError
+from .layout import bare_name
+from .numbers import is_missing, parse_angle
+from .reader import Table
 
 REMEDY = (
     "Name the columns with X_FIELD and Y_FIELD, and give the CRS; for ground truth, do so in “Import points”."

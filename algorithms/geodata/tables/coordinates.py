@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..run import Run
+from ...errors import SeabedError
+from ...run import Run
+from ..crs import WGS84, crs_name, is_geographic, transform_points
+from ..rasters.grid import Grid
 from .coordinate_columns import REMEDY, Axis, axis_at, named_axes, unnamed_axes
-from .crs import WGS84, crs_name, is_geographic, transform_points
-from .grid import Grid
-from .tables import Table
+from .reader import Table
 
 TRIED_ROWS = 2000
 

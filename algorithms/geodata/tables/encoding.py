@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..errors import SeabedError
+from ...errors import SeabedError
 
 BLOCK_CHARACTERS = 2**21
 _MARKS = (

@@ -7,9 +7,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
-from ..methods.legend import label_key
-from .table_numbers import is_missing, is_value
-from .table_records import SPACES, Record
+from ...methods.classes.legend import label_key
+from .numbers import is_missing, is_value
+from .records import SPACES, Record
 
 SAMPLE_LINES = 1000
 TITLE, COMMENT, EMPTY = "above the table", "of comment", "empty"

@@ -11,14 +11,14 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TypeVar
 
-from ..errors import SeabedError
-from ..methods.legend import label_key
-from ..run import Run
-from .table_encoding import TextFile
-from .table_layout import SAMPLE_LINES, Layout, line_list
-from .table_numbers import is_missing, number_marks, parse_number
-from .table_records import DELIMITERS, Record, find_delimiter, split_records
-from .table_sheets import is_spreadsheet, read_sheet
+from ...errors import SeabedError
+from ...methods.classes.legend import label_key
+from ...run import Run
+from .encoding import TextFile
+from .layout import SAMPLE_LINES, Layout, line_list
+from .numbers import is_missing, number_marks, parse_number
+from .records import DELIMITERS, Record, find_delimiter, split_records
+from .sheets import is_spreadsheet, read_sheet
 
 Row = TypeVar("Row")
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from osgeo import gdal, ogr
 
-from ..errors import SeabedError
-from ..run import Run
-from .gdal_calls import gdal_errors
-from .gdal_options import gdal_options
-from .table_records import BLANKS, Record, is_marked
+from ...errors import SeabedError
+from ...run import Run
+from ..gdal_calls import gdal_errors
+from ..gdal_options import gdal_options
+from .records import BLANKS, Record, is_marked
 
 DRIVERS = ("XLSX", "XLS", "ODS")
 # GDAL's own guesses about headers and types go wrong under a title.

@@ -11,14 +11,14 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ..run import Run
+from ...run import Run
+from ..references import FilePath
 from .coordinate_columns import Axis
-from .references import FilePath
-from .table_encoding import TextFile
-from .table_layout import EMPTY, SAMPLE_LINES, Layout
-from .table_records import COMMENT_MARKS, SPACES, find_delimiter, split_records
-from .table_sheets import is_spreadsheet
-from .tables import Table, file_errors, make_table, read_table, split_uri
+from .encoding import TextFile
+from .layout import EMPTY, SAMPLE_LINES, Layout
+from .reader import Table, file_errors, make_table, read_table, split_uri
+from .records import COMMENT_MARKS, SPACES, find_delimiter, split_records
+from .sheets import is_spreadsheet
 
 CAREFUL_LINES = 64
 UNEVEN = "with too many or too few cells"

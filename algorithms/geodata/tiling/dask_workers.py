@@ -10,11 +10,11 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any, Callable
 
-from ..about import version
-from ..errors import MissingLibrary, SeabedError
-from ..run import Run
-from .gdal_calls import small_cache
-from .grid import Window
+from ...about import version
+from ...errors import MissingLibrary, SeabedError
+from ...run import Run
+from ..gdal_calls import small_cache
+from ..rasters.grid import Window
 
 PACKAGE = "seabed_mapper"
 PLUGIN_FOLDER = __name__.split(".")[0]

@@ -9,10 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..run import Run
-from .grid import Window
-from .source import Source, data_window
+from ...errors import SeabedError
+from ...run import Run
+from ..rasters.grid import Window
+from ..rasters.source import Source, data_window
 from .tiles import map_tiles, plan_tiles
 
 SAMPLE_SIZE = 100_000

@@ -9,11 +9,11 @@ from contextlib import ExitStack
 from functools import partial
 from typing import Callable, TypeVar
 
-from ..run import Run
-from ..shared_state import one_blas_thread
+from ...run import Run
+from ...shared_state import one_blas_thread
+from ..gdal_calls import small_cache
+from ..rasters.grid import Grid, Window
 from .dask_workers import RemoteJob
-from .gdal_calls import small_cache
-from .grid import Grid, Window
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

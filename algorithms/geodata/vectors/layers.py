@@ -14,17 +14,17 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, ogr
 
-from ..errors import SeabedError
-from ..run import Run
-from .coordinates import table_points
-from .crs import WGS84, crs_name, is_geographic, same_crs, spatial_reference
-from .csv_output import write_csv
-from .gdal_calls import gdal_errors
-from .grid import Grid
-from .references import TABLE_SUFFIXES, Layer, LayerInput
-from .table_layout import distinct_columns
-from .table_numbers import is_missing
-from .tables import Table, checked, read_table, split_uri
+from ...errors import SeabedError
+from ...run import Run
+from ..crs import WGS84, crs_name, is_geographic, same_crs, spatial_reference
+from ..gdal_calls import gdal_errors
+from ..outputs.csv_output import write_csv
+from ..rasters.grid import Grid
+from ..references import TABLE_SUFFIXES, Layer, LayerInput
+from ..tables.coordinates import table_points
+from ..tables.layout import distinct_columns
+from ..tables.numbers import is_missing
+from ..tables.reader import Table, checked, read_table, split_uri
 
 DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON"}
 INDEXED_FEATURES = 150_000  # A spatial index is built on closing, and that cannot be cancelled.

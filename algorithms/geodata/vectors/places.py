@@ -9,11 +9,11 @@ import numpy as np
 from osgeo import ogr
 from scipy.spatial import cKDTree
 
-from ..errors import SeabedError
-from ..methods.assessment import linked_groups
-from ..run import Run
-from .crs import WGS84, area_scale, is_geographic, metres_per_unit, spatial_reference, transform_points
-from .gdal_calls import gdal_errors
+from ...errors import SeabedError
+from ...methods.assessment.reference import linked_groups
+from ...run import Run
+from ..crs import WGS84, area_scale, is_geographic, metres_per_unit, spatial_reference, transform_points
+from ..gdal_calls import gdal_errors
 
 SAME_PLACE_METRES = 0.1
 TRUE_ENOUGH = 0.02  # A projection that changes areas by less than this is measured in as it is.

@@ -10,18 +10,18 @@ from typing import NamedTuple
 import numpy as np
 from osgeo import ogr
 
-from ..errors import SeabedError
-from ..limits import MAX_CLASSES
-from ..methods.colours import is_colour
-from ..methods.legend import Legend, code_labels, label_key, label_text
-from ..run import Run
-from .crs import crs_name
-from .grid import Grid
+from ...errors import SeabedError
+from ...limits import MAX_CLASSES
+from ...methods.classes.colours import is_colour
+from ...methods.classes.legend import Legend, code_labels, label_key, label_text
+from ...run import Run
+from ..crs import crs_name
+from ..rasters.grid import Grid
+from ..rasters.source import Source
+from ..references import Layer, LayerInput
+from ..tiling.passes import cell_lots, values_at
 from .layers import read_layer
-from .passes import cell_lots, values_at
-from .references import Layer, LayerInput
 from .shapes import burn, envelope, reproject, simple_parts
-from .source import Source
 
 UNLABELLED = "without a class label"
 NO_LOCATION = "without a location"

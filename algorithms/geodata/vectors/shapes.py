@@ -8,14 +8,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from osgeo import gdal, ogr
 
-from ..errors import SeabedError
-from ..run import Run
-from .crs import same_crs, transform_points
-from .gdal_calls import gdal_errors
-from .grid import Grid, Window
+from ...errors import SeabedError
+from ...run import Run
+from ..crs import same_crs, transform_points
+from ..gdal_calls import gdal_errors
+from ..rasters.grid import Grid, Window
+from ..rasters.source import Source
+from ..references import Layer, LayerInput
 from .layers import read_layer
-from .references import Layer, LayerInput
-from .source import Source
 
 
 def simple_parts(wkb: bytes | None) -> list[ogr.Geometry]:

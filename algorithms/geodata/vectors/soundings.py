@@ -7,16 +7,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from osgeo import ogr
 
-from ..errors import SeabedError
-from ..run import Run
-from .coordinate_columns import Axis, name_words
-from .coordinates import Reading, find_reading, in_degrees
-from .crs import is_geographic
+from ...errors import SeabedError
+from ...run import Run
+from ..crs import is_geographic
+from ..references import Layer, LayerInput
+from ..tables.coordinate_columns import Axis, name_words
+from ..tables.coordinates import Reading, find_reading, in_degrees
+from ..tables.layout import bare_name, line_list
+from ..tables.reader import Table, split_uri
+from ..tables.stream import TableStream
 from .layers import as_table, read_layer
-from .references import Layer, LayerInput
-from .table_layout import bare_name, line_list
-from .table_stream import TableStream
-from .tables import Table, split_uri
 
 DEPTH_NAMES = ("depth", "z", "elevation", "elev", "bathymetry", "bathy", "height", "sounding", "tiefe")
 VECTOR_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".gml", ".kml", ".sqlite", ".gdb", ".tab")

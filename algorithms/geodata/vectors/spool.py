@@ -8,7 +8,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..run import Run
+from ...run import Run
 
 BATCH_ROWS = 1_000_000
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..run import Run
-from .coordinate_columns import Axis
-from .references import FilePath
+from ...errors import SeabedError
+from ...run import Run
+from ..references import FilePath
+from ..tables.coordinate_columns import Axis
+from ..tables.layout import line_list
+from ..tables.stream import Block, TableStream
 from .soundings import DEPTH_NAMES, find_column, is_depth, missing_column
 from .spool import Spool
-from .table_layout import line_list
-from .table_stream import Block, TableStream
 
 MAX_LINES = 10_000
 MAX_LINE_SOUNDINGS = 20_000_000

@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ..errors import SeabedError
-from ..geodata.align import align
-from ..geodata.grid import Window
-from ..geodata.outputs import Outputs
-from ..geodata.references import FilePath, Layer
-from ..libraries import import_failure
-from ..methods.legend import Legend, label_key
-from ..methods.model import Model
-from ..methods.training import Learner
-from ..run import Run
-from .prediction import MapPaths, write_prediction
-from .splits import check_classes
+from ...errors import SeabedError
+from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.align import align
+from ...geodata.rasters.grid import Window
+from ...geodata.references import FilePath, Layer
+from ...libraries import import_failure
+from ...methods.classes.legend import Legend, label_key
+from ...methods.learning.model import Model
+from ...methods.learning.training import Learner
+from ...run import Run
+from ..prediction import MapPaths, write_prediction
+from ..splits import check_classes
 from .training_features import TrainingFeatures
 
 MOST_CELLS = 25_000_000

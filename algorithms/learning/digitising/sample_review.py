@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geodata.references import Layer
-from ..geodata.samples import REPEAT
-from ..methods.legend import label_key
-from ..methods.lookalikes import class_means, lookalikes
-from ..methods.scaling import Scaling
-from ..run import Run
+from ...geodata.references import Layer
+from ...geodata.vectors.samples import REPEAT
+from ...methods.classes.legend import label_key
+from ...methods.learning.lookalikes import class_means, lookalikes
+from ...methods.learning.scaling import Scaling
+from ...run import Run
 from .training_features import TrainingFeatures
 
 

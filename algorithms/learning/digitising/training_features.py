@@ -7,17 +7,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..geodata.grid import Window
-from ..geodata.inputs import open_features
-from ..geodata.passes import fixed_sample, values_at
-from ..geodata.references import Layer, RasterInput
-from ..geodata.samples import Samples, read_samples
-from ..geodata.source import Source
-from ..methods.lfh import LfhSettings
-from ..methods.training import band_subsets
-from ..run import Run
-from .directions import with_directions
-from .recipe import Recipe, SurveyFeatures, open_survey, plan_recipe
+from ...features.directions import with_directions
+from ...features.recipe import Recipe, SurveyFeatures, open_survey, plan_recipe
+from ...geodata.rasters.grid import Window
+from ...geodata.rasters.inputs import open_features
+from ...geodata.rasters.source import Source
+from ...geodata.references import Layer, RasterInput
+from ...geodata.tiling.passes import fixed_sample, values_at
+from ...geodata.vectors.samples import Samples, read_samples
+from ...methods.learning.training import band_subsets
+from ...methods.texture.lfh import LfhSettings
+from ...run import Run
 
 # Of the recipe's many bands, those that a person can read. The widest spans PLAIN_WINDOW cells.
 PLAIN_BANDS = ("depth", "slope_9", "vrm_9", "bpi_1_3", "backscatter_mean_9", "backscatter_deviation_9")

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
+from ..classes.legend import Legend, MapClass
 from .accuracy import ConfusionMatrix, grouped_interval
-from .legend import Legend, MapClass
 from .stratified import StratifiedEstimate
 
 ABSENT_COLOUR = "#ffffff"

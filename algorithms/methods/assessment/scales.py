@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .components import Components
-from .feature_space import FeatureSpace
+from ..learning.clusters.components import Components
+from ..learning.clusters.feature_space import FeatureSpace
 from .validation import Validation
 
 COMPONENTS = 5

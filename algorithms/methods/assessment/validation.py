@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..learning.model import Member, predict
 from .accuracy import ConfusionMatrix, grouped_interval
-from .model import Member, predict
 
 IMPORTANCE_CELLS = 300
 VALUES_AT_ONCE = 4_000_000

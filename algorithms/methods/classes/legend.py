@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import SeabedError
+from ...errors import SeabedError
 from .colours import UNCLASSIFIED_COLOUR, default_colours, is_colour
 
 MAX_CODE = 65534

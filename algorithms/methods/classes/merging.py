@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import SeabedError
+from ...errors import SeabedError
 from .colours import UNCLASSIFIED_COLOUR
 from .legend import Legend, MapClass, label_key, label_text
 

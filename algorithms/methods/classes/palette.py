@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ..errors import SeabedError
-from ..phrases import listed
+from ...errors import SeabedError
+from ...phrases import listed
 from .colours import fitting_colours, ramp_colours, spare_colours
 from .legend import Legend, MapClass, label_key
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
+from ..windows import box_sum, trim
 from .legend import NO_CLASS
-from .windows import box_sum, trim
 
 
 def majority(codes: np.ndarray, size: int) -> np.ndarray:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from .folds import thin_classes
+from ..assessment.folds import thin_classes
 
 MOST_SAMPLES = 2000
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ..classes.legend import Legend
 from .applicability import Applicability
 from .classifiers.base import Classifier
-from .legend import Legend
 from .scaling import Scaling
 
 

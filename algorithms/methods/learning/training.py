@@ -7,14 +7,14 @@ from typing import Any, Callable
 
 import numpy as np
 
-from .accuracy import ConfusionMatrix
+from ..assessment.accuracy import ConfusionMatrix
+from ..assessment.folds import make_folds, thin_classes
 from .classifiers.base import Classifier
 from .classifiers.box import Box
 from .classifiers.forest import Forest
 from .classifiers.maximum_likelihood import MaximumLikelihood
 from .classifiers.minimum_distance import MinimumDistance
 from .classifiers.svm import Svm
-from .folds import make_folds, thin_classes
 from .model import Member
 from .scaling import Scaling
 

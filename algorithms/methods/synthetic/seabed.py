@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from .legend import NO_CLASS
+from ..classes.legend import NO_CLASS
 from .noise import Noise
 
 HABITATS = ("mud", "reef", "rubble", "sand", "seagrass")  # Coded from 1.

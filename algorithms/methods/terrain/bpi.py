@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from .local_sums import FLAT
+from ..local_sums import FLAT
+from ..windows import least_count, trim
 from .roughness import ratio
-from .windows import least_count, trim
 
 
 def position_index(z: np.ndarray, inner: int, outer: int, min_valid: float, compiled: bool) -> np.ndarray:
@@ -44,7 +44,7 @@ def _ring_sum(values: np.ndarray, edges: np.ndarray, outer: int, compiled: bool)
     """Widens a strip about each cell step by step: the cost grows with the radius, and no sum runs on."""
     total = np.zeros(trim(values, outer).shape, values.dtype)
     if compiled:
-        from .kernels.ring import ring_sum
+        from .bpi_kernel import ring_sum
 
         ring_sum(np.ascontiguousarray(values), edges, edges[:, 2].astype(values.dtype), total)
         return total

@@ -1,11 +1,11 @@
-"""Sums over a ring of cells, by the strips that methods/bpi.py describes."""
+"""Sums over a ring of cells, by the strips that methods/terrain/bpi.py describes."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from .jit import kernel
-from .rows import add_scaled, copy_row
+from ..jit import kernel
+from ..row_kernel import add_scaled, copy_row
 
 
 @kernel

@@ -9,14 +9,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..lazy import lazy
+from ..local_sums import FLAT, window_count, window_range
+from ..windows import least_count, trim
 from . import roughness
-from .lazy import lazy
-from .local_sums import FLAT, window_count, window_range
+from .names import MEASURES, THESIS_MEASURES
 from .quadratic import Quadratic, fit_quadratic
 from .residuals import residual_range, residual_sums
 from .roughness import ratio
-from .terrain_names import MEASURES, THESIS_MEASURES
-from .windows import least_count, trim
 
 __all__ = ["MEASURES", "THESIS_MEASURES", "terrain_halo", "terrain_measures"]
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import correlate1d
 
-from .windows import trim
+from ..windows import trim
 
 # Powers of x and y. The order lets elimination end on the terms that a ragged window determines worst.
 TERMS = ((0, 0), (1, 0), (0, 1), (1, 1), (2, 0), (0, 2))
@@ -39,7 +39,7 @@ def fit_quadratic(
     With `slope_only`, all but d and e may be left out, as empty arrays.
     """
     if compiled:
-        from .kernels.quadratic import fit
+        from .quadratic_kernel import fit
 
         terms = fit(z, size, least, 2 if slope_only else 7)
         return Quadratic(*terms, *[np.empty(0)] * (7 - len(terms)))

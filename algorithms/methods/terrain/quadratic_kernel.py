@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..quadratic import SINGULAR, TERMS
-from .jit import kernel
-from .rows import copy_row, multiply, scale_row, subtract_product
+from ..jit import kernel
+from ..row_kernel import copy_row, multiply, scale_row, subtract_product
+from .quadratic import SINGULAR, TERMS
 
 POWERS = np.array(TERMS)
 FIELDS = np.array([1, 2, 0, 3, 4, 5, 6])  # Where each field of `Quadratic` is among the terms and the bulge.

@@ -20,7 +20,7 @@ def residual_sums(z: np.ndarray, size: int, fit: Quadratic, degree: int, compile
     level = fit.f + fit.bulge
     sums = np.zeros((degree - 1, *level.shape))
     if compiled:
-        from .kernels.residuals import power_sums
+        from .residuals_kernel import power_sums
 
         power_sums(z, size, fit.d, fit.e, level, sums)
         return sums
@@ -80,7 +80,7 @@ def residual_range(z: np.ndarray, size: int, fit: Quadratic, compiled: bool) -> 
     """Highest less lowest r. Each window tilts its cells differently, so all of them must be visited."""
     high, low = np.full(fit.d.shape, -np.inf), np.full(fit.d.shape, np.inf)
     if compiled:
-        from .kernels.neighbours import tilted_extremes
+        from .neighbours_kernel import tilted_extremes
 
         tilted_extremes(np.ascontiguousarray(z), size, fit.d, fit.e, high, low)
     else:

@@ -1,4 +1,4 @@
-"""Sums of powers of the residuals, by the row lines that methods/residuals.py describes."""
+"""Sums of powers of the residuals, by the row lines that methods/terrain/residuals.py describes."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .jit import kernel
-from .rows import copy_row
+from ..jit import kernel
+from ..row_kernel import copy_row
 
 STRIP = 64
 # Records of fixed-length fields tell the compiler that they do not overlap, so that it makes vector code.

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .local_sums import FLAT, window_count, window_range, window_sum
-from .windows import trim
+from ..local_sums import FLAT, window_count, window_range, window_sum
+from ..windows import trim
 
 
 def ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float = np.nan) -> np.ndarray:
@@ -87,7 +87,7 @@ def absolute_differences(z: np.ndarray, size: int, compiled: bool) -> np.ndarray
     centre = trim(z, size // 2)
     total = np.zeros(centre.shape)
     if compiled:
-        from .kernels import neighbours
+        from . import neighbours_kernel as neighbours
 
         neighbours.absolute_differences(np.ascontiguousarray(z), size, total)
         return total

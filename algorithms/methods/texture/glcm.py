@@ -14,12 +14,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..errors import SeabedError
-from ..limits import MAX_GREY_LEVELS, MAX_WINDOW, check_choice, check_range, check_whole, check_window
+from ...errors import SeabedError
+from ...limits import MAX_GREY_LEVELS, MAX_WINDOW, check_choice, check_range, check_whole, check_window
+from ..local_sums import window_count
+from ..windows import box_sum, least_count, trim
 from .grey_levels import detrended, equal_range_levels, levels_between
-from .local_sums import window_count
-from .texture_settings import GLCM_MEASURES, USUAL_GLCM_MEASURES
-from .windows import box_sum, least_count, trim
+from .settings import GLCM_MEASURES, USUAL_GLCM_MEASURES
 
 QUANTISERS = ("equal_probability", "equal_range")
 UNIT = 2.0**36  # Fractions are summed as multiples of 1/UNIT. The largest window's sums stay below 2**60.
@@ -106,7 +106,7 @@ def glcm_measures(z: np.ndarray, settings: GlcmSettings, compiled: bool) -> np.n
     chosen = np.array([GLCM_MEASURES.index(name) for name in settings.measures])
     counted = "entropy" in settings.measures or "asm" in settings.measures
     if compiled:
-        from .kernels.glcm import slide_measures
+        from .glcm_kernel import slide_measures
 
         out = np.full((len(chosen), *wanted.shape), np.nan, np.float32)
         slide_measures(grey, wanted, size, step, *tables, UNIT, counted, chosen, out)

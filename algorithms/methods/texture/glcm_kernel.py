@@ -1,4 +1,4 @@
-"""Co-occurrence measures from sliding sums. methods/glcm.py explains the tables.
+"""Co-occurrence measures from sliding sums. methods/texture/glcm.py explains the tables.
 
 Indices in the hot loops are unsigned, which spares numba a test for negative ones.
 """
@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .jit import kernel
+from ..jit import kernel
 
 ONE = np.uint32(1)
 TERMS = 6

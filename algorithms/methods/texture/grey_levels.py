@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .local_sums import window_count, window_sum
-from .windows import trim
+from ..local_sums import window_count, window_sum
+from ..windows import trim
 
 STEPS_PER_UNIT = 2.0**30  # Coarser than the rounding of sums at full ocean depth, finer than any survey.
 
@@ -43,7 +43,7 @@ def equal_probability_edges(sample: np.ndarray, levels: int) -> tuple[float, ...
 def levels_between(values: np.ndarray, edges: np.ndarray, compiled: bool) -> np.ndarray:
     """The number of edges at or below each value."""
     if compiled:
-        from .kernels.glcm import count_edges
+        from .glcm_kernel import count_edges
 
         return count_edges(np.ascontiguousarray(values), edges)
     return np.where(np.isnan(values), len(edges) + 1, np.searchsorted(edges, values, "right")).astype(

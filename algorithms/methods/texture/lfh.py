@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..limits import MAX_WINDOW, check_range, check_whole
+from ...errors import SeabedError
+from ...limits import MAX_WINDOW, check_range, check_whole
+from ..windows import box_sum, least_count, trim
 from .lfm import local_fourier_maps
-from .texture_settings import MAX_BINS, MAX_RADIUS
-from .windows import box_sum, least_count, trim
+from .settings import MAX_BINS, MAX_RADIUS
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class LfhSettings:
 def bin_numbers(z: np.ndarray, settings: LfhSettings, compiled: bool) -> np.ndarray:
     """Each map's bin, ⌊bins × lfm / range⌋ or the last, less `radius` cells a side. Nodata is `bins`."""
     if compiled:
-        from .kernels.lfh import bin_maps
+        from .lfh_kernel import bin_maps
 
         tops = np.array([1.0, *settings.ranges][-4:])
         return bin_maps(np.ascontiguousarray(z), settings.radius, tops, settings.bins)[settings.orders[0] :]
@@ -92,7 +92,7 @@ def cell_histograms(z: np.ndarray, settings: LfhSettings, compiled: bool) -> np.
     numbers = bin_numbers(z, settings, compiled)
     shares = np.empty((len(settings.names), *has_data.shape), np.float32)
     if compiled:
-        from .kernels.lfh import slide_histograms
+        from .lfh_kernel import slide_histograms
 
         slide_histograms(numbers, has_data, size, settings.bins, settings.least, shares)
         return shares

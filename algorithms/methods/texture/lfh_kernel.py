@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from .jit import kernel
-from .rows import copy_row
+from ..jit import kernel
+from ..row_kernel import copy_row
 
 ROOT_HALF = math.sqrt(0.5)
 CELLS_AT_ONCE = 256  # Their histograms stay in the first-level cache while every prototype passes.

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .windows import trim
+from ..windows import trim
 
 # Steps south and east, clockwise from north.
 RING = ((-1, 0), (-1, 1), (0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1))

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .colours import SPECTRUM, default_colours, ramp_colours
-from .legend import NO_CLASS, Legend, MapClass
+from ..classes.colours import SPECTRUM, default_colours, ramp_colours
+from ..classes.legend import NO_CLASS, Legend, MapClass
 from .lfh import LfhSettings
 
 METRICS = ("symmetric_chi_squared", "pearson_chi_squared", "euclidean")
@@ -100,7 +100,7 @@ def nearest_prototype(
         np.full(observed.shape[1], np.inf, np.float32),
     )
     if compiled:
-        from .kernels.lfh import find_nearest
+        from .lfh_kernel import find_nearest
 
         find_nearest(observed, expected, divisors, symmetric, nearest, least)
     else:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..limits import MAX_WINDOW
+from ...limits import MAX_WINDOW
 
 GLCM_MEASURES = (
     "homogeneity",

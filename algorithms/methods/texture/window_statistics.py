@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .local_sums import window_count, window_sum
-from .windows import least_count, trim
+from ..local_sums import window_count, window_sum
+from ..windows import least_count, trim
 
 
 def mean_and_deviation(values: np.ndarray, size: int, min_valid: float) -> np.ndarray:

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..methods.accuracy import ConfusionMatrix
-from ..methods.legend import Legend
-from ..methods.validation import Split, Validation
+from ...methods.assessment.accuracy import ConfusionMatrix
+from ...methods.assessment.validation import Split, Validation
+from ...methods.classes.legend import Legend
 from .page import Cell, Report, percent
 
 FEW_TEST_SAMPLES = 50

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ..methods.components import Components
+from ...methods.learning.clusters.components import Components
 from .page import Report, percent
 from .plots import BLUE, GREY, ORANGE, new_figure, plain
 

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ..methods.colours import to_rgb
-from ..methods.legend import NO_CLASS, Legend
+from ...methods.classes.colours import to_rgb
+from ...methods.classes.legend import NO_CLASS, Legend
 from .page import Cell, Report, area, percent
 from .plots import new_figure, plain
 

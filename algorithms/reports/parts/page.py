@@ -13,8 +13,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from ..about import RESOURCES, version
-from ..run import Run
+from ...about import RESOURCES, version
+from ...run import Run
 from .plots import png_bytes
 
 

@@ -7,15 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..geodata.class_map import ClassMap, open_class_map, to_codes
-from ..geodata.crs import crs_name
-from ..geodata.grid import Window
-from ..geodata.passes import data_extent, thumbnail
-from ..geodata.references import RasterInput
-from ..geodata.samples import Samples
-from ..geodata.source import Source
-from ..reports.maps import MapPicture
-from ..run import Run
+from ...geodata.crs import crs_name
+from ...geodata.rasters.grid import Window
+from ...geodata.rasters.source import Source
+from ...geodata.references import RasterInput
+from ...geodata.stored.class_map import ClassMap, open_class_map, to_codes
+from ...geodata.tiling.passes import data_extent, thumbnail
+from ...geodata.vectors.samples import Samples
+from ...run import Run
+from .maps import MapPicture
 
 CLOSE_UP_SHARE = 0.1
 CLOSE_UP_MARGIN = 15

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..methods.legend import Legend
+from ...methods.classes.legend import Legend
 from .page import Cell, Report
 
 LISTED = 500

@@ -16,9 +16,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ..about import RESOURCES
-from ..errors import SeabedError
-from ..run import Feedback, Run
+from ...about import RESOURCES
+from ...errors import SeabedError
+from ...run import Feedback, Run
 from .parameters import Parameter
 from .settings import new_run
 from .styling import style_on_load

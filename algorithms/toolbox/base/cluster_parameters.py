@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..limits import MAX_CLASSES
+from ...limits import MAX_CLASSES
 from . import parameters as p
 from .translation import tr
 

@@ -18,8 +18,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
 
-from ..errors import SeabedError
-from ..geodata.references import Layer, RasterFile
+from ...errors import SeabedError
+from ...geodata.references import Layer, RasterFile
 
 
 def crs_wkt(crs: QgsCoordinateReferenceSystem) -> str:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..limits import MAX_WINDOW
-from ..methods.texture_settings import MAX_BINS, MAX_RADIUS
+from ...limits import MAX_WINDOW
+from ...methods.texture.settings import MAX_BINS, MAX_RADIUS
 from . import parameters as p
 from .translation import tr
 from .values import Values

@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import QgsSettings
 from qgis.PyQt.QtGui import QIcon
 
-from ..run import Feedback, Run, default_threads
+from ...run import Feedback, Run, default_threads
 from .translation import tr
 
 USE_NUMBA = "SEABED_USE_NUMBA"

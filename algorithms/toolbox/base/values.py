@@ -23,8 +23,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QVariant
 
-from ..errors import SeabedError
-from ..geodata.references import TABLE_SUFFIXES, LayerInput, RasterFile
+from ...errors import SeabedError
+from ...geodata.references import TABLE_SUFFIXES, LayerInput, RasterFile
 from .layers import crs_wkt, file_of, plain_layer, raster_file
 from .parameters import Parameter
 

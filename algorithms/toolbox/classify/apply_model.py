@@ -1,11 +1,11 @@
 from __future__ import annotations
 
 from ...run import Run
-from .. import learning_parameters as learning
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import learning_parameters as learning
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class ApplyModel(SeabedAlgorithm):
@@ -39,7 +39,7 @@ class ApplyModel(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.apply_model import apply_model
+        from ...workflows.classify.apply_model import apply_model
 
         apply_model(
             values["MODEL"],

@@ -2,10 +2,10 @@ from __future__ import annotations
 
 from ...limits import MAX_WINDOW
 from ...run import Run
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class BenthicZones(SeabedAlgorithm):
@@ -49,7 +49,7 @@ class BenthicZones(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.benthic_zones import benthic_zones
+        from ...workflows.classify.benthic_zones import benthic_zones
 
         benthic_zones(
             values["INPUT"],

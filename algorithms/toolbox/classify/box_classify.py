@@ -3,10 +3,10 @@ from __future__ import annotations
 from typing import Any
 
 from ...run import Run
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 OVERLAPS = {
     "overlap": tr("mark as overlap"),
@@ -51,7 +51,7 @@ class BoxClassify(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> dict[str, Any]:
-        from ...workflows.box_classify import box_classify
+        from ...workflows.classify.box_classify import box_classify
 
         shares = box_classify(
             values["FEATURES"],

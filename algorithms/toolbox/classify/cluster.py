@@ -2,11 +2,11 @@ from __future__ import annotations
 
 from ...limits import MAX_BANDS
 from ...run import Run
-from .. import cluster_parameters as clustering
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import cluster_parameters as clustering
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class Cluster(SeabedAlgorithm):
@@ -43,7 +43,7 @@ class Cluster(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.cluster import cluster
+        from ...workflows.classify.cluster import cluster
 
         cluster(
             values["FEATURES"],

@@ -4,12 +4,12 @@ from typing import Any
 
 from ...limits import MAX_WINDOW
 from ...run import Run
-from .. import cluster_parameters as clustering
-from .. import learning_parameters as learning
-from .. import parameters as p
-from ..algorithm import ACCURACY_NUMBERS, SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import cluster_parameters as clustering
+from ..base import learning_parameters as learning
+from ..base import parameters as p
+from ..base.algorithm import ACCURACY_NUMBERS, SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class Ksvm(SeabedAlgorithm):
@@ -54,7 +54,7 @@ class Ksvm(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> dict[str, Any]:
-        from ...workflows.ksvm import ksvm
+        from ...workflows.classify.ksvm import ksvm
 
         accuracy = ksvm(
             values["FEATURES"],

@@ -1,11 +1,11 @@
 from __future__ import annotations
 
 from ...run import Run
-from .. import lfh_parameters as fourier
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import lfh_parameters as fourier
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 METRICS = {
     "symmetric_chi_squared": tr("Symmetric chi-squared"),
@@ -46,7 +46,7 @@ class LfhClassification(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.lfh_classify import lfh_classify
+        from ...workflows.classify.lfh_classify import lfh_classify
 
         lfh_classify(
             values["INPUT"],

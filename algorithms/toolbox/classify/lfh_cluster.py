@@ -1,12 +1,12 @@
 from __future__ import annotations
 
 from ...run import Run
-from .. import cluster_parameters as clustering
-from .. import lfh_parameters as fourier
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import cluster_parameters as clustering
+from ..base import lfh_parameters as fourier
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class LfhClusters(SeabedAlgorithm):
@@ -36,7 +36,7 @@ class LfhClusters(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.lfh_cluster import lfh_cluster
+        from ...workflows.classify.lfh_cluster import lfh_cluster
 
         lfh_cluster(
             values["INPUT"],

@@ -2,11 +2,11 @@ from __future__ import annotations
 
 from ...limits import MAX_CLASSES
 from ...run import Run
-from .. import lfh_parameters as fourier
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import lfh_parameters as fourier
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class LfhPrototypes(SeabedAlgorithm):
@@ -43,7 +43,7 @@ class LfhPrototypes(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.lfh_prototypes import lfh_prototypes
+        from ...workflows.classify.lfh_prototypes import lfh_prototypes
 
         lfh_prototypes(
             values["INPUT"],

@@ -2,11 +2,11 @@ from __future__ import annotations
 
 from ...limits import MAX_BANDS
 from ...run import Run
-from .. import cluster_parameters as clustering
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import cluster_parameters as clustering
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class PrincipalComponents(SeabedAlgorithm):
@@ -40,7 +40,7 @@ class PrincipalComponents(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.pca import pca
+        from ...workflows.classify.pca import pca
 
         pca(
             values["FEATURES"],

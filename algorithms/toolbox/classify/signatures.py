@@ -1,10 +1,10 @@
 from __future__ import annotations
 
 from ...run import Run
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 LIMITS = {
     "range": tr("minimum to maximum"),
@@ -50,7 +50,7 @@ class ClassSignatures(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.signatures import signatures
+        from ...workflows.classify.signatures import signatures
 
         signatures(
             values["FEATURES"],

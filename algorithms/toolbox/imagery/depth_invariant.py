@@ -1,10 +1,10 @@
 from __future__ import annotations
 
 from ...run import Run
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class DepthInvariant(SeabedAlgorithm):
@@ -41,7 +41,7 @@ class DepthInvariant(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.depth_invariant import depth_invariant
+        from ...workflows.imagery.depth_invariant import depth_invariant
 
         depth_invariant(
             values["INPUT"],

@@ -3,10 +3,10 @@ from __future__ import annotations
 from typing import Any
 
 from ...run import Run
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class LandMask(SeabedAlgorithm):
@@ -44,7 +44,7 @@ class LandMask(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> dict[str, Any]:
-        from ...workflows.land_mask import land_mask
+        from ...workflows.imagery.land_mask import land_mask
 
         threshold = land_mask(
             values["INPUT"],

@@ -2,10 +2,10 @@ from __future__ import annotations
 
 from ...errors import SeabedError
 from ...run import Run
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 METHODS = {"mean": tr("Mean"), "nearest": tr("Nearest"), "inverse_distance": tr("Inverse distance")}
 
@@ -49,7 +49,7 @@ class GridSoundings(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.grid_soundings import grid_soundings
+        from ...workflows.prepare.grid_soundings import grid_soundings
 
         given = [source for source in (values["INPUT"], values["POINTS"]) if source]
         if len(given) != 1:

@@ -1,10 +1,10 @@
 from __future__ import annotations
 
 from ...run import Run
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class HeaveCorrection(SeabedAlgorithm):
@@ -43,7 +43,7 @@ class HeaveCorrection(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.heave_correction import correct_heave
+        from ...workflows.prepare.heave_correction import correct_heave
 
         columns = values.keywords("DEPTH_FIELD", "PING_FIELD", "BEAM_FIELD", "LINE_FIELD")
         settings = values.keywords("FILTER_SIZE", "OUTER_BEAMS", "HEAVE", "REPORT")

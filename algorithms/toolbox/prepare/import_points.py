@@ -1,10 +1,10 @@
 from __future__ import annotations
 
 from ...run import Run
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 DECIMAL_MARKS = {"": tr("As the file shows"), "point": tr("Point (1,234.5)"), "comma": tr("Comma (1.234,5)")}
 
@@ -39,7 +39,7 @@ class ImportPoints(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.import_points import import_points
+        from ...workflows.prepare.import_points import import_points
 
         settings = values.keywords("X_FIELD", "Y_FIELD", "CRS", "SHEET", "ENCODING", "DECIMAL")
         import_points(values["INPUT"], values["OUTPUT"], **settings, run=run)

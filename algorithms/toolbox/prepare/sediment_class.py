@@ -1,10 +1,10 @@
 from __future__ import annotations
 
 from ...run import Run
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 SCHEMES = {"wentworth": tr("Wentworth with Blair–McPherson"), "folk5": tr("Folk 5")}
 
@@ -37,7 +37,7 @@ class SedimentClass(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.sediment_class import classify_sediment
+        from ...workflows.prepare.sediment_class import classify_sediment
 
         settings = values.keywords("SCHEME", "DIAMETER_FIELD", "GRAVEL_FIELD", "SAND_FIELD", "MUD_FIELD")
         classify_sediment(values["INPUT"], values["OUTPUT"], **settings, run=run)

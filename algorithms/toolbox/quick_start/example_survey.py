@@ -1,10 +1,10 @@
 from __future__ import annotations
 
 from ...run import Run
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class ExampleSurvey(SeabedAlgorithm):
@@ -40,7 +40,7 @@ class ExampleSurvey(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.example_survey import example_survey
+        from ...workflows.quick_start.example_survey import example_survey
 
         others = ("BACKSCATTER", "IMAGE", "TRUTH", "HABITATS", "DEEP_WATER", "SAME_BOTTOM", "SIZE", "SEED")
         example_survey(values["BATHYMETRY"], **values.keywords(*others), run=run)

@@ -4,11 +4,11 @@ from typing import Any
 
 from ...limits import MAX_CLASSES
 from ...run import Run
-from .. import learning_parameters as learning
-from .. import parameters as p
-from ..algorithm import ACCURACY_NUMBERS, SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import learning_parameters as learning
+from ..base import parameters as p
+from ..base.algorithm import ACCURACY_NUMBERS, SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class MapSeabed(SeabedAlgorithm):
@@ -50,7 +50,7 @@ class MapSeabed(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> dict[str, Any]:
-        from ...workflows.map_seabed import map_seabed
+        from ...workflows.quick_start.map_seabed import map_seabed
 
         accuracy = map_seabed(
             values["BATHYMETRY"],

@@ -1,11 +1,11 @@
 from __future__ import annotations
 
 from ...run import Run
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..palette_choices import FILES_TO_READ, FILES_TO_WRITE, PRESET_LABELS
-from ..translation import tr
-from ..values import Values
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.palette_choices import FILES_TO_READ, FILES_TO_WRITE, PRESET_LABELS
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class ApplyPalette(SeabedAlgorithm):
@@ -39,7 +39,7 @@ class ApplyPalette(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.palette import apply_palette
+        from ...workflows.refine_and_assess.apply_palette import apply_palette
 
         settings = values.keywords("BAND", "PALETTE", "PRESET", "MATCH", "EXPORT")
         apply_palette(values["INPUT"], values["OUTPUT"], **settings, run=run)

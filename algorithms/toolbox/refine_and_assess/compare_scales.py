@@ -1,11 +1,11 @@
 from __future__ import annotations
 
 from ...run import Run
-from .. import learning_parameters as learning
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import learning_parameters as learning
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 FAMILIES = {"terrain": tr("terrain"), "glcm": tr("GLCM"), "lfh": tr("LFH")}
 
@@ -45,7 +45,7 @@ class CompareScales(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.compare_scales import compare_scales
+        from ...workflows.refine_and_assess.compare_scales import compare_scales
 
         compare_scales(
             values["INPUT"],

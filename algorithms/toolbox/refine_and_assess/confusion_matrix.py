@@ -3,11 +3,11 @@ from __future__ import annotations
 from typing import Any
 
 from ...run import Run
-from .. import learning_parameters as learning
-from .. import parameters as p
-from ..algorithm import ACCURACY_NUMBERS, SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import learning_parameters as learning
+from ..base import parameters as p
+from ..base.algorithm import ACCURACY_NUMBERS, SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class ConfusionMatrix(SeabedAlgorithm):
@@ -41,7 +41,7 @@ class ConfusionMatrix(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> dict[str, Any]:
-        from ...workflows.confusion_matrix import confusion_matrix
+        from ...workflows.refine_and_assess.confusion_matrix import confusion_matrix
 
         assessment = confusion_matrix(
             values["INPUT"],

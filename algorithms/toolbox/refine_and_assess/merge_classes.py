@@ -3,10 +3,10 @@ from __future__ import annotations
 from qgis.core import NULL, QgsProcessingParameterMatrix
 
 from ...run import Run
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class MergeClasses(SeabedAlgorithm):
@@ -32,7 +32,7 @@ class MergeClasses(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.merge_classes import merge_classes
+        from ...workflows.refine_and_assess.merge_classes import merge_classes
 
         cells = [None if cell == NULL else cell for cell in values["MAPPING"]]
         rows = [cells[start : start + 2] for start in range(0, len(cells), 2)]

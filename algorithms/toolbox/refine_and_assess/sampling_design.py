@@ -1,10 +1,10 @@
 from __future__ import annotations
 
 from ...run import Run
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class SamplingDesign(SeabedAlgorithm):
@@ -35,7 +35,7 @@ class SamplingDesign(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.sampling_design import sampling_design
+        from ...workflows.refine_and_assess.sampling_design import sampling_design
 
         sampling_design(
             values["INPUT"],

@@ -1,10 +1,10 @@
 from __future__ import annotations
 
 from ...run import Run
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 METHODS = {"majority": tr("majority"), "median": tr("median"), "minimum_patch": tr("minimum patch")}
 
@@ -36,6 +36,6 @@ class Smooth(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.smooth import smooth
+        from ...workflows.refine_and_assess.smooth import smooth
 
         smooth(values["INPUT"], values["OUTPUT"], **values.keywords("BAND", "METHOD", "SIZE"), run=run)

@@ -1,10 +1,10 @@
 from __future__ import annotations
 
 from ...run import Run
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 METHODS = {"spatial": tr("spatial blocks"), "random": tr("random")}
 
@@ -40,7 +40,7 @@ class SplitSamples(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.split_samples import split_samples
+        from ...workflows.refine_and_assess.split_samples import split_samples
 
         split_samples(
             values["TRUTH"],

@@ -2,10 +2,10 @@ from __future__ import annotations
 
 from ...limits import MAX_WINDOW
 from ...run import Run
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class PositionIndex(SeabedAlgorithm):
@@ -40,7 +40,7 @@ class PositionIndex(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.bpi import bpi
+        from ...features.bpi import bpi
 
         bpi(
             values["INPUT"],

@@ -1,12 +1,12 @@
 from __future__ import annotations
 
 from ...limits import MAX_GREY_LEVELS, MAX_WINDOW
-from ...methods.texture_settings import GLCM_MEASURES, USUAL_GLCM_MEASURES
+from ...methods.texture.settings import GLCM_MEASURES, USUAL_GLCM_MEASURES
 from ...run import Run
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 MEANINGS = {
     "homogeneity": tr("1 where smooth"),
@@ -70,7 +70,7 @@ class GlcmTextures(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.glcm import glcm
+        from ...features.glcm import glcm
 
         glcm(
             values["INPUT"],

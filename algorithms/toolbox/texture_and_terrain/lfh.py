@@ -1,11 +1,11 @@
 from __future__ import annotations
 
 from ...run import Run
-from .. import lfh_parameters as fourier
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import lfh_parameters as fourier
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class LocalFourierHistograms(SeabedAlgorithm):
@@ -31,6 +31,6 @@ class LocalFourierHistograms(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.lfh import lfh
+        from ...features.lfh import lfh
 
         lfh(values["INPUT"], values["OUTPUT"], mode=values["MODE"], **fourier.keywords(values), run=run)

@@ -1,11 +1,11 @@
 from __future__ import annotations
 
 from ...run import Run
-from .. import lfh_parameters as fourier
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import lfh_parameters as fourier
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class LocalFourierMaps(SeabedAlgorithm):
@@ -29,6 +29,6 @@ class LocalFourierMaps(SeabedAlgorithm):
         return [*fourier.bathymetry(), fourier.radius(), p.raster_output("OUTPUT", tr("Local Fourier maps"))]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.lfm import lfm
+        from ...workflows.texture_and_terrain.lfm import lfm
 
         lfm(values["INPUT"], values["OUTPUT"], **values.keywords("BAND", "RADIUS"), run=run)

@@ -1,11 +1,11 @@
 from __future__ import annotations
 
 from ...run import Run
-from .. import lfh_parameters as fourier
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import lfh_parameters as fourier
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 
 class LocalFourierPicture(SeabedAlgorithm):
@@ -31,7 +31,7 @@ class LocalFourierPicture(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.lfm import lfm_rgb
+        from ...workflows.texture_and_terrain.lfm import lfm_rgb
 
         lfm_rgb(
             values["INPUT"],

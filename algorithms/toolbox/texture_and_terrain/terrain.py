@@ -1,11 +1,11 @@
 from __future__ import annotations
 
-from ...methods.terrain_names import MEASURES, THESIS_MEASURES
+from ...methods.terrain.names import MEASURES, THESIS_MEASURES
 from ...run import Run
-from .. import parameters as p
-from ..algorithm import SeabedAlgorithm
-from ..translation import tr
-from ..values import Values
+from ..base import parameters as p
+from ..base.algorithm import SeabedAlgorithm
+from ..base.translation import tr
+from ..base.values import Values
 
 MEANINGS = {
     "slope": tr("degrees"),
@@ -67,7 +67,7 @@ class TerrainMeasures(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.terrain import terrain
+        from ...features.terrain import terrain
 
         terrain(
             values["INPUT"],

@@ -10,23 +10,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geodata.class_map import ClassMapWriter
-from ..geodata.grid import Window
-from ..geodata.inputs import open_elevation
-from ..geodata.outputs import Outputs
-from ..geodata.passes import no_data_error
-from ..geodata.references import FilePath, RasterInput
-from ..geodata.source import Source, Windowed
-from ..geodata.tiles import map_tiles, plan_tiles
-from ..geodata.zone_dictionary import read_dictionary
-from ..methods.bpi import horn_slope
-from ..methods.legend import NO_CLASS, Legend, label_key
-from ..methods.zones import DEPTH, Rule, apply_rules, is_upside_down, rule_fault
-from ..reports.page import Report
-from ..reports.zones import add_zones
-from ..run import Run
-from .bpi import BpiSource, check_radii, standardised
-from .pictures import map_picture
+from ...features.bpi import BpiSource, check_radii, standardised
+from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.grid import Window
+from ...geodata.rasters.inputs import open_elevation
+from ...geodata.rasters.source import Source, Windowed
+from ...geodata.references import FilePath, RasterInput
+from ...geodata.stored.class_map import ClassMapWriter
+from ...geodata.stored.zone_dictionary import read_dictionary
+from ...geodata.tiling.passes import no_data_error
+from ...geodata.tiling.tiles import map_tiles, plan_tiles
+from ...methods.classes.legend import NO_CLASS, Legend, label_key
+from ...methods.classes.zones import DEPTH, Rule, apply_rules, is_upside_down, rule_fault
+from ...methods.terrain.bpi import horn_slope
+from ...reports.parts.page import Report
+from ...reports.parts.pictures import map_picture
+from ...reports.zones import add_zones
+from ...run import Run
 
 PLOTTED_CELLS = 250_000
 

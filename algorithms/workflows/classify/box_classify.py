@@ -10,23 +10,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..geodata.box_table import match_bands, read_boxes
-from ..geodata.class_map import MAX_MAP_CLASSES, ClassMapWriter
-from ..geodata.grid import Window
-from ..geodata.inputs import open_features
-from ..geodata.outputs import Outputs
-from ..geodata.passes import no_data_error
-from ..geodata.references import FilePath, RasterInput
-from ..geodata.source import Source
-from ..geodata.tiles import map_tiles, plan_tiles
-from ..limits import check_choice
-from ..methods.boxes import OVERLAP_COLOUR, OVERLAP_RULES, BoxSet, assign, overlap_code
-from ..methods.legend import MAX_CODE, NO_CLASS, Legend, MapClass
-from ..reports.boxes import add_box_map
-from ..reports.page import Report
-from ..run import Run
-from .pictures import map_picture
+from ...errors import SeabedError
+from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.grid import Window
+from ...geodata.rasters.inputs import open_features
+from ...geodata.rasters.source import Source
+from ...geodata.references import FilePath, RasterInput
+from ...geodata.stored.box_table import match_bands, read_boxes
+from ...geodata.stored.class_map import MAX_MAP_CLASSES, ClassMapWriter
+from ...geodata.tiling.passes import no_data_error
+from ...geodata.tiling.tiles import map_tiles, plan_tiles
+from ...limits import check_choice
+from ...methods.classes.boxes import OVERLAP_COLOUR, OVERLAP_RULES, BoxSet, assign, overlap_code
+from ...methods.classes.legend import MAX_CODE, NO_CLASS, Legend, MapClass
+from ...reports.boxes import add_box_map
+from ...reports.parts.page import Report
+from ...reports.parts.pictures import map_picture
+from ...run import Run
 from .signatures import image_sample
 
 

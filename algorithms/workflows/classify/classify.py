@@ -6,24 +6,24 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..geodata.inputs import open_features
-from ..geodata.model_file import write_model
-from ..geodata.outputs import Outputs
-from ..geodata.passes import fixed_sample
-from ..geodata.references import FilePath, LayerInput, RasterInput
-from ..geodata.samples import read_samples
-from ..libraries import require_sklearn
-from ..limits import check_choice
-from ..methods.model import Member
-from ..methods.training import CLASSIFIERS, Learner, band_subsets
-from ..reports.page import Report
-from ..run import Run
-from .directions import with_directions
-from .prediction import Coverage, MapPaths, write_prediction
-from .splits import check_classes, plan_splits
-from .supervised_report import add_supervised_map
-from .training import Accuracy, log_accuracy, train
+from ...errors import SeabedError
+from ...features.directions import with_directions
+from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.inputs import open_features
+from ...geodata.references import FilePath, LayerInput, RasterInput
+from ...geodata.stored.model_file import write_model
+from ...geodata.tiling.passes import fixed_sample
+from ...geodata.vectors.samples import read_samples
+from ...learning.prediction import Coverage, MapPaths, write_prediction
+from ...learning.splits import check_classes, plan_splits
+from ...learning.training import Accuracy, log_accuracy, train
+from ...libraries import require_sklearn
+from ...limits import check_choice
+from ...methods.learning.model import Member
+from ...methods.learning.training import CLASSIFIERS, Learner, band_subsets
+from ...reports.parts.page import Report
+from ...reports.supervised import add_supervised_map
+from ...run import Run
 
 
 def classify(

@@ -7,26 +7,26 @@ from functools import partial
 
 import numpy as np
 
-from ..geodata.inputs import open_features
-from ..geodata.model_file import write_model
-from ..geodata.outputs import Outputs
-from ..geodata.passes import CellSample, fixed_sample
-from ..geodata.references import FilePath, RasterInput
-from ..geodata.source import Source
-from ..geodata.tiles import cancellable
-from ..libraries import require_sklearn
-from ..limits import MAX_BANDS, MAX_CLASSES, check_whole
-from ..methods.clustering import Clustering, cluster_members
-from ..methods.colours import default_colours
-from ..methods.legend import Legend, MapClass
-from ..methods.model import Model
-from ..reports.clusters import add_cluster_map
-from ..reports.page import Report
-from ..run import Run
-from .directions import with_directions
+from ...features.directions import with_directions
+from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.inputs import open_features
+from ...geodata.rasters.source import Source
+from ...geodata.references import FilePath, RasterInput
+from ...geodata.stored.model_file import write_model
+from ...geodata.tiling.passes import CellSample, fixed_sample
+from ...geodata.tiling.tiles import cancellable
+from ...learning.prediction import MapPaths, write_prediction
+from ...libraries import require_sklearn
+from ...limits import MAX_BANDS, MAX_CLASSES, check_whole
+from ...methods.classes.colours import default_colours
+from ...methods.classes.legend import Legend, MapClass
+from ...methods.learning.clusters.clustering import Clustering, cluster_members
+from ...methods.learning.model import Model
+from ...reports.clusters import add_cluster_map
+from ...reports.parts.page import Report
+from ...reports.parts.pictures import map_picture
+from ...run import Run
 from .pca import SAMPLE_CELLS, fit_components
-from .pictures import map_picture
-from .prediction import MapPaths, write_prediction
 
 # Clusters with close numbers lie side by side, so they must not take the palette's neighbouring hues.
 COLOUR_ORDER = (1, 5, 3, 6, 0, 2, 7, 4, 8)

@@ -8,38 +8,38 @@ from pathlib import Path
 
 import numpy as np
 
-from ..geodata.class_map import ClassMap, open_class_map, to_codes
-from ..geodata.inputs import open_features
-from ..geodata.layers import check_layer_path, point_wkb, write_layer
-from ..geodata.model_file import write_model
-from ..geodata.outputs import Outputs
-from ..geodata.passes import values_at
-from ..geodata.references import FilePath, Layer, LayerInput, RasterInput
-from ..geodata.samples import Samples, read_samples
-from ..geodata.source import Source, check_fits
-from ..geodata.styles import write_point_style
-from ..libraries import require_sklearn
-from ..limits import MAX_CLASSES, MAX_WINDOW, check_whole, check_window
-from ..methods.folds import spatial_blocks
-from ..methods.growing import Surroundings
-from ..methods.merging import winning_classes
-from ..methods.model import Model
-from ..methods.training import Learner
-from ..methods.validation import Split
-from ..reports.ksvm import add_comparison, add_growth, gain_in_words
-from ..reports.maps import add_map
-from ..reports.page import Report
-from ..run import Run
+from ...features.directions import with_directions
+from ...geodata.outputs.staging import Outputs
+from ...geodata.outputs.styles import write_point_style
+from ...geodata.rasters.inputs import open_features
+from ...geodata.rasters.source import Source, check_fits
+from ...geodata.references import FilePath, Layer, LayerInput, RasterInput
+from ...geodata.stored.class_map import ClassMap, open_class_map, to_codes
+from ...geodata.stored.model_file import write_model
+from ...geodata.tiling.passes import values_at
+from ...geodata.vectors.layers import check_layer_path, point_wkb, write_layer
+from ...geodata.vectors.samples import Samples, read_samples
+from ...learning.cross_validation import cross_validate
+from ...learning.prediction import MapPaths, write_prediction
+from ...learning.splits import check_classes, plan_splits
+from ...learning.training import Accuracy, log_accuracy, train
+from ...libraries import require_sklearn
+from ...limits import MAX_CLASSES, MAX_WINDOW, check_whole, check_window
+from ...methods.assessment.folds import spatial_blocks
+from ...methods.assessment.validation import Split
+from ...methods.classes.merging import winning_classes
+from ...methods.learning.growing import Surroundings
+from ...methods.learning.model import Model
+from ...methods.learning.training import Learner
+from ...reports.ksvm import add_comparison, add_growth, gain_in_words
+from ...reports.parts.maps import add_map
+from ...reports.parts.page import Report
+from ...reports.parts.pictures import map_picture
+from ...reports.supervised import add_supervised_map
+from ...run import Run
+from ..refine_and_assess.smooth import write_smoothed
 from .cluster import fit_clusters
-from .cross_validation import cross_validate
-from .directions import with_directions
 from .label_clusters import Ballot, add_votes
-from .pictures import map_picture
-from .prediction import MapPaths, write_prediction
-from .smooth import write_smoothed
-from .splits import check_classes, plan_splits
-from .supervised_report import add_supervised_map
-from .training import Accuracy, log_accuracy, train
 
 MAX_GROW_RADIUS = 100
 

@@ -6,22 +6,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..geodata.class_map import ClassMap, open_class_map, to_codes
-from ..geodata.outputs import Outputs
-from ..geodata.references import FilePath, LayerInput, RasterInput
-from ..geodata.samples import Samples, read_samples
-from ..methods.merging import count_votes, winning_classes
-from ..methods.validation import Split, Validation
-from ..phrases import listed
-from ..reports.accuracy import add_confusion_matrix, add_validation
-from ..reports.maps import add_areas, add_map
-from ..reports.page import Cell, Report, percent
-from ..reports.samples import add_samples
-from ..run import Run
-from .merge_classes import write_recoded
-from .pictures import map_picture
-from .splits import check_classes, plan_splits
-from .training import Accuracy, log_accuracy
+from ...geodata.outputs.staging import Outputs
+from ...geodata.references import FilePath, LayerInput, RasterInput
+from ...geodata.stored.class_map import ClassMap, open_class_map, to_codes
+from ...geodata.vectors.samples import Samples, read_samples
+from ...learning.splits import check_classes, plan_splits
+from ...learning.training import Accuracy, log_accuracy
+from ...methods.assessment.validation import Split, Validation
+from ...methods.classes.merging import count_votes, winning_classes
+from ...phrases import listed
+from ...reports.parts.accuracy import add_confusion_matrix, add_validation
+from ...reports.parts.maps import add_areas, add_map
+from ...reports.parts.page import Cell, Report, percent
+from ...reports.parts.pictures import map_picture
+from ...reports.parts.samples import add_samples
+from ...run import Run
+from ..refine_and_assess.merge_classes import write_recoded
 
 FEW_VOTES = 5
 

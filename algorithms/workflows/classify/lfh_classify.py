@@ -10,20 +10,20 @@ from pathlib import Path
 
 import numpy as np
 
-from ..geodata.class_map import ClassMapWriter
-from ..geodata.geotiff import FeatureWriter
-from ..geodata.grid import Window
-from ..geodata.outputs import Outputs
-from ..geodata.passes import no_data_error
-from ..geodata.prototype_table import read_prototypes
-from ..geodata.references import FilePath, RasterInput
-from ..geodata.source import Source
-from ..geodata.tiles import map_tiles, plan_tiles
-from ..limits import check_choice, check_range
-from ..methods.legend import NO_CLASS
-from ..methods.prototypes import METRICS, PrototypeSet, nearest_prototype
-from ..run import Run
-from .lfh import open_histograms, paced
+from ...features.lfh import open_histograms, paced
+from ...geodata.outputs.geotiff import FeatureWriter
+from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.grid import Window
+from ...geodata.rasters.source import Source
+from ...geodata.references import FilePath, RasterInput
+from ...geodata.stored.class_map import ClassMapWriter
+from ...geodata.stored.prototype_table import read_prototypes
+from ...geodata.tiling.passes import no_data_error
+from ...geodata.tiling.tiles import map_tiles, plan_tiles
+from ...limits import check_choice, check_range
+from ...methods.classes.legend import NO_CLASS
+from ...methods.texture.prototypes import METRICS, PrototypeSet, nearest_prototype
+from ...run import Run
 
 # The symmetric chi-squared distance that one histogram adds when it has no bin in common with the prototype's.
 UNLIKE = 2

@@ -9,24 +9,24 @@ from pathlib import Path
 
 import numpy as np
 
-from ..geodata.align import align
-from ..geodata.outputs import Outputs
-from ..geodata.passes import fixed_sample, no_data_error, patch_sample
-from ..geodata.prototype_table import write_prototypes
-from ..geodata.references import FilePath, RasterInput
-from ..geodata.tiles import cancellable
-from ..libraries import require_sklearn
-from ..limits import MAX_CLASSES, check_range
-from ..methods.kmeans import fit_kmeans
-from ..methods.lfh import LfhSettings
-from ..methods.prototypes import Prototype, PrototypeSet, nearest_prototype, spectral_order, spread
-from ..reports.maps import add_areas, add_map
-from ..reports.page import Report
-from ..reports.prototypes import add_prototypes
-from ..run import Run
-from .lfh import LfhBlockSource, LfhSource, open_histograms, paced
+from ...features.lfh import LfhBlockSource, LfhSource, open_histograms, paced
+from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.align import align
+from ...geodata.references import FilePath, RasterInput
+from ...geodata.stored.prototype_table import write_prototypes
+from ...geodata.tiling.passes import fixed_sample, no_data_error, patch_sample
+from ...geodata.tiling.tiles import cancellable
+from ...libraries import require_sklearn
+from ...limits import MAX_CLASSES, check_range
+from ...methods.learning.clusters.kmeans import fit_kmeans
+from ...methods.texture.lfh import LfhSettings
+from ...methods.texture.prototypes import Prototype, PrototypeSet, nearest_prototype, spectral_order, spread
+from ...reports.parts.maps import add_areas, add_map
+from ...reports.parts.page import Report
+from ...reports.parts.pictures import map_picture
+from ...reports.prototypes import add_prototypes
+from ...run import Run
 from .lfh_classify import write_nearest
-from .pictures import map_picture
 
 SAMPLE_SIZE = 30_000
 

@@ -8,20 +8,21 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..geodata.layers import check_layer_path, point_wkb, read_layer, write_layer
-from ..geodata.outputs import Outputs
-from ..geodata.passes import fixed_sample, values_at
-from ..geodata.prototype_table import write_prototypes
-from ..geodata.references import FilePath, Layer, LayerInput, RasterInput
-from ..geodata.samples import CLASS_FIELDS, Samples, read_samples
-from ..geodata.source import Source
-from ..geodata.styles import write_point_style
-from ..limits import MAX_CLASSES, check_range
-from ..methods.legend import code_labels, label_key
-from ..methods.lfh import LfhSettings
-from ..methods.lfm import RING
-from ..methods.prototypes import (
+from ...errors import SeabedError
+from ...features.lfh import LfhBlockSource, LfhSource, open_histograms
+from ...geodata.outputs.staging import Outputs
+from ...geodata.outputs.styles import write_point_style
+from ...geodata.rasters.source import Source
+from ...geodata.references import FilePath, Layer, LayerInput, RasterInput
+from ...geodata.stored.prototype_table import write_prototypes
+from ...geodata.tiling.passes import fixed_sample, values_at
+from ...geodata.vectors.layers import check_layer_path, point_wkb, read_layer, write_layer
+from ...geodata.vectors.samples import CLASS_FIELDS, Samples, read_samples
+from ...limits import MAX_CLASSES, check_range
+from ...methods.classes.legend import code_labels, label_key
+from ...methods.texture.lfh import LfhSettings
+from ...methods.texture.lfm import RING
+from ...methods.texture.prototypes import (
     ZERO_NAME,
     Prototype,
     PrototypeSet,
@@ -30,11 +31,10 @@ from ..methods.prototypes import (
     spread,
     zero_shares,
 )
-from ..reports.page import Report
-from ..reports.prototypes import add_prototypes
-from ..reports.samples import add_samples
-from ..run import Run
-from .lfh import LfhBlockSource, LfhSource, open_histograms
+from ...reports.parts.page import Report
+from ...reports.parts.samples import add_samples
+from ...reports.prototypes import add_prototypes
+from ...run import Run
 
 
 @dataclass(frozen=True)

@@ -7,24 +7,24 @@ from functools import partial
 
 import numpy as np
 
-from ..geodata.csv_output import write_csv
-from ..geodata.geotiff import write_features
-from ..geodata.grid import Window
-from ..geodata.inputs import open_features
-from ..geodata.outputs import Outputs
-from ..geodata.passes import fixed_sample
-from ..geodata.references import FilePath, RasterInput
-from ..geodata.source import Source
-from ..geodata.tiles import cancellable
-from ..limits import MAX_BANDS, check_whole
-from ..methods.components import Components
-from ..methods.feature_space import FeatureSpace
-from ..methods.model import choose_member
-from ..phrases import listed
-from ..reports.components import add_components
-from ..reports.page import Report
-from ..run import Run
-from .directions import with_directions
+from ...features.directions import with_directions
+from ...geodata.outputs.csv_output import write_csv
+from ...geodata.outputs.geotiff import write_features
+from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.grid import Window
+from ...geodata.rasters.inputs import open_features
+from ...geodata.rasters.source import Source
+from ...geodata.references import FilePath, RasterInput
+from ...geodata.tiling.passes import fixed_sample
+from ...geodata.tiling.tiles import cancellable
+from ...limits import MAX_BANDS, check_whole
+from ...methods.learning.clusters.components import Components
+from ...methods.learning.clusters.feature_space import FeatureSpace
+from ...methods.learning.model import choose_member
+from ...phrases import listed
+from ...reports.parts.components import add_components
+from ...reports.parts.page import Report
+from ...run import Run
 
 SAMPLE_CELLS = 50_000
 

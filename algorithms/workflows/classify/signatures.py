@@ -7,23 +7,23 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..geodata.box_table import write_boxes
-from ..geodata.inputs import open_features
-from ..geodata.layers import as_table, read_layer
-from ..geodata.outputs import Outputs
-from ..geodata.passes import fixed_sample
-from ..geodata.references import FilePath, LayerInput, RasterInput
-from ..geodata.samples import UNLABELLED, SetAside, read_labels, read_samples
-from ..geodata.source import Source
-from ..geodata.tables import checked
-from ..limits import check_choice, check_range
-from ..methods.boxes import BoxSet
-from ..methods.signatures import LIMITS, LimitRule, Signatures
-from ..reports.boxes import add_signatures
-from ..reports.page import Report
-from ..reports.samples import add_samples
-from ..run import Run
+from ...errors import SeabedError
+from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.inputs import open_features
+from ...geodata.rasters.source import Source
+from ...geodata.references import FilePath, LayerInput, RasterInput
+from ...geodata.stored.box_table import write_boxes
+from ...geodata.tables.reader import checked
+from ...geodata.tiling.passes import fixed_sample
+from ...geodata.vectors.layers import as_table, read_layer
+from ...geodata.vectors.samples import UNLABELLED, SetAside, read_labels, read_samples
+from ...limits import check_choice, check_range
+from ...methods.classes.boxes import BoxSet
+from ...methods.classes.signatures import LIMITS, LimitRule, Signatures
+from ...reports.boxes import add_signatures
+from ...reports.parts.page import Report
+from ...reports.parts.samples import add_samples
+from ...run import Run
 
 FEW_SAMPLES = 5
 PLOTTED_CELLS = 60_000

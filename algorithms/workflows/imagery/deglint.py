@@ -6,18 +6,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..geodata.grid import Window
-from ..geodata.inputs import masked
-from ..geodata.outputs import Outputs
-from ..geodata.passes import thumbnail
-from ..geodata.references import FilePath, LayerInput, RasterInput
-from ..geodata.source import Source
-from ..methods.water_column import Fit, glint_fit, remove_glint
-from ..reports.imagery import PICTURE_SIDE, add_glint
-from ..reports.page import Report
-from ..run import Run
-from .imagery import FEW_CELLS, check_infrared, open_bands, polygon_values, write_image
+from ...errors import SeabedError
+from ...features.imagery import FEW_CELLS, check_infrared, open_bands, polygon_values, write_image
+from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.grid import Window
+from ...geodata.rasters.inputs import masked
+from ...geodata.rasters.source import Source
+from ...geodata.references import FilePath, LayerInput, RasterInput
+from ...geodata.tiling.passes import thumbnail
+from ...methods.imagery.water_column import Fit, glint_fit, remove_glint
+from ...reports.imagery import PICTURE_SIDE, add_glint
+from ...reports.parts.page import Report
+from ...run import Run
 
 WEAK_R2 = 0.5
 

@@ -7,20 +7,20 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..geodata.geotiff import write_features
-from ..geodata.grid import Window
-from ..geodata.inputs import masked
-from ..geodata.outputs import Outputs
-from ..geodata.passes import thumbnail
-from ..geodata.references import FilePath, LayerInput, RasterInput
-from ..geodata.source import Source
-from ..limits import check_range
-from ..methods.water_column import Fit, attenuation_fit, log_signal
-from ..reports.imagery import PICTURE_SIDE, add_deep_water, add_indices
-from ..reports.page import Report
-from ..run import Run
-from .imagery import FEW_CELLS, open_bands, polygon_values
+from ...errors import SeabedError
+from ...features.imagery import FEW_CELLS, open_bands, polygon_values
+from ...geodata.outputs.geotiff import write_features
+from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.grid import Window
+from ...geodata.rasters.inputs import masked
+from ...geodata.rasters.source import Source
+from ...geodata.references import FilePath, LayerInput, RasterInput
+from ...geodata.tiling.passes import thumbnail
+from ...limits import check_range
+from ...methods.imagery.water_column import Fit, attenuation_fit, log_signal
+from ...reports.imagery import PICTURE_SIDE, add_deep_water, add_indices
+from ...reports.parts.page import Report
+from ...run import Run
 
 WEAK_CORRELATION = 0.8
 NARROW_SPREAD = 0.05  # The SD of X: the signal varies by 5%, as it does over about a metre of clear water.

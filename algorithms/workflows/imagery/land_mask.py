@@ -9,20 +9,20 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..geodata.class_map import ClassMapWriter
-from ..geodata.grid import Window
-from ..geodata.inputs import on_grid, open_raster
-from ..geodata.outputs import Outputs
-from ..geodata.passes import fixed_sample
-from ..geodata.raster import Raster
-from ..geodata.references import FilePath, LayerInput, RasterInput
-from ..geodata.source import Masked, Source
-from ..geodata.tiles import map_tiles
-from ..methods.legend import NO_CLASS, Legend, MapClass
-from ..methods.water import TWO_MODES, Bodies, find_bodies, find_sea, label_water, water_threshold
-from ..run import Run
-from .imagery import check_infrared, polygon_values, write_image
+from ...errors import SeabedError
+from ...features.imagery import check_infrared, polygon_values, write_image
+from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.grid import Window
+from ...geodata.rasters.inputs import on_grid, open_raster
+from ...geodata.rasters.raster import Raster
+from ...geodata.rasters.source import Masked, Source
+from ...geodata.references import FilePath, LayerInput, RasterInput
+from ...geodata.stored.class_map import ClassMapWriter
+from ...geodata.tiling.passes import fixed_sample
+from ...geodata.tiling.tiles import map_tiles
+from ...methods.classes.legend import NO_CLASS, Legend, MapClass
+from ...methods.imagery.water import TWO_MODES, Bodies, find_bodies, find_sea, label_water, water_threshold
+from ...run import Run
 
 LEGEND = Legend((MapClass(0, "Land", "#c9b48a"), MapClass(1, "Water", "#88ccee")))
 TILE = 512  # Fixed, so that even a tie for the largest body of water always ends the same way.

@@ -9,18 +9,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..geodata.crs import crs_name, is_geographic, same_crs, to_wkt, transform_points
-from ..geodata.geotiff import FeatureWriter
-from ..geodata.grid import Grid, Window
-from ..geodata.outputs import Outputs
-from ..geodata.references import FilePath, LayerInput
-from ..geodata.soundings import Soundings
-from ..geodata.spool import Spool
-from ..geodata.tiles import map_tiles
-from ..limits import MAX_CELLS, check_choice
-from ..methods.gridding import EDGE, NEIGHBOURS, cell_means, inverse_distance
-from ..run import Run
+from ...errors import SeabedError
+from ...geodata.crs import crs_name, is_geographic, same_crs, to_wkt, transform_points
+from ...geodata.outputs.geotiff import FeatureWriter
+from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.grid import Grid, Window
+from ...geodata.references import FilePath, LayerInput
+from ...geodata.tiling.tiles import map_tiles
+from ...geodata.vectors.soundings import Soundings
+from ...geodata.vectors.spool import Spool
+from ...limits import MAX_CELLS, check_choice
+from ...methods.soundings.gridding import EDGE, NEIGHBOURS, cell_means, inverse_distance
+from ...run import Run
 
 METHODS = ("mean", "nearest", "inverse_distance")
 BLOCK = 256

@@ -7,19 +7,19 @@ from functools import partial
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..geodata.csv_output import write_csv
-from ..geodata.outputs import Outputs
-from ..geodata.references import FilePath
-from ..geodata.spool import Spool
-from ..geodata.swaths import Swath, SwathTable, arrange_line
-from ..geodata.table_layout import distinct_columns
-from ..geodata.tiles import cancellable
-from ..limits import check_range
-from ..methods.heave import ping_heave
-from ..reports.heave import LineHeave, Stretch, describe_heave
-from ..reports.page import Report
-from ..run import Run
+from ...errors import SeabedError
+from ...geodata.outputs.csv_output import write_csv
+from ...geodata.outputs.staging import Outputs
+from ...geodata.references import FilePath
+from ...geodata.tables.layout import distinct_columns
+from ...geodata.tiling.tiles import cancellable
+from ...geodata.vectors.spool import Spool
+from ...geodata.vectors.swaths import Swath, SwathTable, arrange_line
+from ...limits import check_range
+from ...methods.soundings.heave import ping_heave
+from ...reports.heave import LineHeave, Stretch, describe_heave
+from ...reports.parts.page import Report
+from ...run import Run
 
 MAX_FILTER_SIZE = 2000
 SHOWN_PINGS = 400

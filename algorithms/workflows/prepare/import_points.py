@@ -8,15 +8,15 @@ from functools import partial
 
 import numpy as np
 
-from ..geodata.coordinates import table_points
-from ..geodata.crs import to_wkt
-from ..geodata.layers import check_layer_path, table_layer, with_points, write_layer
-from ..geodata.outputs import Outputs
-from ..geodata.references import FilePath
-from ..geodata.table_layout import line_list
-from ..geodata.tables import read_table
-from ..geodata.tiles import cancellable
-from ..run import Run
+from ...geodata.crs import to_wkt
+from ...geodata.outputs.staging import Outputs
+from ...geodata.references import FilePath
+from ...geodata.tables.coordinates import table_points
+from ...geodata.tables.layout import line_list
+from ...geodata.tables.reader import read_table
+from ...geodata.tiling.tiles import cancellable
+from ...geodata.vectors.layers import check_layer_path, table_layer, with_points, write_layer
+from ...run import Run
 
 
 def import_points(

@@ -9,18 +9,18 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..errors import Cancelled, SeabedError
-from ..geodata.coordinate_columns import named_axes
-from ..geodata.layers import as_table, check_layer_path, read_layer, write_layer
-from ..geodata.outputs import Outputs
-from ..geodata.references import FilePath, Layer, LayerInput
-from ..geodata.soundings import find_column, missing_column
-from ..geodata.table_layout import distinct_columns, line_list
-from ..geodata.table_numbers import is_missing
-from ..geodata.tables import Table
-from ..limits import check_choice
-from ..methods.sediment import folk5, wentworth
-from ..run import Run
+from ...errors import Cancelled, SeabedError
+from ...geodata.outputs.staging import Outputs
+from ...geodata.references import FilePath, Layer, LayerInput
+from ...geodata.tables.coordinate_columns import named_axes
+from ...geodata.tables.layout import distinct_columns, line_list
+from ...geodata.tables.numbers import is_missing
+from ...geodata.tables.reader import Table
+from ...geodata.vectors.layers import as_table, check_layer_path, read_layer, write_layer
+from ...geodata.vectors.soundings import find_column, missing_column
+from ...limits import check_choice
+from ...methods.classes.sediment import folk5, wentworth
+from ...run import Run
 
 SCHEMES = ("wentworth", "folk5")
 DIAMETER_NAMES = ("diameter", "d50", "d50mm", "grainsize", "grainsizemm")

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..errors import SeabedError
-from ..geodata.geotiff import write_features
-from ..geodata.inputs import distinct_names, on_grid, open_raster
-from ..geodata.outputs import Outputs
-from ..geodata.references import FilePath, RasterInput
-from ..geodata.source import Stack, find_bands
-from ..run import Run
+from ...errors import SeabedError
+from ...geodata.outputs.geotiff import write_features
+from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.inputs import distinct_names, on_grid, open_raster
+from ...geodata.rasters.source import Stack, find_bands
+from ...geodata.references import FilePath, RasterInput
+from ...run import Run
 
 
 def stack(

@@ -9,20 +9,20 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..geodata.class_map import ClassMapWriter
-from ..geodata.crs import to_wkt
-from ..geodata.geotiff import FeatureWriter, GeoTiffWriter
-from ..geodata.grid import Grid, Window
-from ..geodata.layers import point_wkb, write_layer
-from ..geodata.outputs import Outputs
-from ..geodata.references import FilePath, Layer
-from ..geodata.styles import write_point_style, write_rgb_style, write_style
-from ..geodata.tiles import map_tiles
-from ..limits import check_range
-from ..methods import synthetic_seabed as synthetic
-from ..methods.legend import Legend
-from ..run import Run
+from ...errors import SeabedError
+from ...geodata.crs import to_wkt
+from ...geodata.outputs.geotiff import FeatureWriter, GeoTiffWriter
+from ...geodata.outputs.staging import Outputs
+from ...geodata.outputs.styles import write_point_style, write_rgb_style, write_style
+from ...geodata.rasters.grid import Grid, Window
+from ...geodata.references import FilePath, Layer
+from ...geodata.stored.class_map import ClassMapWriter
+from ...geodata.tiling.tiles import map_tiles
+from ...geodata.vectors.layers import point_wkb, write_layer
+from ...limits import check_range
+from ...methods.classes.legend import Legend
+from ...methods.synthetic import seabed as synthetic
+from ...run import Run
 
 CRS, WEST, NORTH = "EPSG:32756", 500_000.0, 8_400_000.0  # Open ocean: there is no such island.
 NOTICE = "Synthetic data from Seabed Mapper's example survey. It shows no real place."

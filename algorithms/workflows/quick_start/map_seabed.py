@@ -7,25 +7,33 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..geodata.model_file import write_model
-from ..geodata.outputs import Outputs
-from ..geodata.passes import patch_sample, values_at
-from ..geodata.references import FilePath, LayerInput, RasterInput
-from ..geodata.samples import read_samples
-from ..libraries import require_sklearn
-from ..limits import MAX_CLASSES, check_range
-from ..methods.model import Model
-from ..methods.training import Learner
-from ..reports.clusters import add_cluster_map
-from ..reports.page import Report
-from ..run import Run
-from .cluster import fit_clusters
-from .pictures import map_picture
-from .prediction import MapPaths, write_prediction
-from .recipe import WINDOWS, Survey, SurveyFeatures, input_of, log_missing_inputs, open_survey, plan_recipe
-from .splits import check_classes, plan_splits
-from .supervised_report import add_supervised_map
-from .training import Accuracy, log_accuracy, train
+from ...features.recipe import (
+    WINDOWS,
+    Survey,
+    SurveyFeatures,
+    input_of,
+    log_missing_inputs,
+    open_survey,
+    plan_recipe,
+)
+from ...geodata.outputs.staging import Outputs
+from ...geodata.references import FilePath, LayerInput, RasterInput
+from ...geodata.stored.model_file import write_model
+from ...geodata.tiling.passes import patch_sample, values_at
+from ...geodata.vectors.samples import read_samples
+from ...learning.prediction import MapPaths, write_prediction
+from ...learning.splits import check_classes, plan_splits
+from ...learning.training import Accuracy, log_accuracy, train
+from ...libraries import require_sklearn
+from ...limits import MAX_CLASSES, check_range
+from ...methods.learning.model import Model
+from ...methods.learning.training import Learner
+from ...reports.clusters import add_cluster_map
+from ...reports.parts.page import Report
+from ...reports.parts.pictures import map_picture
+from ...reports.supervised import add_supervised_map
+from ...run import Run
+from ..classify.cluster import fit_clusters
 
 COMPONENTS = 5
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from ..geodata.class_map import open_class_map
-from ..geodata.outputs import Outputs
-from ..geodata.palette_file import check_palette_name, read_palette, read_preset, write_palette
-from ..geodata.references import FilePath, RasterInput
-from ..geodata.styles import style_path
-from ..methods.legend import Legend
-from ..methods.palette import Restyled, class_list, restyle, shared_names
-from ..run import Run
+from ...geodata.outputs.staging import Outputs
+from ...geodata.outputs.styles import style_path
+from ...geodata.references import FilePath, RasterInput
+from ...geodata.stored.class_map import open_class_map
+from ...geodata.stored.palette_file import check_palette_name, read_palette, read_preset, write_palette
+from ...methods.classes.legend import Legend
+from ...methods.classes.palette import Restyled, class_list, restyle, shared_names
+from ...run import Run
 from .merge_classes import write_recoded
 
 

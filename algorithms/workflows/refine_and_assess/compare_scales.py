@@ -8,32 +8,32 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..geodata.csv_output import write_csv
-from ..geodata.inputs import open_elevation, open_raster
-from ..geodata.outputs import Outputs
-from ..geodata.passes import no_data_error, patch_sample, values_at
-from ..geodata.references import FilePath, LayerInput, RasterInput
-from ..geodata.samples import Samples, read_samples
-from ..geodata.source import Source, check_fits
-from ..geodata.tiles import cancellable
-from ..libraries import require_sklearn
-from ..limits import MAX_WINDOW, check_choice, check_range, check_window
-from ..methods.glcm import GlcmSettings
-from ..methods.lfh import LfhSettings
-from ..methods.scales import COMPONENTS, Scale
-from ..methods.terrain import THESIS_MEASURES
-from ..methods.training import Learner
-from ..methods.validation import Validation
-from ..reports.page import Report
-from ..reports.samples import add_samples
-from ..reports.scales import add_scales
-from ..run import Run
-from .cross_validation import cross_validate
-from .glcm import GlcmSource, with_edges
-from .lfh import LfhSource, with_ranges
-from .splits import check_classes, plan_splits
-from .terrain import TerrainSource
+from ...errors import SeabedError
+from ...features.glcm import GlcmSource, with_edges
+from ...features.lfh import LfhSource, with_ranges
+from ...features.terrain import TerrainSource
+from ...geodata.outputs.csv_output import write_csv
+from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.inputs import open_elevation, open_raster
+from ...geodata.rasters.source import Source, check_fits
+from ...geodata.references import FilePath, LayerInput, RasterInput
+from ...geodata.tiling.passes import no_data_error, patch_sample, values_at
+from ...geodata.tiling.tiles import cancellable
+from ...geodata.vectors.samples import Samples, read_samples
+from ...learning.cross_validation import cross_validate
+from ...learning.splits import check_classes, plan_splits
+from ...libraries import require_sklearn
+from ...limits import MAX_WINDOW, check_choice, check_range, check_window
+from ...methods.assessment.scales import COMPONENTS, Scale
+from ...methods.assessment.validation import Validation
+from ...methods.learning.training import Learner
+from ...methods.terrain.measures import THESIS_MEASURES
+from ...methods.texture.glcm import GlcmSettings
+from ...methods.texture.lfh import LfhSettings
+from ...reports.parts.page import Report
+from ...reports.parts.samples import add_samples
+from ...reports.scales import add_scales
+from ...run import Run
 
 FAMILIES = {"terrain": "terrain measures", "glcm": "GLCM textures", "lfh": "local Fourier histograms"}
 MOST_WINDOWS = 30

@@ -9,29 +9,29 @@ from functools import partial
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..errors import SeabedError
-from ..geodata.class_map import ClassMap, open_class_map, to_codes
-from ..geodata.csv_output import write_csv
-from ..geodata.grid import Window
-from ..geodata.inputs import on_grid
-from ..geodata.outputs import Outputs
-from ..geodata.passes import values_at
-from ..geodata.references import FilePath, LayerInput, RasterInput
-from ..geodata.samples import Samples, read_samples
-from ..geodata.source import Source
-from ..geodata.tiles import cancellable, map_tiles, plan_tiles
-from ..methods.accuracy import ConfusionMatrix
-from ..methods.assessment import Assessment, Matching, match_classes, place_interval, sample_places
-from ..methods.legend import NO_CLASS, Legend, MapClass, label_key, label_text
-from ..phrases import listed, quoted
-from ..reports.assessment import add_assessment, matrix_table, warn_of_weak_tests
-from ..reports.maps import add_areas, add_map
-from ..reports.page import Report
-from ..reports.samples import add_samples
-from ..run import Run
-from .pictures import map_picture
+from ...errors import SeabedError
+from ...geodata.outputs.csv_output import write_csv
+from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.grid import Window
+from ...geodata.rasters.inputs import on_grid
+from ...geodata.rasters.source import Source
+from ...geodata.references import FilePath, LayerInput, RasterInput
+from ...geodata.stored.class_map import ClassMap, open_class_map, to_codes
+from ...geodata.tiling.passes import values_at
+from ...geodata.tiling.tiles import cancellable, map_tiles, plan_tiles
+from ...geodata.vectors.samples import Samples, read_samples
+from ...learning.splits import sample_blocks
+from ...methods.assessment.accuracy import ConfusionMatrix
+from ...methods.assessment.reference import Assessment, Matching, match_classes, place_interval, sample_places
+from ...methods.classes.legend import NO_CLASS, Legend, MapClass, label_key, label_text
+from ...phrases import listed, quoted
+from ...reports.assessment import add_assessment, matrix_table, warn_of_weak_tests
+from ...reports.parts.maps import add_areas, add_map
+from ...reports.parts.page import Report
+from ...reports.parts.pictures import map_picture
+from ...reports.parts.samples import add_samples
+from ...run import Run
 from .sampling_design import STRATUM_FIELD
-from .splits import sample_blocks
 
 
 def confusion_matrix(

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..geodata.class_map import ClassMap, open_class_map, write_class_map
-from ..geodata.grid import Window
-from ..geodata.outputs import Outputs
-from ..geodata.references import FilePath, RasterInput
-from ..methods.legend import NO_CLASS, Legend
-from ..methods.merging import merge_legend
-from ..run import Run
+from ...errors import SeabedError
+from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.grid import Window
+from ...geodata.references import FilePath, RasterInput
+from ...geodata.stored.class_map import ClassMap, open_class_map, write_class_map
+from ...methods.classes.legend import NO_CLASS, Legend
+from ...methods.classes.merging import merge_legend
+from ...run import Run
 
 
 def merge_classes(

@@ -6,21 +6,21 @@ from functools import partial
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..geodata.class_map import ClassMap, open_class_map
-from ..geodata.crs import WGS84, is_geographic, transform_points
-from ..geodata.grid import Window
-from ..geodata.layers import check_layer_path, point_wkb, write_layer
-from ..geodata.outputs import Outputs
-from ..geodata.passes import cell_lots
-from ..geodata.places import local_metres, on_earth
-from ..geodata.references import FilePath, Layer, RasterInput
-from ..geodata.styles import write_point_style
-from ..geodata.tiles import cancellable, map_tiles
-from ..limits import check_range
-from ..methods.legend import NO_CLASS, Legend
-from ..methods.stratified import allocate, spaced_points
-from ..run import Run
+from ...errors import SeabedError
+from ...geodata.crs import WGS84, is_geographic, transform_points
+from ...geodata.outputs.staging import Outputs
+from ...geodata.outputs.styles import write_point_style
+from ...geodata.rasters.grid import Window
+from ...geodata.references import FilePath, Layer, RasterInput
+from ...geodata.stored.class_map import ClassMap, open_class_map
+from ...geodata.tiling.passes import cell_lots
+from ...geodata.tiling.tiles import cancellable, map_tiles
+from ...geodata.vectors.layers import check_layer_path, point_wkb, write_layer
+from ...geodata.vectors.places import local_metres, on_earth
+from ...limits import check_range
+from ...methods.assessment.stratified import allocate, spaced_points
+from ...methods.classes.legend import NO_CLASS, Legend
+from ...run import Run
 
 MAX_POINTS = 100_000
 CANDIDATES = 200_000  # The cells that are tried when points must keep apart.

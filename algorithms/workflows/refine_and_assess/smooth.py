@@ -9,19 +9,19 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import SeabedError
-from ..geodata.class_map import ClassMap, ClassMapWriter, open_class_map, to_codes
-from ..geodata.grid import Window
-from ..geodata.outputs import Outputs
-from ..geodata.raster import Raster
-from ..geodata.references import FilePath, RasterInput
-from ..geodata.source import Source, check_fits
-from ..geodata.tiles import map_tiles, plan_tiles
-from ..limits import check_choice, check_range, check_window
-from ..methods.legend import NO_CLASS
-from ..methods.smoothing import absorb_patches, majority, median
-from ..methods.windows import trim
-from ..run import Run
+from ...errors import SeabedError
+from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.grid import Window
+from ...geodata.rasters.raster import Raster
+from ...geodata.rasters.source import Source, check_fits
+from ...geodata.references import FilePath, RasterInput
+from ...geodata.stored.class_map import ClassMap, ClassMapWriter, open_class_map, to_codes
+from ...geodata.tiling.tiles import map_tiles, plan_tiles
+from ...limits import check_choice, check_range, check_window
+from ...methods.classes.legend import NO_CLASS
+from ...methods.classes.smoothing import absorb_patches, majority, median
+from ...methods.windows import trim
+from ...run import Run
 
 METHODS = ("majority", "median", "minimum_patch")
 MAX_PATCH = 2500  # A tile must be read with the whole of each small patch, however thin and long.

@@ -7,21 +7,21 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..errors import SeabedError
-from ..geodata.crs import crs_name
-from ..geodata.layers import check_layer_path, read_layer, write_layer
-from ..geodata.outputs import Outputs
-from ..geodata.places import feature_places, local_metres
-from ..geodata.references import FilePath, Layer, LayerInput
-from ..geodata.samples import read_labels
-from ..geodata.shapes import simple_parts
-from ..geodata.styles import write_point_style
-from ..geodata.tables import checked
-from ..geodata.tiles import cancellable
-from ..limits import check_choice, check_range
-from ..methods.folds import deal_groups, default_block_size, spatial_blocks
-from ..methods.legend import Legend
-from ..run import Run
+from ...errors import SeabedError
+from ...geodata.crs import crs_name
+from ...geodata.outputs.staging import Outputs
+from ...geodata.outputs.styles import write_point_style
+from ...geodata.references import FilePath, Layer, LayerInput
+from ...geodata.tables.reader import checked
+from ...geodata.tiling.tiles import cancellable
+from ...geodata.vectors.layers import check_layer_path, read_layer, write_layer
+from ...geodata.vectors.places import feature_places, local_metres
+from ...geodata.vectors.samples import read_labels
+from ...geodata.vectors.shapes import simple_parts
+from ...limits import check_choice, check_range
+from ...methods.assessment.folds import deal_groups, default_block_size, spatial_blocks
+from ...methods.classes.legend import Legend
+from ...run import Run
 
 METHODS = ("spatial", "random")
 NOMINAL_CELL = 1.0  # Metres. There is no raster, and blocks are at least ten cells wide.

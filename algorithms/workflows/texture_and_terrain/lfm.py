@@ -7,18 +7,18 @@ from functools import partial
 
 import numpy as np
 
-from ..geodata.geotiff import GeoTiffWriter, write_features
-from ..geodata.grid import Window
-from ..geodata.inputs import open_raster
-from ..geodata.outputs import Outputs
-from ..geodata.passes import fixed_sample, no_data_error
-from ..geodata.references import FilePath, RasterInput
-from ..geodata.source import Source, Windowed, check_fits
-from ..geodata.styles import write_rgb_style
-from ..geodata.tiles import map_tiles, plan_tiles
-from ..methods.lfh import LfhSettings
-from ..methods.lfm import default_ranges, fourier_colours, local_fourier_maps, spike_proof_ranges
-from ..run import Run
+from ...geodata.outputs.geotiff import GeoTiffWriter, write_features
+from ...geodata.outputs.staging import Outputs
+from ...geodata.outputs.styles import write_rgb_style
+from ...geodata.rasters.grid import Window
+from ...geodata.rasters.inputs import open_raster
+from ...geodata.rasters.source import Source, Windowed, check_fits
+from ...geodata.references import FilePath, RasterInput
+from ...geodata.tiling.passes import fixed_sample, no_data_error
+from ...geodata.tiling.tiles import map_tiles, plan_tiles
+from ...methods.texture.lfh import LfhSettings
+from ...methods.texture.lfm import default_ranges, fourier_colours, local_fourier_maps, spike_proof_ranges
+from ...run import Run
 
 
 class LfmSource(Windowed):

@@ -4,11 +4,11 @@ from numpy.testing import assert_array_equal
 from osgeo import gdal
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.geodata import geotiff
-from seabed_mapper.algorithms.geodata.class_map import ClassMapWriter, open_class_map
-from seabed_mapper.algorithms.geodata.geotiff import FeatureWriter
-from seabed_mapper.algorithms.geodata.grid import Grid, Window
-from seabed_mapper.algorithms.methods.legend import Legend
+from seabed_mapper.algorithms.geodata.outputs import geotiff
+from seabed_mapper.algorithms.geodata.outputs.geotiff import FeatureWriter
+from seabed_mapper.algorithms.geodata.rasters.grid import Grid, Window
+from seabed_mapper.algorithms.geodata.stored.class_map import ClassMapWriter, open_class_map
+from seabed_mapper.algorithms.methods.classes.legend import Legend
 from seabed_mapper.algorithms.run import Run
 from support.files import class_names, read_band
 

@@ -5,7 +5,7 @@ import pytest
 from osgeo import gdal
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.geodata.outputs import Outputs
+from seabed_mapper.algorithms.geodata.outputs.staging import Outputs
 from support.files import write_raster
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.geodata.align import align
 from seabed_mapper.algorithms.geodata.crs import transform_points
-from seabed_mapper.algorithms.geodata.grid import Grid
-from seabed_mapper.algorithms.geodata.raster import Raster
+from seabed_mapper.algorithms.geodata.rasters.align import align
+from seabed_mapper.algorithms.geodata.rasters.grid import Grid
+from seabed_mapper.algorithms.geodata.rasters.raster import Raster
 from support.files import write_raster
 
 WGS84 = "EPSG:4326"

@@ -10,8 +10,8 @@ from osgeo import gdal
 
 from seabed_mapper.algorithms.errors import SeabedError
 from seabed_mapper.algorithms.geodata.crs import crs_name, same_crs
-from seabed_mapper.algorithms.geodata.inputs import open_raster
-from seabed_mapper.algorithms.geodata.raster import Raster
+from seabed_mapper.algorithms.geodata.rasters.inputs import open_raster
+from seabed_mapper.algorithms.geodata.rasters.raster import Raster
 from seabed_mapper.algorithms.geodata.references import RasterFile
 from support.files import NORTH, UTM, WEST, write_raster
 

@@ -3,9 +3,9 @@ from math import inf
 import pytest
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.geodata.box_table import match_bands, read_boxes, write_boxes
-from seabed_mapper.algorithms.methods.boxes import BoxSet, ClassBox
-from seabed_mapper.algorithms.methods.legend import Legend
+from seabed_mapper.algorithms.geodata.stored.box_table import match_bands, read_boxes, write_boxes
+from seabed_mapper.algorithms.methods.classes.boxes import BoxSet, ClassBox
+from seabed_mapper.algorithms.methods.classes.legend import Legend
 from support.every_algorithm import LABELS
 from support.package import ROOT
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.geodata.class_map import open_class_map, write_class_map
 from seabed_mapper.algorithms.geodata.crs import to_wkt
-from seabed_mapper.algorithms.geodata.grid import Grid
-from seabed_mapper.algorithms.methods.legend import Legend
+from seabed_mapper.algorithms.geodata.rasters.grid import Grid
+from seabed_mapper.algorithms.geodata.stored.class_map import open_class_map, write_class_map
+from seabed_mapper.algorithms.methods.classes.legend import Legend
 from support.files import class_names, read_band, write_raster
 from support.package import ROOT
 

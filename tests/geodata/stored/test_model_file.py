@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.geodata import model_file
-from seabed_mapper.algorithms.geodata.model_file import read_model, write_model
-from seabed_mapper.algorithms.methods.model import predict
-from seabed_mapper.algorithms.methods.training import CLASSIFIERS
+from seabed_mapper.algorithms.geodata.stored import model_file
+from seabed_mapper.algorithms.geodata.stored.model_file import read_model, write_model
+from seabed_mapper.algorithms.methods.learning.model import predict
+from seabed_mapper.algorithms.methods.learning.training import CLASSIFIERS
 from support.package import ROOT
 
 # Trained on the Caicos field sites of the Bilko lesson.

@@ -13,11 +13,11 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.geodata.palette_file import read_palette, write_palette
-from seabed_mapper.algorithms.methods.legend import Legend, MapClass
+from seabed_mapper.algorithms.geodata.stored.palette_file import read_palette, write_palette
+from seabed_mapper.algorithms.methods.classes.legend import Legend, MapClass
 from support.files import write_raster
 
-FIXTURES = Path(__file__).parents[1] / "fixtures" / "palettes_v1"
+FIXTURES = Path(__file__).parents[2] / "fixtures" / "palettes_v1"
 CLASSES = [
     (1, "Sand, fine", "#ddcc77", True),
     (2, "Maërl & <shell>", "#cc6677", True),

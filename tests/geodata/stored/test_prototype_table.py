@@ -4,10 +4,10 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.geodata.prototype_table import read_prototypes, write_prototypes
-from seabed_mapper.algorithms.methods.lfh import LfhSettings
+from seabed_mapper.algorithms.geodata.stored.prototype_table import read_prototypes, write_prototypes
+from seabed_mapper.algorithms.methods.texture.lfh import LfhSettings
 
-FIXTURE = Path(__file__).parents[1] / "fixtures" / "synthetic_prototypes_v1.csv"
+FIXTURE = Path(__file__).parents[2] / "fixtures" / "synthetic_prototypes_v1.csv"
 TEXT = FIXTURE.read_text(encoding="utf-8-sig")
 LINES = TEXT.splitlines()
 BARE = [",".join([line.split(",")[2], *line.split(",")[4:36]]) for line in LINES]

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from seabed_mapper.algorithms.geodata.palette_file import read_preset
-from seabed_mapper.algorithms.methods import colours
-from seabed_mapper.algorithms.methods.legend import Legend
-from seabed_mapper.algorithms.methods.palette import restyle
-from seabed_mapper.algorithms.methods.sediment import wentworth
+from seabed_mapper.algorithms.geodata.stored.palette_file import read_preset
+from seabed_mapper.algorithms.methods.classes import colours
+from seabed_mapper.algorithms.methods.classes.legend import Legend
+from seabed_mapper.algorithms.methods.classes.palette import restyle
+from seabed_mapper.algorithms.methods.classes.sediment import wentworth
 
 # Machado, Oliveira and Fernandes (2009), at full severity, for linear RGB.
 VISION = {

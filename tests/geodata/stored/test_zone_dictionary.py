@@ -1,7 +1,7 @@
 import pytest
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.geodata.zone_dictionary import read_dictionary
+from seabed_mapper.algorithms.geodata.stored.zone_dictionary import read_dictionary
 from support.package import ROOT
 
 HEADER = "Class,Zone,Broad_Lower,Broad_Upper,Fine_Lower,Fine_Upper,Slope_Lower,Slope_Upper,Depth_Lower,Depth_Upper\n"

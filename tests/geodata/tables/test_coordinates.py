@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.geodata.coordinates import table_points
-from seabed_mapper.algorithms.geodata.grid import Grid
-from seabed_mapper.algorithms.geodata.tables import read_table
+from seabed_mapper.algorithms.geodata.rasters.grid import Grid
+from seabed_mapper.algorithms.geodata.tables.coordinates import table_points
+from seabed_mapper.algorithms.geodata.tables.reader import read_table
 
 DEGREES = Grid(100, 100, -71, -41, 0.01, 0.01, "EPSG:4326")
 UTM = Grid(200, 200, 300_000, 5_500_000, 1000, 1000, "EPSG:32719")  # It covers the same place.

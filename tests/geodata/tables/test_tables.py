@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from osgeo import gdal, ogr
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.geodata import tables
-from seabed_mapper.algorithms.geodata.csv_output import write_csv
-from seabed_mapper.algorithms.geodata.layers import table_layer
-from seabed_mapper.algorithms.geodata.table_numbers import parse_angle, parse_number
-from seabed_mapper.algorithms.geodata.tables import read_table
+from seabed_mapper.algorithms.geodata.outputs.csv_output import write_csv
+from seabed_mapper.algorithms.geodata.tables import reader as tables
+from seabed_mapper.algorithms.geodata.tables.numbers import parse_angle, parse_number
+from seabed_mapper.algorithms.geodata.tables.reader import read_table
+from seabed_mapper.algorithms.geodata.vectors.layers import table_layer
 from support.package import ROOT
 
 HEADER = "lon,lat,class"

@@ -9,14 +9,14 @@ import pytest
 from osgeo import gdal
 
 from seabed_mapper.algorithms.errors import Cancelled, SeabedError
-from seabed_mapper.algorithms.geodata import dask_workers
-from seabed_mapper.algorithms.geodata.class_map import open_class_map
-from seabed_mapper.algorithms.geodata.grid import Window
-from seabed_mapper.algorithms.geodata.tiles import map_tiles
+from seabed_mapper.algorithms.geodata.rasters.grid import Window
+from seabed_mapper.algorithms.geodata.stored.class_map import open_class_map
+from seabed_mapper.algorithms.geodata.tiling import dask_workers
+from seabed_mapper.algorithms.geodata.tiling.tiles import map_tiles
 from seabed_mapper.algorithms.run import Feedback, Run
-from seabed_mapper.algorithms.workflows.classify import classify
-from seabed_mapper.algorithms.workflows.example_survey import example_survey
-from seabed_mapper.algorithms.workflows.stack import stack
+from seabed_mapper.algorithms.workflows.classify.classify import classify
+from seabed_mapper.algorithms.workflows.prepare.stack import stack
+from seabed_mapper.algorithms.workflows.quick_start.example_survey import example_survey
 from support.cluster import Cluster, SlowJob, wait_until
 from support.files import read_band
 

@@ -9,18 +9,18 @@ from osgeo import gdal
 from scipy import ndimage
 
 from seabed_mapper.algorithms.errors import Cancelled
-from seabed_mapper.algorithms.geodata.align import align
 from seabed_mapper.algorithms.geodata.crs import to_wkt
-from seabed_mapper.algorithms.geodata.geotiff import write_features
-from seabed_mapper.algorithms.geodata.grid import Grid
-from seabed_mapper.algorithms.geodata.passes import band_statistics, fixed_sample, thumbnail, values_at
-from seabed_mapper.algorithms.geodata.raster import Raster
-from seabed_mapper.algorithms.geodata.source import Windowed
-from seabed_mapper.algorithms.geodata.tiles import map_tiles
+from seabed_mapper.algorithms.geodata.outputs.geotiff import write_features
+from seabed_mapper.algorithms.geodata.rasters.align import align
+from seabed_mapper.algorithms.geodata.rasters.grid import Grid
+from seabed_mapper.algorithms.geodata.rasters.raster import Raster
+from seabed_mapper.algorithms.geodata.rasters.source import Windowed
+from seabed_mapper.algorithms.geodata.tiling.passes import band_statistics, fixed_sample, thumbnail, values_at
+from seabed_mapper.algorithms.geodata.tiling.tiles import map_tiles
 from seabed_mapper.algorithms.methods.windows import box_sum
 from seabed_mapper.algorithms.run import Feedback, Run
+from support.expected.surfaces import brownian, with_holes
 from support.files import read_band, write_raster
-from support.surfaces import brownian, with_holes
 
 Z = with_holes(np.round(100 * brownian(90, 0.7)))[:70]
 

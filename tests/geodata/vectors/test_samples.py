@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.geodata import samples as truth
-from seabed_mapper.algorithms.geodata.raster import Raster
-from seabed_mapper.algorithms.geodata.shapes import PolygonMask
+from seabed_mapper.algorithms.geodata.rasters.raster import Raster
+from seabed_mapper.algorithms.geodata.vectors import samples as truth
+from seabed_mapper.algorithms.geodata.vectors.shapes import PolygonMask
 from support.files import box, point, write_features, write_points, write_raster
 
 

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
-from seabed_mapper.algorithms.methods.assessment import match_classes, place_interval, sample_places
-from seabed_mapper.algorithms.methods.legend import Legend
-from seabed_mapper.algorithms.methods.stratified import StratifiedEstimate, allocate, spaced_points
+from seabed_mapper.algorithms.methods.assessment.reference import match_classes, place_interval, sample_places
+from seabed_mapper.algorithms.methods.assessment.stratified import StratifiedEstimate, allocate, spaced_points
+from seabed_mapper.algorithms.methods.classes.legend import Legend
 
 OLOFSSON = np.array([[66, 0, 5, 4], [0, 55, 8, 12], [1, 0, 153, 11], [2, 1, 9, 313]])
 

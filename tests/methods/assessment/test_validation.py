@@ -5,18 +5,18 @@ from hypothesis import strategies as st
 from sklearn import metrics
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.methods.accuracy import ConfusionMatrix, grouped_interval
-from seabed_mapper.algorithms.methods.applicability import Applicability
-from seabed_mapper.algorithms.methods.folds import (
+from seabed_mapper.algorithms.methods.assessment.accuracy import ConfusionMatrix, grouped_interval
+from seabed_mapper.algorithms.methods.assessment.folds import (
     deal_groups,
     default_block_size,
     make_folds,
     spatial_blocks,
     thin_classes,
 )
-from seabed_mapper.algorithms.methods.kmeans import fit_kmeans
-from seabed_mapper.algorithms.methods.training import Learner
-from seabed_mapper.algorithms.methods.validation import Split, permutation_importance
+from seabed_mapper.algorithms.methods.assessment.validation import Split, permutation_importance
+from seabed_mapper.algorithms.methods.learning.applicability import Applicability
+from seabed_mapper.algorithms.methods.learning.clusters.kmeans import fit_kmeans
+from seabed_mapper.algorithms.methods.learning.training import Learner
 
 
 def test_sun_and_shyues_ksvm_row():

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.methods.legend import Legend
-from seabed_mapper.algorithms.methods.merging import merge_legend, winning_classes
+from seabed_mapper.algorithms.methods.classes.legend import Legend
+from seabed_mapper.algorithms.methods.classes.merging import merge_legend, winning_classes
 
 LEGEND = Legend.of(["Mud", "Sand", "Rock"]).with_unclassified()
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from seabed_mapper.algorithms.methods.smoothing import absorb_patches, majority, median
+from seabed_mapper.algorithms.methods.classes.smoothing import absorb_patches, majority, median
 
 maps = arrays(np.int32, (7, 8), elements=st.sampled_from([-1, 0, 2, 3, 300]), fill=st.nothing())
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from seabed_mapper.algorithms.methods.zones import Bounds, Rule, apply_rules, rule_fault
+from seabed_mapper.algorithms.methods.classes.zones import Bounds, Rule, apply_rules, rule_fault
 
 RANGES = [(-300, 300), (-300, 300), (0, 40), (-80, -5)]
 

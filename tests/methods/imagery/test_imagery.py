@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from seabed_mapper.algorithms.methods.boxes import BoxSet, ClassBox, assign
-from seabed_mapper.algorithms.methods.legend import Legend
-from seabed_mapper.algorithms.methods.signatures import LimitRule, Signatures
-from seabed_mapper.algorithms.methods.water import TWO_MODES, water_threshold
-from seabed_mapper.algorithms.methods.water_column import attenuation_fit
+from seabed_mapper.algorithms.methods.classes.boxes import BoxSet, ClassBox, assign
+from seabed_mapper.algorithms.methods.classes.legend import Legend
+from seabed_mapper.algorithms.methods.classes.signatures import LimitRule, Signatures
+from seabed_mapper.algorithms.methods.imagery.water import TWO_MODES, water_threshold
+from seabed_mapper.algorithms.methods.imagery.water_column import attenuation_fit
 
 INF = np.inf
 

@@ -6,13 +6,13 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.neighbors import NearestCentroid
 from sklearn.svm import SVC
 
-from seabed_mapper.algorithms.methods.classifiers.box import Box
-from seabed_mapper.algorithms.methods.classifiers.forest import Forest
-from seabed_mapper.algorithms.methods.classifiers.maximum_likelihood import MaximumLikelihood
-from seabed_mapper.algorithms.methods.classifiers.minimum_distance import MinimumDistance
-from seabed_mapper.algorithms.methods.classifiers.svm import Svm
-from seabed_mapper.algorithms.methods.model import predict
-from seabed_mapper.algorithms.methods.training import CLASSIFIERS, Learner, band_subsets
+from seabed_mapper.algorithms.methods.learning.classifiers.box import Box
+from seabed_mapper.algorithms.methods.learning.classifiers.forest import Forest
+from seabed_mapper.algorithms.methods.learning.classifiers.maximum_likelihood import MaximumLikelihood
+from seabed_mapper.algorithms.methods.learning.classifiers.minimum_distance import MinimumDistance
+from seabed_mapper.algorithms.methods.learning.classifiers.svm import Svm
+from seabed_mapper.algorithms.methods.learning.model import predict
+from seabed_mapper.algorithms.methods.learning.training import CLASSIFIERS, Learner, band_subsets
 
 
 def problem(classes):
@@ -67,7 +67,7 @@ def test_svm_equals_scikit_learn_a_hair_from_the_boundary(compiled):
 
 
 def test_the_compiled_exponential_equals_numpys():
-    from seabed_mapper.algorithms.methods.kernels.svm import exponentiate
+    from seabed_mapper.algorithms.methods.learning.classifiers.svm_kernel import exponentiate
 
     values = np.array([1e-9, 0, *-np.geomspace(1e-12, 1e300, 2000), -np.inf])
     expected = np.exp(values)

@@ -6,10 +6,14 @@ from sklearn.metrics import adjusted_rand_score
 from sklearn.preprocessing import scale
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.methods.clustering import cluster_members, ellipse, try_clusters
-from seabed_mapper.algorithms.methods.components import Components
-from seabed_mapper.algorithms.methods.feature_space import FeatureSpace
-from seabed_mapper.algorithms.methods.model import predict
+from seabed_mapper.algorithms.methods.learning.clusters.clustering import (
+    cluster_members,
+    ellipse,
+    try_clusters,
+)
+from seabed_mapper.algorithms.methods.learning.clusters.components import Components
+from seabed_mapper.algorithms.methods.learning.clusters.feature_space import FeatureSpace
+from seabed_mapper.algorithms.methods.learning.model import predict
 
 
 def blobs(cells=1200):

@@ -1,7 +1,7 @@
 import numpy as np
 
-from seabed_mapper.algorithms.methods import growing
-from seabed_mapper.algorithms.methods.growing import Surroundings
+from seabed_mapper.algorithms.methods.learning import growing
+from seabed_mapper.algorithms.methods.learning.growing import Surroundings
 
 
 def grown(cells, labels, merged, radius, who=None):

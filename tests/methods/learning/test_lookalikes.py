@@ -1,6 +1,6 @@
 import numpy as np
 
-from seabed_mapper.algorithms.methods.lookalikes import lookalikes
+from seabed_mapper.algorithms.methods.learning.lookalikes import lookalikes
 
 
 def test_only_the_mislabelled_sample_is_found_among_bands_of_noise():

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from seabed_mapper.algorithms.methods.gridding import cell_means, inverse_distance
-from seabed_mapper.algorithms.methods.heave import ping_heave
-from seabed_mapper.algorithms.methods.sediment import folk5, wentworth
+from seabed_mapper.algorithms.methods.classes.sediment import folk5, wentworth
+from seabed_mapper.algorithms.methods.soundings.gridding import cell_means, inverse_distance
+from seabed_mapper.algorithms.methods.soundings.heave import ping_heave
 
 
 def test_means_and_counts():

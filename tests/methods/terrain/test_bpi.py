@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from seabed_mapper.algorithms.methods.bpi import btm_round, horn_slope, position_index
-from support.surfaces import brownian, coordinates, with_holes
+from seabed_mapper.algorithms.methods.terrain.bpi import btm_round, horn_slope, position_index
+from support.expected.surfaces import brownian, coordinates, with_holes
 
 both = pytest.mark.parametrize("compiled", [False, True], ids=["numpy", "numba"])
 

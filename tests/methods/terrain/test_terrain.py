@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from seabed_mapper.algorithms.methods.terrain import MEASURES, terrain_halo, terrain_measures
-from support.literal_terrain import literal_measures
-from support.surfaces import brownian, coordinates, with_holes
+from seabed_mapper.algorithms.methods.terrain.measures import MEASURES, terrain_halo, terrain_measures
+from support.expected.literal_terrain import literal_measures
+from support.expected.surfaces import brownian, coordinates, with_holes
 
 both = pytest.mark.parametrize("compiled", [False, True], ids=["numpy", "numba"])
 ON_A_PLANE = {

@@ -3,10 +3,14 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.methods.glcm import GlcmSettings, glcm_measures
-from seabed_mapper.algorithms.methods.grey_levels import detrended, equal_probability_edges, levels_between
-from seabed_mapper.algorithms.methods.texture_settings import GLCM_MEASURES
-from support import literal_texture as literal
+from seabed_mapper.algorithms.methods.texture.glcm import GlcmSettings, glcm_measures
+from seabed_mapper.algorithms.methods.texture.grey_levels import (
+    detrended,
+    equal_probability_edges,
+    levels_between,
+)
+from seabed_mapper.algorithms.methods.texture.settings import GLCM_MEASURES
+from support.expected import literal_texture as literal
 
 both = pytest.mark.parametrize("compiled", [False, True])
 

@@ -3,14 +3,19 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.methods.lfh import LfhSettings, bin_numbers, block_histograms, cell_histograms
-from seabed_mapper.algorithms.methods.lfm import (
+from seabed_mapper.algorithms.methods.texture.lfh import (
+    LfhSettings,
+    bin_numbers,
+    block_histograms,
+    cell_histograms,
+)
+from seabed_mapper.algorithms.methods.texture.lfm import (
     default_ranges,
     fourier_colours,
     local_fourier_maps,
     spike_proof_ranges,
 )
-from support import literal_texture as literal
+from support.expected import literal_texture as literal
 
 RANGES = (31.7, 0.217, 0.0331, 0.0473)
 CASES = [

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from seabed_mapper.algorithms.methods.lfh import LfhSettings
-from seabed_mapper.algorithms.methods.prototypes import (
+from seabed_mapper.algorithms.methods.texture.lfh import LfhSettings
+from seabed_mapper.algorithms.methods.texture.prototypes import (
     Prototype,
     PrototypeSet,
     nearest_prototype,

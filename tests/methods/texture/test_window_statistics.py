@@ -1,8 +1,8 @@
 import numpy as np
 from scipy import ndimage
 
-from seabed_mapper.algorithms.methods.window_statistics import mean_and_deviation
-from support.surfaces import brownian, with_holes
+from seabed_mapper.algorithms.methods.texture.window_statistics import mean_and_deviation
+from support.expected.surfaces import brownian, with_holes
 
 
 def test_backscatter_statistics_equal_scipys():

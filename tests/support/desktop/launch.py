@@ -5,8 +5,8 @@ import os
 import signal
 import subprocess
 
-from .package import ROOT
-from .qgis_process import Profile
+from ..package import ROOT
+from ..qgis_process import Profile
 
 SETTINGS = """
 [PythonPlugins]
@@ -26,7 +26,7 @@ UITheme={theme}
 
 
 def run_tour(folder, theme="default", pictures=None):
-    """What tests/support/desktop_tour.py saw. With `pictures`, it saves screenshots in that folder."""
+    """What tests/support/desktop/tour.py saw. With `pictures`, it saves screenshots in that folder."""
     profile = Profile(folder)
     (profile.plugins / "seabed_mapper").symlink_to(ROOT)
     settings = profile.plugins.parents[1] / "QGIS" / "QGIS3.ini"
@@ -42,7 +42,7 @@ def run_tour(folder, theme="default", pictures=None):
         "TOUR_PICTURES": str(pictures or ""),
     }
     start = folder / "start.py"
-    start.write_text("from support.desktop_tour import start\nstart()\n", encoding="utf-8")
+    start.write_text("from support.desktop.tour import start\nstart()\n", encoding="utf-8")
     command = ["xvfb-run", "-a", "-s", "-screen 0 1400x1000x24", "qgis", "--nologo", "--noversioncheck"]
     command += ["--lang", "en", "--profiles-path", str(folder), "--code", str(start)]
     options = {

@@ -103,7 +103,7 @@ def run_from_dialog(name):
 
 def map_the_seabed():
     if not PICTURES:
-        importlib.import_module("seabed_mapper.algorithms.methods.classifiers.forest").TREES = 40
+        importlib.import_module("seabed_mapper.algorithms.methods.learning.classifiers.forest").TREES = 40
     press(menu().toolbar, menu().actions["map"])
     results = run_from_dialog("tutorial-dialog")
     seen["first map"] = {name: results[name] for name in ("OVERALL_ACCURACY", "KAPPA", "REPORT")}

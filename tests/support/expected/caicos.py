@@ -7,7 +7,7 @@ import csv
 
 import pytest
 
-from .package import ROOT
+from ..package import ROOT
 
 SITES = ROOT / "tests" / "fixtures" / "caicos_sites.csv"
 BOXES = ROOT / "tests" / "fixtures" / "boxes_v1.csv"

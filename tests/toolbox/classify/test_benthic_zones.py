@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from seabed_mapper.algorithms.geodata.inputs import open_elevation
+from seabed_mapper.algorithms.geodata.rasters.inputs import open_elevation
 from seabed_mapper.algorithms.run import Run
-from seabed_mapper.algorithms.workflows.benthic_zones import HornSlope, benthic_zones
+from seabed_mapper.algorithms.workflows.classify.benthic_zones import HornSlope, benthic_zones
+from support.expected.surfaces import brownian, with_holes
 from support.files import class_names, read_band, report_text, write_raster
 from support.package import ROOT
-from support.surfaces import brownian, with_holes
 
 RADII = {"BROAD_INNER": 10, "BROAD_OUTER": 30, "FINE_INNER": 5, "FINE_OUTER": 10}
 DICTIONARY = ROOT / "tests/fixtures/dictionaries/synthetic_zones.xls"

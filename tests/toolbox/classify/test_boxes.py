@@ -6,8 +6,8 @@ from osgeo import gdal
 from qgis.core import QgsProcessingException
 
 from seabed_mapper.algorithms.run import Run
-from seabed_mapper.algorithms.workflows.box_classify import box_classify
-from support.caicos import BOXES, SITES, TABLE_6_2, TABLE_6_3, saved_limits, to_two_decimals
+from seabed_mapper.algorithms.workflows.classify.box_classify import box_classify
+from support.expected.caicos import BOXES, SITES, TABLE_6_2, TABLE_6_3, saved_limits, to_two_decimals
 from support.files import class_names, read_band, report_text, write_points, write_raster
 
 FIELDS = {"CLASS_FIELD": "Habitat", "VALUE_FIELDS": ["TM_13", "TM_23"]}

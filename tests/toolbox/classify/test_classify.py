@@ -5,6 +5,7 @@ import pytest
 from osgeo import gdal
 from qgis.core import QgsProcessingException
 
+from support.expected.surfaces import brownian
 from support.files import (
     box,
     class_names,
@@ -16,7 +17,6 @@ from support.files import (
     write_points,
     write_raster,
 )
-from support.surfaces import brownian
 
 SIZE = 90
 RNG = np.random.default_rng(0)
@@ -30,8 +30,8 @@ LABELS = HABITAT[tuple(CELLS.T)]
 
 @pytest.fixture(autouse=True)
 def small_forests(monkeypatch):
-    monkeypatch.setattr("seabed_mapper.algorithms.methods.classifiers.forest.TREES", 30)
-    monkeypatch.setattr("seabed_mapper.algorithms.methods.classifiers.forest.TRIAL_TREES", 5)
+    monkeypatch.setattr("seabed_mapper.algorithms.methods.learning.classifiers.forest.TREES", 30)
+    monkeypatch.setattr("seabed_mapper.algorithms.methods.learning.classifiers.forest.TRIAL_TREES", 5)
 
 
 @pytest.fixture

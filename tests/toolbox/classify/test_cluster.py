@@ -7,9 +7,9 @@ from sklearn.decomposition import PCA
 from sklearn.metrics import adjusted_rand_score
 from sklearn.preprocessing import scale
 
-from seabed_mapper.algorithms.geodata.class_map import open_class_map
+from seabed_mapper.algorithms.geodata.stored.class_map import open_class_map
 from seabed_mapper.algorithms.run import Run
-from seabed_mapper.algorithms.workflows.cluster import cluster
+from seabed_mapper.algorithms.workflows.classify.cluster import cluster
 from support.files import (
     NORTH,
     WEST,

@@ -6,13 +6,13 @@ from osgeo import ogr
 from scipy import ndimage
 from scipy.spatial.distance import cdist
 
-from seabed_mapper.algorithms.geodata.class_map import open_class_map
-from seabed_mapper.algorithms.geodata.inputs import open_features
-from seabed_mapper.algorithms.geodata.samples import read_samples
-from seabed_mapper.algorithms.methods.classifiers.svm import Svm
+from seabed_mapper.algorithms.geodata.rasters.inputs import open_features
+from seabed_mapper.algorithms.geodata.stored.class_map import open_class_map
+from seabed_mapper.algorithms.geodata.vectors.samples import read_samples
+from seabed_mapper.algorithms.learning.splits import plan_splits
+from seabed_mapper.algorithms.methods.learning.classifiers.svm import Svm
 from seabed_mapper.algorithms.run import Run
-from seabed_mapper.algorithms.workflows.ksvm import Growth, ksvm
-from seabed_mapper.algorithms.workflows.splits import plan_splits
+from seabed_mapper.algorithms.workflows.classify.ksvm import Growth, ksvm
 from support.files import NORTH, WEST, class_names, read_band, report_text, write_points, write_raster
 
 NAMES = np.array(["mud", "rock", "sand"])

@@ -8,11 +8,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 from osgeo import ogr
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.methods.lfh import LfhSettings
+from seabed_mapper.algorithms.methods.texture.lfh import LfhSettings
 from seabed_mapper.algorithms.run import Run
-from seabed_mapper.algorithms.workflows.lfh_cluster import lfh_cluster
-from seabed_mapper.algorithms.workflows.lfh_prototypes import lfh_prototypes
-from support import literal_texture as literal
+from seabed_mapper.algorithms.workflows.classify.lfh_cluster import lfh_cluster
+from seabed_mapper.algorithms.workflows.classify.lfh_prototypes import lfh_prototypes
+from support.expected import literal_texture as literal
 from support.files import (
     class_names,
     point,

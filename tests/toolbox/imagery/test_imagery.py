@@ -5,7 +5,7 @@ import pytest
 from qgis.core import QgsProcessingException
 from scipy import ndimage
 
-from seabed_mapper.algorithms.workflows import land_mask
+from seabed_mapper.algorithms.workflows.imagery import land_mask
 from support.files import box, class_names, read_band, read_bands, report_text, write_features, write_raster
 
 BANDS = ("blue", "green", "red", "nir")

@@ -8,7 +8,8 @@ from osgeo import gdal
 from qgis.core import QgsProcessingException
 from scipy.spatial import cKDTree
 
-from seabed_mapper.algorithms.geodata import spool, table_encoding
+from seabed_mapper.algorithms.geodata.tables import encoding as table_encoding
+from seabed_mapper.algorithms.geodata.vectors import spool
 from support.files import read_band, report_text, write_features
 
 

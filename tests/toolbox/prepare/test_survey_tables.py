@@ -80,9 +80,9 @@ def test_ground_truth_in_any_form(process, tmp_path, form):
 
 @pytest.mark.parametrize("form", ["path", "ogr"])
 def test_real_tables_on_their_rasters(process, data, run, form):
-    from seabed_mapper.algorithms.geodata.grid import Grid
-    from seabed_mapper.algorithms.geodata.raster import Raster
-    from seabed_mapper.algorithms.geodata.samples import locate_samples
+    from seabed_mapper.algorithms.geodata.rasters.grid import Grid
+    from seabed_mapper.algorithms.geodata.rasters.raster import Raster
+    from seabed_mapper.algorithms.geodata.vectors.samples import locate_samples
 
     folder = data / "lizard_island"
     with pytest.raises(QgsProcessingException, match="looks like a measurement"):

@@ -3,8 +3,8 @@ import pytest
 from osgeo import gdal, ogr
 from qgis.core import QgsProcessingException
 
-from seabed_mapper.algorithms.methods.synthetic_seabed import scene
-from seabed_mapper.algorithms.workflows.example_survey import example_survey
+from seabed_mapper.algorithms.methods.synthetic.seabed import scene
+from seabed_mapper.algorithms.workflows.quick_start.example_survey import example_survey
 from support.files import class_names, read_band, read_bands
 
 RASTERS = ("BATHYMETRY", "BACKSCATTER", "IMAGE", "HABITATS")

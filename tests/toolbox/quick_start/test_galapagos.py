@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from osgeo import gdal
 
-from seabed_mapper.algorithms.geodata.raster import Raster
-from seabed_mapper.algorithms.geodata.samples import read_samples
-from seabed_mapper.algorithms.workflows.splits import plan_splits
+from seabed_mapper.algorithms.geodata.rasters.raster import Raster
+from seabed_mapper.algorithms.geodata.vectors.samples import read_samples
+from seabed_mapper.algorithms.learning.splits import plan_splits
+from support.expected.recipe_by_hand import features_by_hand, score_by_hand
 from support.files import class_names, read_band, report_text
-from support.recipe_by_hand import features_by_hand, score_by_hand
 
 
 def test_mapseabed_beats_the_recipe_by_hand_on_the_same_folds(process, data, run):

@@ -6,12 +6,12 @@ from osgeo import gdal
 from qgis.core import QgsProcessingException
 
 from seabed_mapper.algorithms.run import Run
-from seabed_mapper.algorithms.workflows.example_survey import example_survey
-from seabed_mapper.algorithms.workflows.map_seabed import map_seabed
+from seabed_mapper.algorithms.workflows.quick_start.example_survey import example_survey
+from seabed_mapper.algorithms.workflows.quick_start.map_seabed import map_seabed
+from support.expected.surfaces import brownian
 from support.files import class_names, read_band, read_bands, report_text, write_raster
 from support.package import ROOT
 from support.quick_learning import learn_quickly
-from support.surfaces import brownian
 
 
 @pytest.fixture(autouse=True)

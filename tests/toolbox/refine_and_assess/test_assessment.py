@@ -7,13 +7,13 @@ from osgeo import gdal, ogr
 from qgis.core import QgsProcessingException
 from scipy.spatial.distance import cdist, pdist
 
-from seabed_mapper.algorithms.geodata.class_map import ClassMapWriter
 from seabed_mapper.algorithms.geodata.crs import to_wkt
-from seabed_mapper.algorithms.geodata.grid import Grid
-from seabed_mapper.algorithms.methods.legend import Legend
+from seabed_mapper.algorithms.geodata.rasters.grid import Grid
+from seabed_mapper.algorithms.geodata.stored.class_map import ClassMapWriter
+from seabed_mapper.algorithms.methods.classes.legend import Legend
 from seabed_mapper.algorithms.run import Run
-from seabed_mapper.algorithms.workflows.confusion_matrix import confusion_matrix
-from seabed_mapper.algorithms.workflows.sampling_design import sampling_design
+from seabed_mapper.algorithms.workflows.refine_and_assess.confusion_matrix import confusion_matrix
+from seabed_mapper.algorithms.workflows.refine_and_assess.sampling_design import sampling_design
 from support.files import (
     NORTH,
     UTM,

@@ -3,12 +3,12 @@ import pytest
 from qgis.core import QgsProcessingException
 from scipy import ndimage
 
-from seabed_mapper.algorithms.geodata.class_map import ClassMapWriter, open_class_map
-from seabed_mapper.algorithms.geodata.grid import Grid
-from seabed_mapper.algorithms.methods.legend import Legend, MapClass
+from seabed_mapper.algorithms.geodata.rasters.grid import Grid
+from seabed_mapper.algorithms.geodata.stored.class_map import ClassMapWriter, open_class_map
+from seabed_mapper.algorithms.methods.classes.legend import Legend, MapClass
 from seabed_mapper.algorithms.run import Run
-from seabed_mapper.algorithms.workflows.merge_classes import merge_classes
-from seabed_mapper.algorithms.workflows.smooth import smooth
+from seabed_mapper.algorithms.workflows.refine_and_assess.merge_classes import merge_classes
+from seabed_mapper.algorithms.workflows.refine_and_assess.smooth import smooth
 from support.files import class_names, read_band, write_raster
 
 LEGEND = Legend(

@@ -10,14 +10,14 @@ from numpy.testing import assert_allclose, assert_array_equal
 from osgeo import gdal
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.geodata.inputs import open_raster
-from seabed_mapper.algorithms.methods.glcm import GlcmSettings
-from seabed_mapper.algorithms.methods.lfh import LfhSettings
+from seabed_mapper.algorithms.features.glcm import GlcmSource, glcm, with_edges
+from seabed_mapper.algorithms.features.lfh import LfhSource, lfh, with_ranges
+from seabed_mapper.algorithms.geodata.rasters.inputs import open_raster
+from seabed_mapper.algorithms.methods.texture.glcm import GlcmSettings
+from seabed_mapper.algorithms.methods.texture.lfh import LfhSettings
 from seabed_mapper.algorithms.run import Run
-from seabed_mapper.algorithms.workflows.glcm import GlcmSource, glcm, with_edges
-from seabed_mapper.algorithms.workflows.lfh import LfhSource, lfh, with_ranges
-from seabed_mapper.algorithms.workflows.lfm import lfm, lfm_rgb
-from support import literal_texture as literal
+from seabed_mapper.algorithms.workflows.texture_and_terrain.lfm import lfm, lfm_rgb
+from support.expected import literal_texture as literal
 from support.files import NORTH, WEST, read_bands, write_raster
 
 JOBS = [

@@ -9,12 +9,12 @@ from qgis.PyQt.QtGui import QColor, QMouseEvent, QPalette, QWheelEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
-from seabed_mapper.algorithms.geodata.box_table import read_boxes
+from seabed_mapper.algorithms.geodata.stored.box_table import read_boxes
 from seabed_mapper.ui.feature_space import plot as tools
 from seabed_mapper.ui.feature_space.dialog import FeatureSpaceDialog
-from support.caicos import BOXES, SITES, TABLE_6_2, TABLE_6_3, saved_limits, to_two_decimals
+from support.desktop.gestures import LEFT, NO_BUTTON, PLAIN, answer, no_task_runs, press, wait_for
+from support.expected.caicos import BOXES, SITES, TABLE_6_2, TABLE_6_3, saved_limits, to_two_decimals
 from support.files import read_band, write_points, write_raster
-from support.gestures import LEFT, NO_BUTTON, PLAIN, answer, no_task_runs, press, wait_for
 
 Answer = QMessageBox.StandardButton
 PIXEL = 0.012  # Of the Caicos plot, with room for rounding.

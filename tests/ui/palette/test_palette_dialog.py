@@ -13,11 +13,11 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QMessageBox
 
-from seabed_mapper.algorithms.geodata.class_map import open_class_map, write_class_map
-from seabed_mapper.algorithms.geodata.inputs import open_raster
-from seabed_mapper.algorithms.methods.legend import Legend
-from seabed_mapper.ui.legend_table import AREA, CODE, COLOUR, NAME, SHARE
-from seabed_mapper.ui.palette_dialog import PaletteDialog
+from seabed_mapper.algorithms.geodata.rasters.inputs import open_raster
+from seabed_mapper.algorithms.geodata.stored.class_map import open_class_map, write_class_map
+from seabed_mapper.algorithms.methods.classes.legend import Legend
+from seabed_mapper.ui.palette.dialog import PaletteDialog
+from seabed_mapper.ui.palette.legend_table import AREA, CODE, COLOUR, NAME, SHARE
 from support.cluster import wait_until
 from support.faults import files_limited_to
 from support.files import class_names, read_band, write_raster

@@ -8,7 +8,7 @@ import pytest
 
 from seabed_mapper.algorithms.errors import Cancelled, SeabedError
 from seabed_mapper.algorithms.libraries import MODULES
-from seabed_mapper.ui import installer
+from seabed_mapper.ui.setup import installer
 from support.wheels import offline_index, write_wheel
 
 

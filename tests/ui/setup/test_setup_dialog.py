@@ -5,9 +5,9 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 
 from seabed_mapper.algorithms.libraries import MODULES
-from seabed_mapper.algorithms.toolbox import settings
-from seabed_mapper.ui import packages
-from seabed_mapper.ui.setup_dialog import BRINGS, SetupDialog
+from seabed_mapper.algorithms.toolbox.base import settings
+from seabed_mapper.ui.setup import packages
+from seabed_mapper.ui.setup.dialog import BRINGS, SetupDialog
 from support.cluster import wait_until
 from support.wheels import offline_index, write_wheel
 

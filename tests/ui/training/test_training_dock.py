@@ -13,12 +13,12 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QMainWindow
 
-from seabed_mapper.ui.training import safe_keeping
+from seabed_mapper.ui.training.canvas.preview_layer import preview_layer
 from seabed_mapper.ui.training.dock import TrainingDock
-from seabed_mapper.ui.training.layer_file import create_layer
-from seabed_mapper.ui.training.preview_layer import preview_layer
+from seabed_mapper.ui.training.samples import safe_keeping
+from seabed_mapper.ui.training.samples.layer_file import create_layer
+from support.desktop.gestures import LEFT, Mouse, accept, answer, no_task_runs, press, typing, wait_for
 from support.files import NORTH, UTM, WEST, class_names, read_band, write_points, write_raster
-from support.gestures import LEFT, Mouse, accept, answer, no_task_runs, press, typing, wait_for
 from support.package import ROOT
 
 SAND = [(row, col) for row in (10, 25, 40, 55) for col in (8, 22)]

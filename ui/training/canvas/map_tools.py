@@ -7,11 +7,11 @@ from qgis.gui import QgsMapMouseEvent, QgsMapTool
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QKeyEvent, QKeySequence
 
-from ...algorithms.errors import SeabedError
-from ...algorithms.toolbox.translation import tr
-from .class_style import has_polygons
+from ....algorithms.errors import SeabedError
+from ....algorithms.toolbox.base.translation import tr
+from ..samples.class_style import has_polygons
+from ..session import Session
 from .marks import Mark
-from .session import Session
 
 PICK_PIXELS = 8
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton

@@ -17,17 +17,17 @@ from qgis.core import (
 )
 from qgis.gui import QgsMapCanvas
 
-from ...algorithms.errors import SeabedError
-from ...algorithms.geodata.crs import is_geographic
-from ...algorithms.geodata.grid import Window
-from ...algorithms.geodata.passes import values_at
-from ...algorithms.geodata.references import Layer
-from ...algorithms.geodata.samples import locate_samples
-from ...algorithms.run import Run
-from ...algorithms.toolbox.layers import crs_wkt
-from ...algorithms.toolbox.translation import tr
-from ...algorithms.workflows.training_features import TrainingFeatures
-from .class_style import has_polygons
+from ....algorithms.errors import SeabedError
+from ....algorithms.geodata.crs import is_geographic
+from ....algorithms.geodata.rasters.grid import Window
+from ....algorithms.geodata.references import Layer
+from ....algorithms.geodata.tiling.passes import values_at
+from ....algorithms.geodata.vectors.samples import locate_samples
+from ....algorithms.learning.digitising.training_features import TrainingFeatures
+from ....algorithms.run import Run
+from ....algorithms.toolbox.base.layers import crs_wkt
+from ....algorithms.toolbox.base.translation import tr
+from ..samples.class_style import has_polygons
 
 PATCH_POINTS = 30  # More would let one patch outweigh the single points of its class.
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from qgis.core import QgsDataProvider, QgsProject, QgsRasterLayer
 
-from ...algorithms.geodata.styles import style_path
-from ...algorithms.toolbox.translation import tr
+from ....algorithms.geodata.outputs.styles import style_path
+from ....algorithms.toolbox.base.translation import tr
 
 MARKER = "seabed_mapper/preview"
 FILE = "seabed_preview.tif"

@@ -19,7 +19,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QVariant
 from qgis.PyQt.QtGui import QColor
 
-from ...algorithms.methods.legend import label_key, label_text
+from ....algorithms.methods.classes.legend import label_key, label_text
 
 try:
     from qgis.PyQt.QtGui import QUndoCommand

@@ -15,11 +15,11 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...algorithms.errors import SeabedError
-from ...algorithms.geodata.outputs import Outputs
-from ...algorithms.geodata.samples import COLOUR_FIELD
-from ...algorithms.toolbox.layers import file_of
-from ...algorithms.toolbox.translation import tr
+from ....algorithms.errors import SeabedError
+from ....algorithms.geodata.outputs.staging import Outputs
+from ....algorithms.geodata.vectors.samples import COLOUR_FIELD
+from ....algorithms.toolbox.base.layers import file_of
+from ....algorithms.toolbox.base.translation import tr
 
 CLASS_FIELD = "class"
 TABLE = "training_samples"

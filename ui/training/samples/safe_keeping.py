@@ -12,9 +12,9 @@ from typing import Any
 from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QTimer
 
-from ...algorithms.errors import SeabedError
-from ...algorithms.toolbox.translation import tr
-from ..messages import warn
+from ....algorithms.errors import SeabedError
+from ....algorithms.toolbox.base.translation import tr
+from ...messages import warn
 from .layer_file import save_style, write_copy
 
 COPY_AFTER_MS = 2000

@@ -11,15 +11,15 @@ from typing import Any
 from qgis.core import QgsFeatureRequest, QgsGeometry, QgsVectorLayer, QgsVectorLayerUtils, QgsWkbTypes
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ...algorithms.errors import SeabedError
-from ...algorithms.geodata.references import Layer
-from ...algorithms.geodata.samples import COLOUR_FIELD, read_labels
-from ...algorithms.limits import MAX_CLASSES
-from ...algorithms.methods.colours import default_colours, is_colour
-from ...algorithms.methods.legend import label_key, label_text
-from ...algorithms.run import Run
-from ...algorithms.toolbox.layers import file_of, plain_layer
-from ...algorithms.toolbox.translation import tr
+from ....algorithms.errors import SeabedError
+from ....algorithms.geodata.references import Layer
+from ....algorithms.geodata.vectors.samples import COLOUR_FIELD, read_labels
+from ....algorithms.limits import MAX_CLASSES
+from ....algorithms.methods.classes.colours import default_colours, is_colour
+from ....algorithms.methods.classes.legend import label_key, label_text
+from ....algorithms.run import Run
+from ....algorithms.toolbox.base.layers import file_of, plain_layer
+from ....algorithms.toolbox.base.translation import tr
 from .class_style import Restyle, SampleClass, class_renderer, label_of, styled_classes
 from .safe_keeping import SafeKeeping
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..boxes import inside, nearest_box
+from ...classes.boxes import inside, nearest_box
 from .base import Classifier
 
 

@@ -78,7 +78,7 @@ class Forest(Classifier):
     def predict(self, values: np.ndarray, compiled: bool = False) -> tuple[np.ndarray, np.ndarray]:
         bands = np.ascontiguousarray(_single(values).T)
         if compiled:
-            from ..kernels.forest import forest_votes
+            from .forest_kernel import forest_votes
 
             votes = forest_votes(
                 bands, self.roots, self.band, self.threshold, self.child, self.leaf, self.shares

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .jit import kernel
+from ...jit import kernel
 
 CHUNK = 8192
 ONE = np.uint64(1)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..folds import thin_classes
+from ...assessment.folds import thin_classes
 from .base import Classifier
 
 MOST_SAMPLES = 6000  # Fitting takes more than the square of their number.
@@ -71,7 +71,7 @@ class Svm(Classifier):
     def _kernel_sums(self, values: np.ndarray, compiled: bool) -> np.ndarray:
         """(classes, classes - 1, cells): what each class's vectors add to each of its decisions."""
         if compiled:
-            from ..kernels.svm import exponentiate
+            from .svm_kernel import exponentiate
         gamma, ends = self.gamma[0], np.cumsum(self.counts)
         # Two more columns fold the squared lengths into the one product: -γ|x - s|² = 2γ s·x - γ|s|² - γ|x|².
         vectors = gamma * np.column_stack(

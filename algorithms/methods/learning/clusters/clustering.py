@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .applicability import Applicability
-from .classifiers.minimum_distance import MinimumDistance
+from ..applicability import Applicability
+from ..classifiers.minimum_distance import MinimumDistance
+from ..model import Member, Model
 from .components import Components
 from .feature_space import FeatureSpace
 from .kmeans import fit_kmeans
-from .model import Member, Model
 
 SILHOUETTE_CELLS = 1500
 CHI_SQUARED_95 = -2 * math.log(0.05)  # With two degrees of freedom.

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import SeabedError
-from .model import choose_member
-from .scaling import Scaling
-from .training import band_subsets
+from ....errors import SeabedError
+from ..model import choose_member
+from ..scaling import Scaling
+from ..training import band_subsets
 
 DUPLICATE_CORRELATION = 1 - 1e-8
 PATTERN_CELLS = 5000

@@ -6,7 +6,7 @@ import warnings
 
 import numpy as np
 
-from ..errors import SeabedError
+from ....errors import SeabedError
 
 
 def fit_kmeans(values: np.ndarray, clusters: int, seed: int, starts: int = 4) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""Measures as sources, and the recipe that stacks them for a survey."""

@@ -1,0 +1,1 @@
+"""Writing results: staging, GeoTIFFs, overviews, styles and CSV."""

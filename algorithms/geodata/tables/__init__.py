@@ -1,0 +1,1 @@
+"""Reading text tables and spreadsheets: encodings, layouts, numbers and coordinates."""

@@ -1,0 +1,1 @@
+"""Quick answers for the Training dock: features under samples, a review of them, and a preview."""

@@ -1,0 +1,1 @@
+"""How good a map is: folds, confusion matrices and estimates from reference data."""

@@ -1,0 +1,1 @@
+"""Classes and class maps: legends, colours, filters, and the rules that define classes."""

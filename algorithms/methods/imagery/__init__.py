@@ -1,0 +1,1 @@
+"""Optical images of shallow water: land, glint and the water column."""

@@ -1,1 +1,0 @@
-"""numba versions of the hot loops. Importing a module here imports numba, so do it late."""

@@ -1,0 +1,1 @@
+"""Fitting models to labelled samples, and applying them."""

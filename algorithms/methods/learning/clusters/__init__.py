@@ -1,0 +1,1 @@
+"""Learning without labels: principal components and k-means."""

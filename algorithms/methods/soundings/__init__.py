@@ -1,0 +1,1 @@
+"""Scattered soundings: gridding and heave."""

@@ -1,0 +1,1 @@
+"""A synthetic survey whose habitats are known everywhere."""

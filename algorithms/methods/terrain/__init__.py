@@ -1,0 +1,1 @@
+"""The shape of the seabed: slope, curvature, roughness and position."""

@@ -1,0 +1,1 @@
+"""Texture: co-occurrence, local Fourier maps and their histograms."""

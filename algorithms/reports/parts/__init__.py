@@ -1,0 +1,1 @@
+"""The page builder, and the figures and sections that several reports use."""

@@ -1,0 +1,1 @@
+"""The jobs behind the toolbox group “Quick start”."""

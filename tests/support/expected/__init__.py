@@ -1,0 +1,1 @@
+"""Expected values from outside the code under test: literal definitions, closed forms and published tables."""

@@ -1,0 +1,1 @@
+"""The Setup dialog, and installing optional packages."""

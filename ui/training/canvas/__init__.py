@@ -1,0 +1,1 @@
+"""What the Training dock puts on the map: tools, marks and the preview."""
