@@ -5,12 +5,8 @@ docs/scripting.md explains it. What is listed here stays; the modules behind it 
 
 from .algorithms.about import version
 from .algorithms.errors import Cancelled, MissingLibrary, SeabedError
-from .algorithms.features.bpi import bpi
-from .algorithms.features.glcm import glcm
-from .algorithms.features.lfh import lfh
-from .algorithms.features.terrain import terrain
 from .algorithms.geodata.references import RasterFile
-from .algorithms.learning.training import Accuracy
+from .algorithms.methods.assessment.validation import Accuracy
 from .algorithms.run import Feedback, Run
 from .algorithms.workflows.classify.apply_model import apply_model
 from .algorithms.workflows.classify.benthic_zones import benthic_zones
@@ -41,7 +37,12 @@ from .algorithms.workflows.refine_and_assess.merge_classes import merge_classes
 from .algorithms.workflows.refine_and_assess.sampling_design import sampling_design
 from .algorithms.workflows.refine_and_assess.smooth import smooth
 from .algorithms.workflows.refine_and_assess.split_samples import split_samples
-from .algorithms.workflows.texture_and_terrain.lfm import lfm, lfm_rgb
+from .algorithms.workflows.texture_and_terrain.bpi import bpi
+from .algorithms.workflows.texture_and_terrain.glcm import glcm
+from .algorithms.workflows.texture_and_terrain.lfh import lfh
+from .algorithms.workflows.texture_and_terrain.lfm import lfm
+from .algorithms.workflows.texture_and_terrain.lfm_rgb import lfm_rgb
+from .algorithms.workflows.texture_and_terrain.terrain import terrain
 
 __all__ = [
     "Accuracy",

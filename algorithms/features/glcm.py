@@ -1,26 +1,19 @@
-"""Grey-level co-occurrence textures of a raster."""
+"""Grey-level co-occurrence textures as a source, and the grey levels that a survey gives them."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ..errors import SeabedError
-from ..geodata.outputs.geotiff import write_features
-from ..geodata.outputs.staging import Outputs
 from ..geodata.rasters.grid import Window
-from ..geodata.rasters.inputs import open_raster
-from ..geodata.rasters.source import Source, Stack, Windowed, check_fits
-from ..geodata.references import FilePath, RasterInput
+from ..geodata.rasters.source import Source, Windowed
 from ..geodata.tiling.passes import band_statistics, fixed_sample
 from ..geodata.tiling.tiles import map_tiles, plan_tiles
-from ..limits import check_bands
 from ..methods.texture.glcm import GlcmSettings, glcm_measures
 from ..methods.texture.grey_levels import detrended, equal_probability_edges
-from ..methods.texture.settings import USUAL_GLCM_MEASURES
 from ..run import Run
 
 
@@ -84,47 +77,3 @@ def _check_limits(source: Source, low: float, high: float, run: Run) -> None:
 def _any_between(source: Source, low: float, high: float, window: Window) -> bool:
     values = source.tile(window)
     return values is not None and bool(((values >= low) & (values <= high)).any())
-
-
-def glcm(
-    input: RasterInput,
-    output: FilePath,
-    *,
-    band: int = 1,
-    windows: Sequence[int] | int = (11,),
-    levels: int = 32,
-    quantise: str = "equal_probability",
-    minimum: float | None = None,
-    maximum: float | None = None,
-    detrend: bool = False,
-    distance: int = 1,
-    measures: Sequence[str] | str = USUAL_GLCM_MEASURES,
-    min_valid: float = 25,
-    run: Run | None = None,
-) -> None:
-    """Writes a band `<measure>_<window>` for each of the `measures` in each of the `windows` (odd, in cells).
-
-    `quantise` is equal_probability or equal_range. `detrend` first takes its window's mean from each cell.
-    """
-    run = run or Run()
-    sizes = [windows] if isinstance(windows, (int, np.integer)) else list(dict.fromkeys(windows))
-    if not sizes:
-        raise SeabedError("No window size was given. Give one or more, such as 7,9,11.")
-    names = (measures,) if isinstance(measures, str) else tuple(measures)
-    plans = [
-        GlcmSettings(size, levels, quantise, minimum, maximum, detrend, distance, names, min_valid)
-        for size in sizes
-    ]
-    check_bands(len(plans) * len(plans[0].measures))
-    with Outputs(input) as outputs:
-        path = outputs.raster(output)
-        surface = open_raster(input, run, band)
-        check_fits(surface, max(sizes))
-        for n, plan in enumerate(plans):
-            if n and not detrend:  # Only detrending makes the levels depend on the window.
-                plans[n] = replace(plans[0], window=plan.window)
-                continue
-            plans[n] = with_edges(surface, plan, run.part(0.2 * n / len(plans), 0.2 * (n + 1) / len(plans)))
-            if quantise == "equal_range":
-                run.info(f"{levels} equal grey levels span {plans[n].minimum!r} to {plans[n].maximum!r}.")
-        write_features(Stack([GlcmSource(surface, p, run.compiled()) for p in plans]), path, run.part(0.2, 1))

@@ -20,6 +20,8 @@ from ..geodata.tiling.tiles import map_tiles, plan_tiles
 from ..geodata.vectors.shapes import PolygonMask
 from ..run import Run
 
+PLOTTED_CELLS = 60_000
+
 MOST_CELLS = 500_000
 FEW_CELLS = 30
 _INFRARED = re.compile(r"(?<![a-z])(nir|swir|infra.?red)", re.IGNORECASE)
@@ -72,3 +74,8 @@ def write_image(source: Source, path: Path, run: Run) -> None:
     if not np.isnan(values).all(axis=1).any():
         limits = [tuple(np.nanpercentile(band, [0.5, 99.5])) for band in values]
         write_rgb_style(path, limits, (*(band + 1 for band in colours), -1))
+
+
+def image_sample(source: Source, run: Run) -> np.ndarray:
+    """(cells, bands) values that show where the image lies in feature space."""
+    return fixed_sample(source, run, PLOTTED_CELLS, complete=True).values.astype(np.float64)

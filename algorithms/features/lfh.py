@@ -1,23 +1,20 @@
-"""Local Fourier histograms of a raster, for each cell or for each block."""
+"""Local Fourier histograms as sources, for each cell or for each block."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ..geodata.outputs.geotiff import write_features
-from ..geodata.outputs.staging import Outputs
 from ..geodata.rasters.grid import Window
 from ..geodata.rasters.inputs import open_raster
 from ..geodata.rasters.source import Source, Windowed, check_fits
-from ..geodata.references import FilePath, RasterInput
+from ..geodata.references import RasterInput
 from ..limits import check_choice
 from ..methods.texture.lfh import LfhSettings, block_histograms, cell_histograms
 from ..methods.texture.lfm import spike_proof_ranges
 from ..run import Run
-from ..workflows.texture_and_terrain.lfm import find_ranges, sample_maps
+from .lfm import find_ranges, sample_maps
 
 MODES = ("per_cell", "per_block")
 CELLS_ACROSS = 1024  # The most that a tile of blocks reads at once.
@@ -94,29 +91,3 @@ def paced(source: Source, run: Run) -> Run:
     if isinstance(source, LfhBlockSource):
         run.tile_size = min(run.tile_size, source.tile_size)
     return run
-
-
-def lfh(
-    input: RasterInput,
-    output: FilePath,
-    *,
-    band: int = 1,
-    mode: str = "per_cell",
-    radius: int = 1,
-    block_size: int = 10,
-    bins: int = 8,
-    ranges: Sequence[float] = (),
-    use_depth: bool = True,
-    min_valid: float = 25,
-    run: Run | None = None,
-) -> None:
-    """Writes the histograms of lfm0 to lfm3, `per_cell` or `per_block`, as bands lfh0_0 to lfh3_7.
-
-    `ranges` are the four histograms' tops: by default each map's 99th percentile.
-    """
-    run = run or Run()
-    settings = LfhSettings(radius, block_size, bins, ranges, use_depth, min_valid)
-    with Outputs(input) as outputs:
-        path = outputs.raster(output)
-        source = open_histograms(input, band, settings, mode, run.part(0, 0.2))
-        write_features(source, path, paced(source, run.part(0.2, 1)))

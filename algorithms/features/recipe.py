@@ -13,9 +13,7 @@ from ..geodata.rasters.grid import Window
 from ..geodata.rasters.inputs import distinct_names, on_grid, open_elevation, open_raster
 from ..geodata.rasters.source import Source, Stack, Windowed, check_fits
 from ..geodata.references import RasterInput
-from ..learning.prediction import Coverage
 from ..limits import check_window
-from ..methods.learning.model import Model
 from ..methods.texture.glcm import GlcmSettings
 from ..methods.texture.lfh import LfhSettings
 from ..methods.texture.window_statistics import mean_and_deviation
@@ -201,18 +199,3 @@ def input_of(band: str) -> str:
     """Which input one of a recipe's bands comes from."""
     prefix = band.split("_")[0]
     return prefix if prefix in ("backscatter", "extra") else "depth"
-
-
-def log_missing_inputs(model: Model, coverage: Coverage, run: Run) -> list[str]:
-    """Says how much of the map was classified without backscatter or without the extra rasters."""
-    notes = []
-    for member, cells in zip(model.members, coverage.by_member):
-        unused = {input_of(band) for band in np.delete(model.bands, member.bands)}
-        if cells and unused:
-            alone = all(input_of(model.bands[band]) == "depth" for band in member.bands)
-            notes.append(
-                f"{cells / coverage.cells:.1%} of the map has no {' or '.join(sorted(unused))} values, and is "
-                f"classified from {'depth features alone' if alone else 'the other features'}."
-            )
-            run.info(notes[-1])
-    return notes

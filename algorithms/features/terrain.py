@@ -1,4 +1,4 @@
-"""Terrain measures of a bathymetry raster."""
+"""Terrain measures as a source."""
 
 from __future__ import annotations
 
@@ -7,18 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import SeabedError
-from ..geodata.outputs.geotiff import write_features
-from ..geodata.outputs.staging import Outputs
 from ..geodata.rasters.grid import Window
-from ..geodata.rasters.inputs import Elevation, open_elevation
-from ..geodata.rasters.source import Source, Windowed, check_fits
-from ..geodata.references import FilePath, RasterInput
+from ..geodata.rasters.inputs import Elevation
+from ..geodata.rasters.source import Source, Windowed
 from ..limits import check_range, check_window
-from ..methods.terrain.measures import MEASURES, THESIS_MEASURES, terrain_halo, terrain_measures
-from ..run import Run
-
-SIGNED = ("eastness", "northness", "curvature", "residual_mean", "skewness", "rdmv")
-SLOW_ABOVE = 65
+from ..methods.terrain.measures import MEASURES, terrain_halo, terrain_measures
 
 
 class TerrainSource(Windowed):
@@ -32,7 +25,7 @@ class TerrainSource(Windowed):
         min_valid: float,
         compiled: bool,
     ) -> None:
-        _check_settings(windows, measures, min_valid)
+        check_terrain_settings(windows, measures, min_valid)
         self.windows, self.measures = tuple(dict.fromkeys(map(int, windows))), tuple(dict.fromkeys(measures))
         self.min_valid, self.compiled = min_valid, compiled
         names = [f"{measure}_{size}" for size in self.windows for measure in self.measures]
@@ -53,7 +46,7 @@ class TerrainSource(Windowed):
         return Source.select(fewer, [fewer.names.index(self.names[band]) for band in bands])
 
 
-def _check_settings(windows: Sequence[int], measures: Sequence[str], min_valid: float) -> None:
+def check_terrain_settings(windows: Sequence[int], measures: Sequence[str], min_valid: float) -> None:
     if not len(windows):
         raise SeabedError("No window size was given. Give one or more, such as 7,13.")
     for size in windows:
@@ -65,41 +58,3 @@ def _check_settings(windows: Sequence[int], measures: Sequence[str], min_valid: 
         fault = f"“{unknown[0]}” is not a terrain measure" if unknown else "No measure was chosen"
         raise SeabedError(f"{fault}. Choose from: {', '.join(MEASURES)}.")
     check_range("The least share of a window with data", min_valid, 0, 100)
-
-
-def terrain(
-    input: RasterInput,
-    output: FilePath,
-    *,
-    band: int = 1,
-    windows: Sequence[int] | int = (13,),
-    measures: Sequence[str] | str = THESIS_MEASURES,
-    min_valid: float = 25,
-    positive_down: bool = False,
-    z_factor: float = 1.0,
-    run: Run | None = None,
-) -> None:
-    """Writes a band `<measure>_<window>` for each of the `measures` in each of the `windows` (odd, in cells).
-
-    A cell gets a value when it has data and so has `min_valid` percent of its window.
-    """
-    run = run or Run()
-    windows = [windows] if isinstance(windows, (int, np.integer)) else windows
-    measures = [measures] if isinstance(measures, str) else measures
-    _check_settings(windows, measures, min_valid)
-    with Outputs(input) as outputs:
-        path = outputs.raster(output)
-        surface = open_elevation(input, run, band, positive_down, z_factor)
-        check_fits(surface, max(windows))
-        source = TerrainSource(surface, windows, measures, min_valid, run.compiled())
-        across = ", ".join(
-            f"{size} cells = {size * surface.grid.cell_metres:,.4g} m" for size in source.windows
-        )
-        run.info(f"Windows: {across}.")
-        slow = [name for name in ("tri", "residual_range") if name in measures]
-        if slow and max(windows) > SLOW_ABOVE:
-            run.info(f"In windows this large, most of the time goes on {' and '.join(slow)}.")
-        if measures[0] == "aspect":
-            write_features(source, path, run, "cyclic", (0, 360))
-        else:
-            write_features(source, path, run, "diverging" if measures[0].endswith(SIGNED) else "viridis")

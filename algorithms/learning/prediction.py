@@ -10,6 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ..features.recipe import (
+    input_of,
+)
 from ..geodata.crs import transform_points
 from ..geodata.outputs.geotiff import FeatureWriter, GeoTiffWriter
 from ..geodata.outputs.staging import Outputs
@@ -151,3 +154,18 @@ def classify_tile(
     if applicable is not None:
         counts = replace(counts, checked=len(applicable), outside=int((~applicable).sum()))
     return layers, counts
+
+
+def log_missing_inputs(model: Model, coverage: Coverage, run: Run) -> list[str]:
+    """Says how much of the map was classified without backscatter or without the extra rasters."""
+    notes = []
+    for member, cells in zip(model.members, coverage.by_member):
+        unused = {input_of(band) for band in np.delete(model.bands, member.bands)}
+        if cells and unused:
+            alone = all(input_of(model.bands[band]) == "depth" for band in member.bands)
+            notes.append(
+                f"{cells / coverage.cells:.1%} of the map has no {' or '.join(sorted(unused))} values, and is "
+                f"classified from {'depth features alone' if alone else 'the other features'}."
+            )
+            run.info(notes[-1])
+    return notes

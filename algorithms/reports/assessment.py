@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import compress
+
 import numpy as np
 
 from ..methods.assessment.reference import Assessment
 from ..methods.assessment.stratified import StratifiedEstimate
-from ..phrases import listed
+from ..phrases import quoted
 from ..run import Run
 from .parts.accuracy import FEW_PER_CLASS, FEW_TEST_SAMPLES, add_matrix_counts
 from .parts.page import Cell, Report, area, percent
@@ -43,13 +46,10 @@ def matrix_table(assessment: Assessment) -> list[list[object]]:
 def warn_of_weak_tests(assessment: Assessment, run: Run) -> None:
     """What a reader must know before quoting the accuracy."""
     names, matrix, areas = (
-        np.array(_row_names(assessment), object),
+        _row_names(assessment),
         assessment.matrix,
         assessment.mapped_areas,
     )
-
-    def quoted(chosen: np.ndarray) -> str:
-        return listed([f"“{name}”" for name in names[: len(chosen)][chosen]])
 
     if areas.max() >= NEARLY_ALL * areas.sum():
         run.warn(
@@ -69,18 +69,20 @@ def warn_of_weak_tests(assessment: Assessment, run: Run) -> None:
                 f"from {low} to {high}. Aim for 50 in each class."
             )
         elif (thin := (places < FEW_PER_CLASS) & (places + areas[: len(places)] > 0)).any():
-            run.warn(f"Fewer than {FEW_PER_CLASS} separate samples test {quoted(thin)}: too few to judge.")
+            run.warn(
+                f"Fewer than {FEW_PER_CLASS} separate samples test {_classes(names, thin)}: too few to judge."
+            )
     elif matrix.total < FEW_TEST_SAMPLES:
         run.warn(f"Only {matrix.total:.0f} cells test this map, too few to judge it by.")
     if assessment.estimate:
         if (unsampled := (matrix.map_totals == 0) & (areas > 0)).any():
             run.warn(
-                f"No sample lies where the map shows {quoted(unsampled)}. The estimates leave out that "
+                f"No sample lies where the map shows {_classes(names, unsampled)}. The estimates leave out that "
                 f"{areas[unsampled].sum() / areas.sum():.1%} of the map."
             )
         if (single := matrix.map_totals == 1).any():
             run.warn(
-                f"Only one sample lies in {quoted(single)}, so the widest possible margin is used there."
+                f"Only one sample lies in {_classes(names, single)}, so the widest possible margin is used there."
             )
         if assessment.estimate.overall_margin == 0:
             run.warn(
@@ -196,3 +198,7 @@ def _with_margin(share: str, margin: float) -> str:
 
 def _row_names(assessment: Assessment) -> list[str]:
     return [*assessment.legend.names, "Unclassified"][: len(assessment.matrix.counts)]
+
+
+def _classes(names: Sequence[str], chosen: np.ndarray) -> str:
+    return quoted(compress(names, chosen), most=8)

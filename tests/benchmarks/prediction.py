@@ -4,7 +4,6 @@ import numpy as np
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.svm import SVC
 
-from seabed_mapper.algorithms.features.terrain import terrain
 from seabed_mapper.algorithms.geodata.rasters.inputs import open_features
 from seabed_mapper.algorithms.geodata.tiling.tiles import map_threads
 from seabed_mapper.algorithms.methods.learning.classifiers.forest import Forest
@@ -12,6 +11,7 @@ from seabed_mapper.algorithms.methods.learning.classifiers.svm import Svm
 from seabed_mapper.algorithms.methods.learning.scaling import Scaling
 from seabed_mapper.algorithms.run import Run
 from seabed_mapper.algorithms.workflows.quick_start.example_survey import example_survey
+from seabed_mapper.algorithms.workflows.texture_and_terrain.terrain import terrain
 
 from .harness import case
 

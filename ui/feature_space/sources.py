@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QLabel, QPushButton, QWidget
 
 from ...algorithms.errors import SeabedError
+from ...algorithms.features.imagery import image_sample
 from ...algorithms.geodata.rasters.inputs import open_features
 from ...algorithms.geodata.references import Layer, RasterFile
 from ...algorithms.geodata.vectors.samples import CLASS_FIELDS
@@ -18,7 +19,7 @@ from ...algorithms.methods.classes.signatures import LimitRule
 from ...algorithms.run import Run
 from ...algorithms.toolbox.base.layers import file_of, plain_layer, raster_file
 from ...algorithms.toolbox.base.translation import tr
-from ...algorithms.workflows.classify.signatures import image_sample, sampled_signatures, tabled_signatures
+from ...algorithms.workflows.classify.signatures import sampled_signatures, tabled_signatures
 from ..layer_box import layer_box
 from .draft import Draft, Scene, no_samples
 

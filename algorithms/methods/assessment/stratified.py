@@ -11,6 +11,8 @@ import numpy as np
 
 from .accuracy import Z_95, ConfusionMatrix
 
+STRATUM_FIELD = "stratum"
+
 
 @dataclass(frozen=True)
 class StratifiedEstimate:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..learning.model import Member, predict
+from ..learning.model import Member, Prediction, predict
 from .accuracy import ConfusionMatrix, grouped_interval
 
 IMPORTANCE_CELLS = 300
@@ -44,6 +44,11 @@ class Validation:
     classes: int
     confidence: np.ndarray | None = None
 
+    @classmethod
+    def of(cls, split: Split, labels: np.ndarray, by_fold: Sequence[Prediction], classes: int) -> Validation:
+        predicted = split.gather([found.labels for found in by_fold])
+        return cls(split, labels, predicted, classes, split.gather([found.confidence for found in by_fold]))
+
     @property
     def matrix(self) -> ConfusionMatrix:
         return ConfusionMatrix.of(self.predicted, self.labels, self.classes)
@@ -55,6 +60,29 @@ class Validation:
             self.matrix.interval, grouped_interval(self.predicted == self.labels, self.split.groups)
         )
         return min(lows), max(highs)
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """What a validating workflow returns. The figures are None when there was no validation."""
+
+    validations: tuple[Validation, ...] = ()  # The headline first.
+
+    @property
+    def overall_accuracy(self) -> float | None:
+        return self.validations[0].matrix.overall if self.validations else None
+
+    @property
+    def kappa(self) -> float | None:
+        return self.validations[0].matrix.kappa if self.validations else None
+
+
+@dataclass(frozen=True)
+class Importance:
+    """How much worse the held-out predictions are without each band, and without each family of bands."""
+
+    by_band: dict[str, float]
+    by_family: dict[str, float]
 
 
 def permutation_importance(

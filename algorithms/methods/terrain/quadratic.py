@@ -8,11 +8,7 @@ import numpy as np
 from scipy.ndimage import correlate1d
 
 from ..windows import trim
-
-# Powers of x and y. The order lets elimination end on the terms that a ragged window determines worst.
-TERMS = ((0, 0), (1, 0), (0, 1), (1, 1), (2, 0), (0, 2))
-# A term of which the other terms explain all but this share is not determined by the valid cells.
-SINGULAR = 1e-10
+from .quadratic_terms import SINGULAR, TERMS
 
 
 class Quadratic(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..jit import kernel
 from ..row_kernel import copy_row, multiply, scale_row, subtract_product
-from .quadratic import SINGULAR, TERMS
+from .quadratic_terms import SINGULAR, TERMS
 
 POWERS = np.array(TERMS)
 FIELDS = np.array([1, 2, 0, 3, 4, 5, 6])  # Where each field of `Quadratic` is among the terms and the bulge.

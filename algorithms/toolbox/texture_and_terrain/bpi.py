@@ -40,7 +40,7 @@ class PositionIndex(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...features.bpi import bpi
+        from ...workflows.texture_and_terrain.bpi import bpi
 
         bpi(
             values["INPUT"],

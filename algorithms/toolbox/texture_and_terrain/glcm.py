@@ -70,7 +70,7 @@ class GlcmTextures(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...features.glcm import glcm
+        from ...workflows.texture_and_terrain.glcm import glcm
 
         glcm(
             values["INPUT"],

@@ -31,6 +31,6 @@ class LocalFourierHistograms(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...features.lfh import lfh
+        from ...workflows.texture_and_terrain.lfh import lfh
 
         lfh(values["INPUT"], values["OUTPUT"], mode=values["MODE"], **fourier.keywords(values), run=run)

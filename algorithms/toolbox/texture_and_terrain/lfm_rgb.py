@@ -31,7 +31,7 @@ class LocalFourierPicture(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...workflows.texture_and_terrain.lfm import lfm_rgb
+        from ...workflows.texture_and_terrain.lfm_rgb import lfm_rgb
 
         lfm_rgb(
             values["INPUT"],

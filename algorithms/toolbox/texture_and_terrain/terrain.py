@@ -67,7 +67,7 @@ class TerrainMeasures(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...features.terrain import terrain
+        from ...workflows.texture_and_terrain.terrain import terrain
 
         terrain(
             values["INPUT"],

@@ -9,13 +9,13 @@ import numpy as np
 
 from ...errors import SeabedError
 from ...features.directions import with_directions
-from ...features.recipe import SurveyFeatures, input_of, log_missing_inputs, open_survey
+from ...features.recipe import SurveyFeatures, input_of, open_survey
 from ...geodata.outputs.staging import Outputs
 from ...geodata.rasters.inputs import masked, open_features
 from ...geodata.rasters.source import Source
 from ...geodata.references import FilePath, RasterInput
 from ...geodata.stored.model_file import read_model
-from ...learning.prediction import MapPaths, write_prediction
+from ...learning.prediction import MapPaths, log_missing_inputs, write_prediction
 from ...methods.learning.model import Model
 from ...phrases import quoted
 from ...run import Run

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import SeabedError
+from ...features.imagery import image_sample
 from ...geodata.outputs.staging import Outputs
 from ...geodata.rasters.grid import Window
 from ...geodata.rasters.inputs import open_features
@@ -27,7 +28,6 @@ from ...reports.boxes import add_box_map
 from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
 from ...run import Run
-from .signatures import image_sample
 
 
 class BoxShares(NamedTuple):

@@ -16,13 +16,14 @@ from ...geodata.tiling.passes import fixed_sample
 from ...geodata.vectors.samples import read_samples
 from ...learning.prediction import Coverage, MapPaths, write_prediction
 from ...learning.splits import check_classes, plan_splits
-from ...learning.training import Accuracy, log_accuracy, train
+from ...learning.training import TrainingSet, log_accuracy, train
 from ...libraries import require_sklearn
 from ...limits import check_choice
+from ...methods.assessment.validation import Accuracy
 from ...methods.learning.model import Member
 from ...methods.learning.training import CLASSIFIERS, Learner, band_subsets
 from ...reports.parts.page import Report
-from ...reports.supervised import add_supervised_map
+from ...reports.supervised import SupervisedMap, add_supervised_map
 from ...run import Run
 
 
@@ -75,10 +76,9 @@ def classify(
                 f"These bands are the same or missing at every sample, and play no part: {', '.join(useless)}."
             )
         subsets = band_subsets(fixed_sample(source, run.part(0.05, 0.1), 5000).values)
-        training = train(
-            samples, values, source.names, Learner(method, tune, seed), splits, run.part(0.1, 0.6), subsets
-        )
-        log_accuracy(training.validations, run)
+        known = TrainingSet(samples, values, source.names, subsets)
+        training = train(known, Learner(method, tune, seed), splits, run.part(0.1, 0.6))
+        log_accuracy(training.accuracy.validations, run)
         coverage = write_prediction(training.model, source, paths, run.part(0.6, 0.9))
         notes = _subset_notes(training.model.members, source.names, coverage)
         if tune and len(CLASSIFIERS[method].candidates) > 1:
@@ -95,9 +95,12 @@ def classify(
         if report_path:
             title = f"Supervised classification: {method.replace('_', ' ').replace('svm', 'SVM')}"
             page = Report(title, settings, run.part(0.9, 1))
-            add_supervised_map(page, training, paths, coverage, notes=notes)
+            result = SupervisedMap(
+                paths.output, samples, training.accuracy, training.importance, coverage.outside_share
+            )
+            add_supervised_map(page, result, notes=notes)
             page.save(report_path)
-    return Accuracy(training.validations)
+    return training.accuracy
 
 
 def _subset_notes(members: Sequence[Member], bands: Sequence[str], coverage: Coverage) -> list[str]:

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ...features.directions import with_directions
+from ...geodata.outputs.smoothed import write_smoothed
 from ...geodata.outputs.staging import Outputs
 from ...geodata.outputs.styles import write_point_style
 from ...geodata.rasters.inputs import open_features
@@ -19,14 +20,16 @@ from ...geodata.stored.model_file import write_model
 from ...geodata.tiling.passes import values_at
 from ...geodata.vectors.layers import check_layer_path, point_wkb, write_layer
 from ...geodata.vectors.samples import Samples, read_samples
+from ...learning.ballot import Ballot
+from ...learning.clustering import fit_clusters
 from ...learning.cross_validation import cross_validate
 from ...learning.prediction import MapPaths, write_prediction
 from ...learning.splits import check_classes, plan_splits
-from ...learning.training import Accuracy, log_accuracy, train
+from ...learning.training import TrainingSet, log_accuracy, train
 from ...libraries import require_sklearn
 from ...limits import MAX_CLASSES, MAX_WINDOW, check_whole, check_window
 from ...methods.assessment.folds import spatial_blocks
-from ...methods.assessment.validation import Split
+from ...methods.assessment.validation import Accuracy, Split
 from ...methods.classes.merging import winning_classes
 from ...methods.learning.growing import Surroundings
 from ...methods.learning.model import Model
@@ -35,11 +38,9 @@ from ...reports.ksvm import add_comparison, add_growth, gain_in_words
 from ...reports.parts.maps import add_map
 from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
-from ...reports.supervised import add_supervised_map
+from ...reports.parts.votes import add_votes
+from ...reports.supervised import SupervisedMap, add_supervised_map
 from ...run import Run
-from ..refine_and_assess.smooth import write_smoothed
-from .cluster import fit_clusters
-from .label_clusters import Ballot, add_votes
 
 MAX_GROW_RADIUS = 100
 
@@ -100,14 +101,15 @@ def ksvm(
         growth = Growth.prepare(original, source, filtered, grow_radius, seed, run.part(0.2, 0.22))
 
         svm, subsets = Learner("svm", True, seed), clustering.space.subsets
+        known = TrainingSet(original, values, source.names, subsets)
         validations = tuple(
-            cross_validate(original, values, svm, split, subsets, part, growth.training_set)
+            cross_validate(known, svm, split, part, growth.training_set)
             for split, part in zip(splits, (run.part(0.22, 0.4), run.part(0.4, 0.58)))
         )
         log_accuracy(validations, run)
         grown, grown_values = growth.of_all()
         run.info(f"The {len(original):,} samples grew to {len(grown):,} cells.")
-        training = train(grown, grown_values, source.names, svm, [], run.part(0.58, 0.65), subsets)
+        training = train(replace(known, samples=grown, values=grown_values), svm, [], run.part(0.58, 0.65))
         coverage = write_prediction(training.model, source, paths, run.part(0.65, 0.85))
         if samples_path:
             _write_samples(grown, len(original), samples_path, run)
@@ -119,10 +121,7 @@ def ksvm(
         page = Report("KSVM classification", settings, run.part(0.93, 1))
         if validations:
             rivals = {
-                name: [
-                    cross_validate(original, values, replace(svm, method=method), split, subsets, part)
-                    for split in splits
-                ]
+                name: [cross_validate(known, replace(svm, method=method), split, part) for split in splits]
                 for name, method, part in (
                     ("Plain SVM", "svm", run.part(0.85, 0.9)),
                     ("Maximum likelihood", "maximum_likelihood", run.part(0.9, 0.93)),
@@ -132,10 +131,11 @@ def ksvm(
             run.info(gain_in_words(validations[0], rivals["Plain SVM"][0]))
             add_comparison(page, {"KSVM": validations, **rivals})
         page.heading("The KSVM map")
-        add_supervised_map(
-            page, replace(training, samples=original, validations=validations), paths, coverage
+        result = SupervisedMap(
+            paths.output, original, Accuracy(validations), training.importance, coverage.outside_share
         )
-        add_votes(page, growth.ballot)
+        add_supervised_map(page, result)
+        add_votes(page, growth.ballot.votes(), filtered, original.legend)
         add_map(page, map_picture(clusters_path, run.part(1, 1)), "The clusters after the majority filter")
         add_growth(page, original.legend, original.labels, grown.labels, training.model.members[0].settings)
         page.save(report_path)

@@ -2,50 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from ...geodata.outputs.recoded import write_recoded
 from ...geodata.outputs.staging import Outputs
 from ...geodata.references import FilePath, LayerInput, RasterInput
-from ...geodata.stored.class_map import ClassMap, open_class_map, to_codes
-from ...geodata.vectors.samples import Samples, read_samples
+from ...geodata.stored.class_map import open_class_map, to_codes
+from ...geodata.vectors.samples import read_samples
+from ...learning.ballot import Ballot
 from ...learning.splits import check_classes, plan_splits
-from ...learning.training import Accuracy, log_accuracy
-from ...methods.assessment.validation import Split, Validation
-from ...methods.classes.merging import count_votes, winning_classes
+from ...learning.training import log_accuracy
+from ...methods.assessment.validation import Accuracy
+from ...methods.classes.merging import winning_classes
 from ...phrases import listed
 from ...reports.parts.accuracy import add_confusion_matrix, add_validation
 from ...reports.parts.maps import add_areas, add_map
-from ...reports.parts.page import Cell, Report, percent
+from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
 from ...reports.parts.samples import add_samples
+from ...reports.parts.votes import add_votes
 from ...run import Run
-from ..refine_and_assess.merge_classes import write_recoded
 
 FEW_VOTES = 5
-
-
-@dataclass(frozen=True)
-class Ballot:
-    """Samples on a map of clusters. `clusters` holds each one's position in that map's legend."""
-
-    cluster_map: ClassMap
-    samples: Samples
-    clusters: np.ndarray
-
-    def votes(self, voters: np.ndarray | None = None) -> np.ndarray:
-        voters = np.ones(len(self.samples), bool) if voters is None else voters
-        legend = self.cluster_map.legend
-        shape = len(legend.classes), len(self.samples.legend.classes)
-        votes = count_votes(self.clusters[voters], self.samples.labels[voters], shape)
-        votes[[code == legend.unclassified for code in legend.codes]] = 0  # Such cells are no cluster.
-        return votes
-
-    def validate(self, split: Split) -> Validation:
-        """Each fold is predicted from the votes of the others."""
-        found = [winning_classes(self.votes(~test))[self.clusters[test]] for test in split.tests]
-        return Validation(split, self.samples.labels, split.gather(found), len(self.samples.legend.classes))
 
 
 def label_clusters(
@@ -89,7 +69,7 @@ def label_clusters(
             page = Report("Labelled clusters", settings, run.part(0.9, 1))
             picture = map_picture(path, run.part(0.7, 0.9), samples=replace(samples, legend=legend))
             add_map(page, picture)
-            add_votes(page, ballot)
+            add_votes(page, ballot.votes(), cluster_map, samples.legend)
             add_validation(page, validations)
             if validations:
                 add_confusion_matrix(page, validations[0].matrix, samples.legend)
@@ -98,25 +78,6 @@ def label_clusters(
             add_samples(page, samples.legend, samples.codes, samples.set_aside)
             page.save(report_path)
     return Accuracy(validations)
-
-
-def add_votes(report: Report, ballot: Ballot) -> None:
-    votes, areas = ballot.votes(), ballot.cluster_map.areas
-    classes = [Cell(entry.name, entry.colour) for entry in ballot.samples.legend.classes]
-    report.heading("How the clusters were labelled")
-    report.table(
-        ["Cluster", "Share of map", "Label", *(entry.value for entry in classes)],
-        [
-            [
-                entry.name.replace(" ", "\N{NO-BREAK SPACE}"),
-                percent(areas[entry.code] / sum(areas.values()), 1),
-                classes[winner] if winner >= 0 else "Unclassified",
-                *(Cell(count, strong=bool(label == winner)) for label, count in enumerate(row)),
-            ]
-            for entry, row, winner in zip(ballot.cluster_map.legend.classes, votes, winning_classes(votes))
-        ],
-        "The samples of each class in each cluster. A tie goes to the class with fewer samples in all.",
-    )
 
 
 def _warn_of_weak_votes(ballot: Ballot, winners: np.ndarray, run: Run) -> None:

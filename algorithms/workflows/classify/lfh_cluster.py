@@ -16,6 +16,7 @@ from ...geodata.references import FilePath, RasterInput
 from ...geodata.stored.prototype_table import write_prototypes
 from ...geodata.tiling.passes import fixed_sample, no_data_error, patch_sample
 from ...geodata.tiling.tiles import cancellable
+from ...learning.nearest_prototype import write_nearest
 from ...libraries import require_sklearn
 from ...limits import MAX_CLASSES, check_range
 from ...methods.learning.clusters.kmeans import fit_kmeans
@@ -26,7 +27,6 @@ from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
 from ...reports.prototypes import add_prototypes
 from ...run import Run
-from .lfh_classify import write_nearest
 
 SAMPLE_SIZE = 30_000
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
@@ -16,17 +15,14 @@ from ...geodata.rasters.inputs import open_features
 from ...geodata.rasters.source import Source
 from ...geodata.references import FilePath, RasterInput
 from ...geodata.tiling.passes import fixed_sample
-from ...geodata.tiling.tiles import cancellable
+from ...learning.clustering import SAMPLE_CELLS, fit_components
 from ...limits import MAX_BANDS, check_whole
 from ...methods.learning.clusters.components import Components
 from ...methods.learning.clusters.feature_space import FeatureSpace
 from ...methods.learning.model import choose_member
-from ...phrases import listed
 from ...reports.parts.components import add_components
 from ...reports.parts.page import Report
 from ...run import Run
-
-SAMPLE_CELLS = 50_000
 
 
 class ComponentSource(Source):
@@ -83,31 +79,3 @@ def pca(
             page = Report("Principal components", settings, run.part(0.95, 1))
             add_components(page, found, source.names)
             page.save(report_path)
-
-
-def fit_components(
-    raw: np.ndarray,
-    names: Sequence[str],
-    run: Run,
-    components: int,
-    clip_outliers: bool,
-    seed: int,
-    subsets: Sequence[np.ndarray] = (),
-) -> tuple[FeatureSpace, Components]:
-    """Standardises a sample of cells and finds its components, and says what was left out."""
-    space = cancellable(partial(FeatureSpace.fit, raw, clip_outliers, seed, subsets), run)
-    constant = [names[band] for band in np.flatnonzero(~space.used) if band not in space.duplicates]
-    if constant:
-        apart = ", outliers apart," if clip_outliers else ""
-        run.warn(f"These bands are constant{apart} and play no part: {listed(constant)}.")
-    if space.duplicates:
-        pairs = [f"{names[band]} (as {names[earlier]})" for band, earlier in space.duplicates.items()]
-        run.info(f"These bands repeat others, and are not counted twice: {listed(pairs)}.")
-    found = Components.fit(space.values, components)
-    if found.kept < components:
-        run.info(f"The bands have only {found.kept} of the {components} components that were asked for.")
-    elif components:
-        run.info(
-            f"{found.kept} of {len(found.variances)} components hold {found.explained:.1%} of the variance."
-        )
-    return space, found

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import SeabedError
+from ...features.imagery import image_sample
 from ...geodata.outputs.staging import Outputs
 from ...geodata.rasters.inputs import open_features
 from ...geodata.rasters.source import Source
 from ...geodata.references import FilePath, LayerInput, RasterInput
 from ...geodata.stored.box_table import write_boxes
 from ...geodata.tables.reader import checked
-from ...geodata.tiling.passes import fixed_sample
 from ...geodata.vectors.layers import as_table, read_layer
 from ...geodata.vectors.samples import UNLABELLED, SetAside, read_labels, read_samples
 from ...limits import check_choice, check_range
@@ -26,7 +26,6 @@ from ...reports.parts.samples import add_samples
 from ...run import Run
 
 FEW_SAMPLES = 5
-PLOTTED_CELLS = 60_000
 NO_VALUE = "without a value in every field"
 
 
@@ -80,11 +79,6 @@ def signatures(
 def check_table_name(path: Path) -> None:
     if path.suffix.lower() != ".csv":
         raise SeabedError(f"A box table is written as CSV. End the name “{path.name}” with .csv.")
-
-
-def image_sample(source: Source, run: Run) -> np.ndarray:
-    """(cells, bands) values that show where the image lies in feature space."""
-    return fixed_sample(source, run, PLOTTED_CELLS, complete=True).values.astype(np.float64)
 
 
 def sampled_signatures(

@@ -7,33 +7,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...features.recipe import (
-    WINDOWS,
-    Survey,
-    SurveyFeatures,
-    input_of,
-    log_missing_inputs,
-    open_survey,
-    plan_recipe,
-)
+from ...features.recipe import WINDOWS, Survey, SurveyFeatures, input_of, open_survey, plan_recipe
 from ...geodata.outputs.staging import Outputs
 from ...geodata.references import FilePath, LayerInput, RasterInput
 from ...geodata.stored.model_file import write_model
 from ...geodata.tiling.passes import patch_sample, values_at
 from ...geodata.vectors.samples import read_samples
-from ...learning.prediction import MapPaths, write_prediction
+from ...learning.clustering import fit_clusters
+from ...learning.prediction import MapPaths, log_missing_inputs, write_prediction
 from ...learning.splits import check_classes, plan_splits
-from ...learning.training import Accuracy, log_accuracy, train
+from ...learning.training import TrainingSet, log_accuracy, train
 from ...libraries import require_sklearn
 from ...limits import MAX_CLASSES, check_range
+from ...methods.assessment.validation import Accuracy
 from ...methods.learning.model import Model
 from ...methods.learning.training import Learner
 from ...reports.clusters import add_cluster_map
 from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
-from ...reports.supervised import add_supervised_map
+from ...reports.supervised import SupervisedMap, add_supervised_map
 from ...run import Run
-from ..classify.cluster import fit_clusters
 
 COMPONENTS = 5
 
@@ -118,17 +111,9 @@ class _Job:
         values = values_at(features, samples.rows, samples.cols, run.part(0.1, 0.15))
         _warn_of_unsampled_inputs(features, values, run)
         learner = Learner("random_forest", seed=self.seed)
-        training = train(
-            samples,
-            values,
-            features.names,
-            learner,
-            splits,
-            run.part(0.15, 0.35),
-            features.subsets,
-            features.families,
-        )
-        log_accuracy(training.validations, run)
+        known = TrainingSet(samples, values, features.names, features.subsets, features.families)
+        training = train(known, learner, splits, run.part(0.15, 0.35))
+        log_accuracy(training.accuracy.validations, run)
         coverage = write_prediction(training.model, features, self.paths, run.part(0.35, 0.93))
         notes = log_missing_inputs(training.model, coverage, run)
         widest = max(WINDOWS) * depth.grid.cell_metres
@@ -138,8 +123,11 @@ class _Job:
                 "much of its surroundings with the training samples. Larger blocks (BLOCK_SIZE) are a harder test."
             )
         if self.page:
-            add_supervised_map(self.page, training, self.paths, coverage, depth, notes)
-        return replace(training.model, recipe=features.recipe), Accuracy(training.validations)
+            result = SupervisedMap(
+                self.paths.output, samples, training.accuracy, training.importance, coverage.outside_share
+            )
+            add_supervised_map(self.page, result, depth, notes)
+        return replace(training.model, recipe=features.recipe), training.accuracy
 
     def cluster(self, clusters: int) -> tuple[Model, Accuracy]:
         run, features = self.run, self._features(clustering=True)

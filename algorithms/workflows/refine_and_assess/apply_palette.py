@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ...geodata.outputs.recoded import write_recoded
 from ...geodata.outputs.staging import Outputs
 from ...geodata.outputs.styles import style_path
 from ...geodata.references import FilePath, RasterInput
@@ -10,7 +11,6 @@ from ...geodata.stored.palette_file import check_palette_name, read_palette, rea
 from ...methods.classes.legend import Legend
 from ...methods.classes.palette import Restyled, class_list, restyle, shared_names
 from ...run import Run
-from .merge_classes import write_recoded
 
 
 def apply_palette(

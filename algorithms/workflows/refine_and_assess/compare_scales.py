@@ -22,6 +22,7 @@ from ...geodata.tiling.tiles import cancellable
 from ...geodata.vectors.samples import Samples, read_samples
 from ...learning.cross_validation import cross_validate
 from ...learning.splits import check_classes, plan_splits
+from ...learning.training import TrainingSet
 from ...libraries import require_sklearn
 from ...limits import MAX_WINDOW, check_choice, check_range, check_window
 from ...methods.assessment.scales import COMPONENTS, Scale
@@ -154,7 +155,7 @@ def _validate(
         )
     learner, bands = Learner("random_forest", seed=seed), [np.arange(len(sources[0].names))]
     return samples, [
-        cross_validate(samples, own[shared], learner, splits[0], bands, part)
+        cross_validate(TrainingSet(samples, own[shared], sources[0].names, bands), learner, splits[0], part)
         for own, part in zip(values, _parts(run, len(values)))
     ]
 

@@ -23,6 +23,7 @@ from ...geodata.vectors.samples import Samples, read_samples
 from ...learning.splits import sample_blocks
 from ...methods.assessment.accuracy import ConfusionMatrix
 from ...methods.assessment.reference import Assessment, Matching, match_classes, place_interval, sample_places
+from ...methods.assessment.stratified import STRATUM_FIELD
 from ...methods.classes.legend import NO_CLASS, Legend, MapClass, label_key, label_text
 from ...phrases import listed, quoted
 from ...reports.assessment import add_assessment, matrix_table, warn_of_weak_tests
@@ -31,7 +32,6 @@ from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
 from ...reports.parts.samples import add_samples
 from ...run import Run
-from .sampling_design import STRATUM_FIELD
 
 
 def confusion_matrix(

@@ -3,17 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import partial
-from pathlib import Path
-
-import numpy as np
 
 from ...errors import SeabedError
+from ...geodata.outputs.recoded import write_recoded
 from ...geodata.outputs.staging import Outputs
-from ...geodata.rasters.grid import Window
 from ...geodata.references import FilePath, RasterInput
-from ...geodata.stored.class_map import ClassMap, open_class_map, write_class_map
-from ...methods.classes.legend import NO_CLASS, Legend
+from ...geodata.stored.class_map import open_class_map
 from ...methods.classes.merging import merge_legend
 from ...run import Run
 
@@ -45,21 +40,3 @@ def merge_classes(
                     f"“{entry.name}” (code {entry.code}) is made of: {', '.join(old.name for old in sources)}."
                 )
         write_recoded(class_map, codes, legend, path, run.part(0.3, 1), class_map.trained_at)
-
-
-def write_recoded(
-    class_map: ClassMap,
-    codes: Sequence[int],
-    legend: Legend,
-    path: Path,
-    run: Run,
-    trained_at: np.ndarray | None,
-) -> None:
-    """Writes the map with the classes of its own legend replaced by `codes`, which are those of `legend`."""
-    job = partial(_recoded_tile, class_map, np.array([*codes, NO_CLASS], np.int32))
-    write_class_map(job, class_map.grid, legend, path, run, trained_at=trained_at)
-
-
-def _recoded_tile(class_map: ClassMap, table: np.ndarray, window: Window) -> np.ndarray | None:
-    codes = class_map.codes(window)
-    return None if codes is None else table[class_map.legend.positions(codes)]

@@ -18,13 +18,12 @@ from ...geodata.tiling.tiles import cancellable, map_tiles
 from ...geodata.vectors.layers import check_layer_path, point_wkb, write_layer
 from ...geodata.vectors.places import local_metres, on_earth
 from ...limits import check_range
-from ...methods.assessment.stratified import allocate, spaced_points
+from ...methods.assessment.stratified import STRATUM_FIELD, allocate, spaced_points
 from ...methods.classes.legend import NO_CLASS, Legend
 from ...run import Run
 
 MAX_POINTS = 100_000
 CANDIDATES = 200_000  # The cells that are tried when points must keep apart.
-STRATUM_FIELD = "stratum"
 
 
 def sampling_design(

@@ -4,23 +4,18 @@ from __future__ import annotations
 
 import itertools
 import os
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from ...errors import SeabedError
+from ...geodata.outputs.smoothed import write_smoothed
 from ...geodata.outputs.staging import Outputs
-from ...geodata.rasters.grid import Window
 from ...geodata.rasters.raster import Raster
-from ...geodata.rasters.source import Source, check_fits
+from ...geodata.rasters.source import check_fits
 from ...geodata.references import FilePath, RasterInput
-from ...geodata.stored.class_map import ClassMap, ClassMapWriter, open_class_map, to_codes
-from ...geodata.tiling.tiles import map_tiles, plan_tiles
+from ...geodata.stored.class_map import ClassMap, open_class_map
 from ...limits import check_choice, check_range, check_window
-from ...methods.classes.legend import NO_CLASS
-from ...methods.classes.smoothing import absorb_patches, majority, median
-from ...methods.windows import trim
 from ...run import Run
 
 METHODS = ("majority", "median", "minimum_patch")
@@ -69,21 +64,6 @@ def smooth(
             run.warn(f"Smoothing removed every cell of {', '.join(gone)}. A smaller size may keep some.")
 
 
-def write_smoothed(
-    class_map: ClassMap, source: Source, method: str, size: int, path: Path, run: Run
-) -> tuple[np.ndarray, int]:
-    """One pass over `source`, which has the map's classes. Gives the cells by code, and how many changed."""
-    legend, grid = class_map.legend, class_map.grid
-    cells, changed = np.zeros(max(legend.codes) + 1, np.int64), 0
-    job = partial(_smoothed_tile, source, method, size)
-    with ClassMapWriter(path, grid, legend, run, class_map.trained_at) as writer:
-        for window, (codes, count) in map_tiles(job, plan_tiles(grid, run), run):
-            writer.write(window, codes)
-            cells += np.bincount(codes[codes != NO_CLASS], minlength=len(cells))
-            changed += count
-    return cells, changed
-
-
 def _remove_patches(class_map: ClassMap, least: int, path: Path, outputs: Outputs, run: Run) -> np.ndarray:
     """Repeats the pass until nothing changes, since joined patches can still be too small."""
     hectares = least * class_map.grid.cell_metres**2 / 1e4
@@ -98,17 +78,3 @@ def _remove_patches(class_map: ClassMap, least: int, path: Path, outputs: Output
         os.replace(path, earlier)
         source = Raster(earlier)
     return cells
-
-
-def _smoothed_tile(source: Source, method: str, size: int, window: Window) -> tuple[np.ndarray, int] | None:
-    margin = min(2 * size, 32) if method == "minimum_patch" else size // 2
-    while (values := source.tile(window.grown(margin))) is not None:
-        codes = to_codes(values[0])
-        if method == "minimum_patch":
-            smoothed = absorb_patches(codes, size, margin)
-        else:
-            smoothed = (majority if method == "majority" else median)(codes, size)
-        if smoothed is not None:
-            return smoothed, int(np.count_nonzero(smoothed != trim(codes, margin)))
-        margin *= 2
-    return None

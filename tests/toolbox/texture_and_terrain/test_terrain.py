@@ -6,10 +6,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 from qgis.core import QgsProcessingException
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.features.bpi import bpi
-from seabed_mapper.algorithms.features.terrain import MEASURES, TerrainSource, terrain
+from seabed_mapper.algorithms.features.terrain import MEASURES, TerrainSource
 from seabed_mapper.algorithms.geodata.rasters.inputs import open_elevation
 from seabed_mapper.algorithms.run import Run
+from seabed_mapper.algorithms.workflows.texture_and_terrain.bpi import bpi
+from seabed_mapper.algorithms.workflows.texture_and_terrain.terrain import terrain
 from support.expected.surfaces import brownian, coordinates, with_holes
 from support.files import read_band, read_bands, write_raster
 

@@ -10,13 +10,16 @@ from numpy.testing import assert_allclose, assert_array_equal
 from osgeo import gdal
 
 from seabed_mapper.algorithms.errors import SeabedError
-from seabed_mapper.algorithms.features.glcm import GlcmSource, glcm, with_edges
-from seabed_mapper.algorithms.features.lfh import LfhSource, lfh, with_ranges
+from seabed_mapper.algorithms.features.glcm import GlcmSource, with_edges
+from seabed_mapper.algorithms.features.lfh import LfhSource, with_ranges
 from seabed_mapper.algorithms.geodata.rasters.inputs import open_raster
 from seabed_mapper.algorithms.methods.texture.glcm import GlcmSettings
 from seabed_mapper.algorithms.methods.texture.lfh import LfhSettings
 from seabed_mapper.algorithms.run import Run
-from seabed_mapper.algorithms.workflows.texture_and_terrain.lfm import lfm, lfm_rgb
+from seabed_mapper.algorithms.workflows.texture_and_terrain.glcm import glcm
+from seabed_mapper.algorithms.workflows.texture_and_terrain.lfh import lfh
+from seabed_mapper.algorithms.workflows.texture_and_terrain.lfm import lfm
+from seabed_mapper.algorithms.workflows.texture_and_terrain.lfm_rgb import lfm_rgb
 from support.expected import literal_texture as literal
 from support.files import NORTH, WEST, read_bands, write_raster
 
