@@ -5,12 +5,12 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsApplication, QgsMapLayer, QgsProject, QgsRasterLayer, QgsTask, QgsVectorLayer
+from qgis.core import QgsApplication, QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
 
 from ..algorithms.run import Run
 from ..algorithms.toolbox.base.translation import tr
 from .messages import inform, warn
-from .tasks import start_task
+from .tasks import Task, start_task
 
 # From the top of the layer tree down: the workflow's argument, the file, the name and whether it is shown.
 PARTS = (
@@ -27,7 +27,7 @@ def example_folder() -> Path:
     return Path(QgsApplication.qgisSettingsDirPath()) / "seabed_mapper" / "example_survey"
 
 
-def load_example(iface: Any, ended: Callable[[], None]) -> QgsTask:
+def load_example(iface: Any, ended: Callable[[], None]) -> Task:
     folder = example_folder()
 
     def work(run: Run) -> None:

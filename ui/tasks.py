@@ -1,11 +1,18 @@
-"""Long work in QGIS's background tasks."""
+"""Long work off the main thread.
+
+It does not go through QGIS's task manager. That keeps the address of a finished task's runnable, and later
+takes whatever then has that address out of the thread pool, so a task that follows another may never start.
+"""
 
 from __future__ import annotations
 
+import threading
+import time
 import traceback
 from typing import Any, Callable, TypeVar
 
-from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
+from qgis.core import Qgis, QgsMessageLog
+from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
 from ..algorithms.errors import SeabedError
 from ..algorithms.run import Feedback, Run
@@ -14,9 +21,9 @@ from ..algorithms.toolbox.base.translation import tr
 
 T = TypeVar("T")
 LOG_TAB = "Seabed Mapper"
+UNLOAD_SECONDS = 5
 
-# QGIS owns only the C++ half of a task. Without this, Python would collect the other half.
-_unfinished: set[_Task] = set()
+_unfinished: set[Task] = set()
 
 
 def start_task(
@@ -24,22 +31,32 @@ def start_task(
     work: Callable[[Run], T],
     on_done: Callable[[T], None],
     on_error: Callable[[str], None],
-) -> QgsTask:
+) -> Task:
     """Runs `work` off the main thread, then calls one of the other two on it. A cancel counts as an error."""
-    task = _Task(description, work, on_done, on_error)
+    task = Task(description, work, on_done, on_error)
     _unfinished.add(task)
-    QgsApplication.taskManager().addTask(task)
+    task.worker.start()
     return task
 
 
+def any_unfinished() -> bool:
+    return bool(_unfinished)
+
+
 def cancel_all() -> None:
-    """For unloading: nobody is told, since nobody is left to listen."""
-    for task in list(_unfinished):
+    """For unloading: nobody is told, since nobody is left to listen. It waits while they tidy up."""
+    tasks, deadline = list(_unfinished), time.monotonic() + UNLOAD_SECONDS
+    for task in tasks:
         task.abandoned = True
         task.cancel()
+    for task in tasks:
+        task.worker.join(max(0, deadline - time.monotonic()))
 
 
-class _Task(QgsTask):
+class Task(QObject):
+    progressChanged = pyqtSignal(float)  # Percent.
+    _ended = pyqtSignal(bool)
+
     def __init__(
         self,
         description: str,
@@ -47,33 +64,35 @@ class _Task(QgsTask):
         on_done: Callable[[Any], None],
         on_error: Callable[[str], None],
     ) -> None:
-        super().__init__(description, QgsTask.Flag.CanCancel)
+        super().__init__()
         self.work, self.on_done, self.on_error = work, on_done, on_error
         self.job = new_run(_TaskFeedback(self))
         self.result: Any = None
         self.message = tr("Cancelled.")
-        self.abandoned = False
+        self.cancelled = self.abandoned = False
+        self.worker = threading.Thread(target=self._run, name=description, daemon=True)
+        self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
 
-    def run(self) -> bool:
+    def cancel(self) -> None:
+        self.cancelled = True
+
+    def _run(self) -> None:
+        succeeded = False
         try:
             self.result = self.work(self.job)
+            succeeded = not self.cancelled
         except SeabedError as error:
             self.message = str(error)
-            return False
-        except Exception as error:  # One that left this thread would take QGIS down.
+        except Exception as error:
             QgsMessageLog.logMessage(traceback.format_exc(), LOG_TAB, Qgis.MessageLevel.Critical)
             self.message = tr("Unexpected error: {}. The Log Messages panel has the details.").format(
                 str(error) or type(error).__name__
             )
-            return False
-        return not self.isCanceled()
+        finally:
+            self._ended.emit(succeeded)
 
-    def cancel(self) -> None:
-        # QGIS deletes a finished task, and its caller may still hold it.
-        if self in _unfinished:
-            super().cancel()
-
-    def finished(self, succeeded: bool) -> None:
+    def _finish(self, succeeded: bool) -> None:
+        self.worker.join()  # So that the worker's thread is not the one to delete this object.
         _unfinished.discard(self)
         if self.abandoned:
             return
@@ -88,7 +107,7 @@ class _Task(QgsTask):
 
 
 class _TaskFeedback(Feedback):
-    def __init__(self, task: QgsTask) -> None:
+    def __init__(self, task: Task) -> None:
         self.task = task
 
     def info(self, message: str) -> None:
@@ -98,7 +117,7 @@ class _TaskFeedback(Feedback):
         QgsMessageLog.logMessage(message, LOG_TAB, Qgis.MessageLevel.Warning, False)
 
     def progress(self, fraction: float) -> None:
-        self.task.setProgress(100 * fraction)
+        self.task.progressChanged.emit(100 * fraction)
 
     def cancelled(self) -> bool:
-        return bool(self.task.isCanceled())
+        return self.task.cancelled

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsDataProvider, QgsPalettedRasterRenderer, QgsProject, QgsRasterLayer, QgsTask
+from qgis.core import QgsDataProvider, QgsPalettedRasterRenderer, QgsProject, QgsRasterLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtGui import QColor
@@ -31,7 +31,7 @@ from ...algorithms.methods.classes.legend import Legend, MapClass
 from ...algorithms.methods.classes.palette import restyle
 from ...algorithms.run import Run
 from ...algorithms.toolbox.base.translation import tr
-from ..tasks import start_task
+from ..tasks import Task, start_task
 
 RETRIES, PAUSE_MILLISECONDS = 6, 250
 
@@ -98,7 +98,7 @@ def show_legend(layer: QgsRasterLayer, band: int, legend: Legend) -> None:
 
 def start_saving(
     iface: Any, layer: QgsRasterLayer, stored: StoredMap, legend: Legend, on_end: Callable[[bool, str], None]
-) -> QgsTask:
+) -> Task:
     """Saves the legend and the layer's style. It goes on if the layer is removed, or its dialog closed."""
     style = _style_of(layer).toString()
 

@@ -25,7 +25,9 @@ def wait_for(condition, seconds=120):
 
 
 def no_task_runs():
-    return QgsApplication.taskManager().countActiveTasks() == 0
+    from seabed_mapper.ui.tasks import any_unfinished
+
+    return not any_unfinished() and QgsApplication.taskManager().countActiveTasks() == 0
 
 
 class Mouse:
