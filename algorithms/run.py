@@ -44,6 +44,7 @@ class Run:
     creation_options: tuple[str, ...] = ()
     tile_size: int = 512
     command: str = ""  # The line of Python that repeats the run, for its report.
+    labels: dict[str, str] = field(default_factory=dict)  # What the dialog calls each setting, likewise.
     notes: list[str] = field(default_factory=list, init=False)
     warnings: list[str] = field(default_factory=list, init=False)
     _span: tuple[float, float] = field(default=(0.0, 1.0), init=False, repr=False)

@@ -16,7 +16,7 @@ GREY = "#95a5a6"
 # matplotlib's font cache is shared, and two jobs may draw at once.
 _drawing = threading.Lock()
 
-warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from", UserWarning, r".*\.reports\.plots")
+warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from", UserWarning, r".*\.reports\.parts\.plots")
 
 
 def new_figure(width: float = 9, height: float = 4) -> Figure:

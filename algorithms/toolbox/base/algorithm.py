@@ -120,6 +120,7 @@ class SeabedAlgorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         values, run = Values(self, parameters, context), new_run(ProcessingLog(feedback))
         run.command = self.asPythonCommand(parameters, context)
+        run.labels = {p.name().lower(): p.description() for p in self.parameterDefinitions()}
         try:
             numbers = self.execute(values, run) or {}
         except SeabedError as error:
