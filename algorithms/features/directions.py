@@ -25,6 +25,7 @@ class _Directions(Source):
         names += [f"{source.names[band]}_cos" for band in angles]
         super().__init__(source.grid, names, source.label, [source.dtype] * len(names))
         self.source, self.angles = source, list(angles)
+        self.inherit(source, bands=[*range(len(source.names)), *angles])
 
     def tile(self, window: Window) -> np.ndarray | None:
         values = self.source.tile(window)
@@ -43,6 +44,7 @@ def with_directions(source: Source, run: Run) -> Source:
         band
         for band, name in enumerate(source.names)
         if ASPECT.fullmatch(name)
+        and not source.categorical[band]
         and not {f"{name}_sin", f"{name}_cos"} & set(source.names)
         and band_statistics(source.select([band]), run.part(0, 0)).maximum > 2 * math.pi
     ]

@@ -49,6 +49,17 @@ def metres_per_unit(crs: str) -> float:
     return float(spatial_reference(crs).GetLinearUnits()) if crs else 1.0
 
 
+@lru_cache(maxsize=64)
+def vertical_axis(crs: str) -> tuple[str, bool]:
+    """The unit of a compound CRS's heights, and whether they count downwards."""
+    reference = osr.SpatialReference()
+    with suppress(SeabedError), gdal_errors("", ""):
+        if crs and reference.SetFromUserInput(crs) == 0 and reference.IsCompound():
+            down = reference.GetAxisOrientation("VERT_CS", 0) == osr.OAO_Down
+            return str(reference.GetAttrValue("VERT_CS|UNIT") or ""), down
+    return "", False
+
+
 def crs_name(crs: str) -> str:
     return str(spatial_reference(crs).GetName()) if crs else "no CRS"
 

@@ -21,6 +21,8 @@ class RasterFile:
     path: str
     crs: str = ""  # Overrides the file's own.
     nodata: tuple[tuple[int, float, float], ...] = ()  # Further nodata, as (band, lowest, highest).
+    nodata_off: tuple[int, ...] = ()  # The bands whose own nodata value counts as data.
+    hidden_colours: tuple[tuple[tuple[int, float], ...], ...] = ()  # Each as (band, value) for all its bands.
 
     def __fspath__(self) -> str:
         return self.path

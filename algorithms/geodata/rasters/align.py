@@ -21,8 +21,8 @@ MAX_VALUES_AT_ONCE = 8_000_000
 def align(source: Source, grid: Grid, categorical: bool = False) -> Source:
     """The source on `grid`: cell for cell where the two share edges, else resampled.
 
-    Measurements are averaged into larger cells and interpolated into smaller ones. Categories take
-    the nearest cell.
+    Measurements are averaged into larger cells and interpolated into smaller ones. Bands of class codes,
+    or all bands if `categorical`, take the nearest cell.
     """
     if source.grid == grid:
         return source
@@ -44,6 +44,7 @@ class _Aligned(Source):
     def __init__(self, source: Source, grid: Grid, resampling: str) -> None:
         super().__init__(grid, source.names, source.label, source.dtypes)
         self.source, self.resampling = source, resampling
+        self.inherit(source)
         self.offset = source.grid.offset_of(grid)
         if self.offset is not None and any(turn for _, turn in _covers(grid, source.grid)):
             self.offset = None
@@ -83,7 +84,7 @@ class _Aligned(Source):
 
     def _warp(self, values: np.ndarray, grid: Grid, out: np.ndarray, target: Grid) -> None:
         # Band by band, because GDAL shares one nodata mask among the bands of a warp.
-        for band, out_band in zip(values, out):
+        for band, out_band, categorical in zip(values, out, self.categorical):
             datasets = [gdal_array.OpenArray(out_band), gdal_array.OpenArray(band)]
             for dataset, place in zip(datasets, (target, grid)):
                 dataset.SetGeoTransform(place.geotransform)
@@ -91,8 +92,9 @@ class _Aligned(Source):
                 if not same_crs(grid.crs, target.crs):
                     dataset.SetProjection(place.crs)
             # An exact transform and a fixed kernel keep the result the same for any tile size.
+            resampling = "near" if categorical else self.resampling
             gdal.Warp(
-                *datasets, resampleAlg=self.resampling, errorThreshold=0, warpOptions=["XSCALE=1", "YSCALE=1"]
+                *datasets, resampleAlg=resampling, errorThreshold=0, warpOptions=["XSCALE=1", "YSCALE=1"]
             )
             datasets[0].FlushCache()
 

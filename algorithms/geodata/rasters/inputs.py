@@ -2,53 +2,82 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from functools import partial
-from itertools import islice
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from ...errors import SeabedError
+from ...phrases import quoted
 from ...run import Run
-from ..crs import crs_name, is_geographic, same_crs
-from ..references import RasterInput
-from ..tiling.tiles import map_tiles, plan_tiles
+from ..crs import crs_name, same_crs
+from ..references import RasterFile, RasterInput
 from .align import align
+from .content import CLASSES, DEPTH, PICTURE, data_bands, is_grey
+from .depths import check_steps, elevation_factor
+from .glimpse import glimpse_bands
 from .grid import Grid, Window
+from .inspection import inspect
 from .raster import Raster
 from .source import Masked, Source, Stack
 
-FILL_VALUES = (-9999, -99999, -999999, -32768, -32767, 1_000_000)
-INSPECTED_TILES = 24
-
 
 def open_raster(raster: RasterInput, run: Run, band: int | None = None) -> Raster:
-    """One band, or all. Refuses a raster without data, and warns of nodata that it does not declare."""
-    source = Raster(raster, band)
-    for note in source.notes:
-        run.info(note)
-    found = list(islice(_scan(source, run), INSPECTED_TILES))
-    if not found:
-        raise SeabedError(f"“{source.label}” holds only nodata. Check the band and its nodata value.")
-    for fill in sorted({fill for _, fills in found for fill in fills}):
+    """One band, or all. Refuses a raster without data, and leaves out nodata that it does not declare."""
+    return inspect(raster, run, band).raster
+
+
+def open_surface(raster: RasterInput, run: Run, band: int = 1) -> Raster:
+    """One band of any measurement, for its values or their texture. Warns if it is not a measurement."""
+    found = inspect(raster, run, band)
+    source, kind = found.raster, found.kinds[0]
+    if kind == PICTURE and (
+        source.bands[0].declared.palette or not is_grey(glimpse_bands(Raster(raster), run, 4))
+    ):
         run.warn(
-            f"“{source.label}” holds the value {fill:g}, which looks like nodata but is not declared so, and "
-            "is used as data. If it is nodata, add it under Layer Properties ▸ Transparency and run again."
+            f"“{source.label}” is a colour picture, so band {band} holds shades of a colour and not measurements. "
+            "If it was drawn from a grid of depths or backscatter, use that grid."
         )
-    return source
+    elif kind == CLASSES and not found.guessed[0]:
+        run.warn(f"“{source.label}” holds class codes, which are used as if they were measurements.")
+    elif kind == DEPTH:
+        check_steps(found, source.bands[0].declared.metres or 1.0, run)
+    return source.as_measurements()
 
 
-def open_features(rasters: Sequence[RasterInput], run: Run, mask: RasterInput | None = None) -> Source:
-    """All bands of each raster, on the grid of the first, under names that differ."""
-    rasters = [rasters] if isinstance(rasters, (str, Path)) else rasters
+def open_features(
+    rasters: Sequence[RasterInput],
+    run: Run,
+    mask: RasterInput | None = None,
+    *,
+    grid: Grid | None = None,
+    keep: Collection[str] = (),
+) -> Source:
+    """The data bands of each raster, on `grid` or that of the first, under names that differ.
+
+    Bookkeeping bands are left out, unless `keep` names them, as a saved model may.
+    """
+    rasters = [rasters] if isinstance(rasters, (str, Path, RasterFile)) else rasters
     if not rasters:
         raise SeabedError("No raster was given. Choose at least one.")
     parts = [open_raster(raster, run) for raster in rasters]
-    grid = parts[0].grid
-    return masked(Stack([on_grid(part, grid, run) for part in parts], distinct_names(parts)), mask, run)
+    grid = grid or parts[0].grid
+    all_names = iter(distinct_names(parts))
+    chosen, names = [], []
+    for part in parts:
+        own, data = [next(all_names) for _ in part.names], data_bands(part)
+        used = [band for band, name in enumerate(own) if band in data or name in keep]
+        if len(used) < len(own):
+            unused = quoted(name for band, name in enumerate(part.names) if band not in used)
+            run.info(f"Bands of “{part.label}” that hold bookkeeping are not used: {unused}.")
+        chosen.append(on_grid(part.select(used), grid, run))
+        names += [own[band] for band in used]
+    source = Stack(chosen, names)
+    coded = [name for name, categorical in zip(names, source.categorical) if categorical]
+    if coded:
+        run.info(f"Read as class codes, which are never averaged: {quoted(coded)}.")
+    return masked(source, mask, run)
 
 
 def masked(source: Source, mask: RasterInput | None, run: Run) -> Source:
@@ -104,58 +133,5 @@ def open_elevation(
     raster: RasterInput, run: Run, band: int = 1, positive_down: bool = False, z_factor: float = 1.0
 ) -> Source:
     """Bathymetry as elevation in metres, for the methods that use slope or sign."""
-    if not 0 < z_factor < math.inf:
-        raise SeabedError(f"The Z factor is {z_factor:g}. Give metres per unit of depth: 0.3048 for feet.")
-    source = open_raster(raster, run, band)
-    if not positive_down and all(lowest > 0 for lowest, _ in _scan(source, run)):
-        run.warn(
-            f"Every value of “{source.label}” is positive, so it is read as heights above the sea. "
-            "If they are depths, switch on “Depths are positive” (POSITIVE_DOWN)."
-        )
-    _check_distances(source, run)
-    return Elevation(source, -z_factor if positive_down else z_factor)
-
-
-def _check_distances(source: Source, run: Run) -> None:
-    grid = source.grid
-    if not grid.crs:
-        west, east, south, north = grid.extent
-        degrees = (
-            west >= -180.5 and east <= 360.5 and south >= -90.5 and north <= 90.5 and grid.cell_width < 0.1
-        )
-        run.warn(
-            f"“{source.label}” has no CRS, so its cells are taken to be {grid.cell_width:g} m wide. "
-            + (
-                "Its coordinates look like degrees, which would make slopes far too steep. "
-                if degrees
-                else ""
-            )
-            + "If that is wrong, set the layer's CRS and run again."
-        )
-    elif not is_geographic(grid.crs):
-        true_size = math.sqrt(grid.cell_areas(Window(grid.height // 2, grid.width // 2, 1, 1))[0, 0])
-        stretch = grid.cell_metres / true_size - 1
-        if abs(stretch) > 0.03:
-            run.warn(
-                f"{crs_name(grid.crs)} distorts distances here by {stretch:+.0%}, and slopes with them. "
-                f"Reproject “{source.label}” to its UTM zone for true values."
-            )
-
-
-def _scan(source: Source, run: Run) -> Iterator[tuple[float, list[float]]]:
-    """The lowest value and the fill values of each tile with data: corners first, then evenly spread."""
-    tiles = plan_tiles(source.grid, run, len(source.names))
-    stride = max(1, len(tiles) // INSPECTED_TILES)
-    order = dict.fromkeys(
-        [tiles[0], tiles[-1], *(t for start in range(stride) for t in tiles[start::stride])]
-    )
-    for _, found in map_tiles(partial(_inspect, source), list(order), run.part(0, 0)):
-        yield found
-
-
-def _inspect(source: Source, window: Window) -> tuple[float, list[float]] | None:
-    values = source.tile(window)
-    if values is None:
-        return None
-    low, high = float(np.fmin.reduce(values, axis=None)), float(np.fmax.reduce(values, axis=None))
-    return low, [value for value in (low, high) if value in FILL_VALUES or abs(value) > 1e30]
+    found = inspect(raster, run, band, used_as=DEPTH)
+    return Elevation(found.raster.as_measurements(), elevation_factor(found, positive_down, z_factor, run))

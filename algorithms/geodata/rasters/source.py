@@ -24,6 +24,14 @@ class Source(ABC):
         self.names = tuple(names)
         self.label = label  # What messages call it.
         self.dtypes = tuple(dtypes) or (np.float32,) * len(names)  # Each band's own precision.
+        self.categorical = (False,) * len(names)  # The band holds class codes, which have no order or mean.
+        self.unnamed = (False,) * len(names)  # The band has no description, and is named after its file.
+
+    def inherit(self, *parts: Source, bands: Sequence[int] | None = None) -> None:
+        """Takes `categorical` and `unnamed` from the sources whose bands, or some of them, this one passes on."""
+        traits = [pair for part in parts for pair in zip(part.categorical, part.unnamed)]
+        traits = traits if bands is None else [traits[band] for band in bands]
+        self.categorical, self.unnamed = tuple(c for c, _ in traits), tuple(u for _, u in traits)
 
     @property
     def dtype(self) -> type:
@@ -59,6 +67,7 @@ class _Selection(Source):
         names, dtypes = [source.names[b] for b in bands], [source.dtypes[b] for b in bands]
         super().__init__(source.grid, names, source.label, dtypes)
         self.source, self.bands = source, list(bands)
+        self.inherit(source, bands=bands)
 
     def tile(self, window: Window) -> np.ndarray | None:
         values = self.source.tile(window)
@@ -76,6 +85,7 @@ class Stack(Source):
         label = ", ".join(dict.fromkeys(part.label for part in parts))
         super().__init__(parts[0].grid, names, label, [dtype for part in parts for dtype in part.dtypes])
         self.parts = tuple(parts)
+        self.inherit(*parts)
 
     def tile(self, window: Window) -> np.ndarray | None:
         if len(self.parts) == 1:
@@ -106,6 +116,7 @@ class Masked(Source):
     def __init__(self, source: Source, mask: Source) -> None:
         super().__init__(source.grid, source.names, source.label, source.dtypes)
         self.source, self.mask = source, mask
+        self.inherit(source)
 
     def tile(self, window: Window) -> np.ndarray | None:
         keep = np.nan_to_num(self.mask.read(window)[0]) != 0

@@ -24,13 +24,13 @@ from ...methods.classes.legend import MAX_CODE, NO_CLASS, Legend
 from ...run import Run
 from ..outputs.geotiff import GeoTiffWriter
 from ..outputs.styles import write_class_style
+from ..rasters.declared import LEGEND_ITEM
 from ..rasters.grid import Grid, Window
 from ..rasters.inputs import open_raster
 from ..rasters.raster import Raster, open_dataset
 from ..references import RasterInput
 from ..tiling.tiles import map_tiles, plan_tiles
 
-LEGEND_ITEM = "SEABED_LEGEND"
 LEGEND_VERSION = 1
 # In a domain of its own, which layer properties and gdalinfo do not print.
 TRAINING_ITEM, TRAINING_DOMAIN = "TRAINED_AT", "SEABED"

@@ -6,8 +6,9 @@ import math
 import os
 import re
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,8 @@ from ..tables.coordinates import table_points
 from ..tables.layout import distinct_columns
 from ..tables.numbers import is_missing
 from ..tables.reader import Table, checked, read_table, split_uri
+
+Feature = tuple[Sequence[Any], bytes]  # A row and its geometry as WKB.
 
 DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON"}
 INDEXED_FEATURES = 150_000  # A spatial index is built on closing, and that cannot be cancelled.
@@ -133,12 +136,18 @@ def check_layer_path(path: Path) -> None:
         )
 
 
-def write_layer(layer: Layer, path: Path, run: Run) -> None:
-    """Writes GeoPackage, Shapefile, GeoJSON or CSV, by the path's suffix."""
+def write_layer(layer: Layer, path: Path, run: Run, more: Iterable[Feature] = (), total: int = 0) -> None:
+    """Writes GeoPackage, Shapefile, GeoJSON or CSV, by the path's suffix.
+
+    `more` gives further features one by one, up to `total` in all, so that a large layer need not be in
+    memory. They are typed like the layer's own.
+    """
     check_layer_path(path)
     shapes = [wkb and ogr.CreateGeometryFromWkb(wkb) for wkb in checked(layer.geometries, run)]
     if path.suffix.lower() == ".csv":
-        _write_as_csv(layer, shapes, path, run)
+        later = list(more)
+        shapes += [ogr.CreateGeometryFromWkb(wkb) for _, wkb in later]
+        _write_as_csv(replace(layer, rows=[*layer.rows, *(row for row, _ in later)]), shapes, path, run)
         return
     driver = DRIVERS[path.suffix.lower()]
     kinds = {shape.GetGeometryType() for shape in checked(shapes, run) if shape} or {ogr.wkbNone}
@@ -153,7 +162,7 @@ def write_layer(layer: Layer, path: Path, run: Run) -> None:
     # The feature ids and the geometry need names that no field has.
     key, geometry = distinct_columns([*layer.fields, "fid", "geom"])[-2:]
     options = {"GPKG": [f"FID={key}", f"GEOMETRY_NAME={geometry}"], "ESRI Shapefile": ["ENCODING=UTF-8"]}
-    if len(shapes) > INDEXED_FEATURES:
+    if max(len(shapes), total) > INDEXED_FEATURES:
         options["GPKG"].append("SPATIAL_INDEX=NO")
     name = re.sub(r"^(?=gpkg|sqlite_|\W)", "layer_", path.stem) if driver == "GPKG" else path.stem
     with gdal_errors(f"“{path.name}” cannot be written", "Check that the disk has free space."):
@@ -163,7 +172,8 @@ def write_layer(layer: Layer, path: Path, run: Run) -> None:
             kind = kinds.pop() if len(kinds) == 1 else ogr.wkbUnknown
             if driver == "GPKG" and reference is None:  # Or older GDAL marks it as being in degrees.
                 reference = spatial_reference('LOCAL_CS["Undefined Cartesian SRS"]')
-            _fill(dataset.CreateLayer(name, reference, kind, options.get(driver, [])), layer, shapes, run)
+            target = dataset.CreateLayer(name, reference, kind, options.get(driver, []))
+            _fill(target, layer, chain(zip(layer.rows, shapes), _with_shapes(more)), run)
         finally:
             dataset = None
     if driver == "GeoJSON" and not path.read_bytes().rstrip().endswith(b"]\n}"):  # GDAL ignores a full disk.
@@ -174,7 +184,11 @@ def _geojson_can_name(crs: str) -> bool:
     return bool(crs) and (is_geographic(crs) or spatial_reference(crs).GetAuthorityName(None) == "EPSG")
 
 
-def _fill(target: ogr.Layer, layer: Layer, shapes: list[Any], run: Run) -> None:
+def _with_shapes(features: Iterable[Feature]) -> Iterator[tuple[Sequence[Any], ogr.Geometry]]:
+    return ((row, ogr.CreateGeometryFromWkb(wkb)) for row, wkb in features)
+
+
+def _fill(target: ogr.Layer, layer: Layer, features: Iterable[tuple[Sequence[Any], Any]], run: Run) -> None:
     casts: list[type] = []
     for index, name in enumerate(layer.fields):
         run.check()
@@ -196,7 +210,7 @@ def _fill(target: ogr.Layer, layer: Layer, shapes: list[Any], run: Run) -> None:
         run.warn(f"This format shortens the field names {', '.join(cut)}. A GeoPackage keeps them.")
     target.StartTransaction()
     definition = target.GetLayerDefn()
-    for row, shape in checked(zip(layer.rows, shapes), run):
+    for row, shape in checked(features, run):
         feature = ogr.Feature(definition)
         for index, (value, cast) in enumerate(zip(row, casts)):
             if value is not None and value == value:

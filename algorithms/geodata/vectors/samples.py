@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from osgeo import ogr
 
 from ...errors import SeabedError
 from ...limits import MAX_CLASSES
@@ -19,9 +17,9 @@ from ..crs import crs_name
 from ..rasters.grid import Grid
 from ..rasters.source import Source
 from ..references import Layer, LayerInput
-from ..tiling.passes import cell_lots, values_at
+from ..tiling.passes import values_at
+from .coverage import POLYGON_CELLS_PER_CLASS, cover_cells
 from .layers import read_layer
-from .shapes import burn, envelope, reproject, simple_parts
 
 UNLABELLED = "without a class label"
 NO_LOCATION = "without a location"
@@ -32,7 +30,6 @@ REPEAT = "in the same cell as another sample of that class"
 
 CLASS_FIELDS = ("class", "habitat", "label", "substrate", "sediment")
 COLOUR_FIELD = "class_colour"  # Not plain "colour", which in a table of grabs is the sediment's.
-POLYGON_CELLS_PER_CLASS = 2000
 
 
 class SetAside(NamedTuple):
@@ -52,6 +49,8 @@ class Samples:
     cols: np.ndarray
     codes: np.ndarray
     features: np.ndarray  # The index in `layer` of the point or polygon that gave the cell.
+    places: np.ndarray  # One number for each point, and for each part of a line or polygon.
+    weights: np.ndarray  # How many cells each stands for: 1 unless its polygon was thinned.
     set_aside: tuple[SetAside, ...] = ()
 
     def __len__(self) -> int:
@@ -71,6 +70,11 @@ class Samples:
         """(n, 2) x and y of the cells' centres."""
         return np.column_stack(self.grid.centres(self.rows, self.cols))
 
+    def take(self, chosen: np.ndarray) -> Samples:
+        """The samples at these indices, or where this is true."""
+        names = ("rows", "cols", "codes", "features", "places", "weights")
+        return replace(self, **{name: getattr(self, name)[chosen] for name in names})
+
     def without(self, drop: np.ndarray, reason: str) -> Samples:
         """Drops cells. A feature is listed as set aside once none of its cells is left."""
         gone, first = np.unique(self.features[drop], return_index=True)
@@ -80,8 +84,7 @@ class Samples:
             SetAside(_number(self.layer, feature), names[code], reason)
             for feature, code in zip(gone[lost].tolist(), self.codes[drop][first][lost].tolist())
         ]
-        arrays = {name: getattr(self, name)[~drop] for name in ("rows", "cols", "codes", "features")}
-        return replace(self, set_aside=(*self.set_aside, *listed), **arrays)
+        return replace(self.take(~drop), set_aside=(*self.set_aside, *listed))
 
     def summary(self) -> str:
         used = f"“{self.layer.name}”: {len(self.layer.rows):,} features give {len(self):,} samples."
@@ -105,13 +108,14 @@ def read_samples(
     seed: int = 0,
     one_per_cell: bool = True,
     complete: bool = False,
+    most: int = POLYGON_CELLS_PER_CLASS,
 ) -> tuple[Samples, np.ndarray]:
     """The ground truth that lies on the source's data, and the (samples, bands) values there.
 
     A cell has data when any band has, or all if `complete`. With `one_per_cell`, as for training, a
-    cell takes its commonest label and a tie is set aside. Large polygons are sampled.
+    cell takes its commonest label and a tie is set aside. Polygons are thinned to about `most` cells a class.
     """
-    samples = locate_samples(truth, class_field, source.grid, run, seed)
+    samples = locate_samples(truth, class_field, source.grid, run, seed, most)
     values = values_at(source, samples.rows, samples.cols, run)
     missing = np.isnan(values).any(axis=1) if complete else np.isnan(values).all(axis=1)
     samples, values = samples.without(missing, ON_NODATA), values[~missing]
@@ -156,72 +160,38 @@ def read_labels(layer: Layer, class_field: str | None, run: Run) -> tuple[Legend
 
 
 def locate_samples(
-    truth: LayerInput, class_field: str | None, grid: Grid, run: Run, seed: int = 0
+    truth: LayerInput,
+    class_field: str | None,
+    grid: Grid,
+    run: Run,
+    seed: int = 0,
+    most: int = POLYGON_CELLS_PER_CLASS,
 ) -> Samples:
     """The cells of all labelled features on the grid, whether or not they have data."""
     layer = read_layer(truth, run, grid)
-    if grid.crs and not layer.crs:
-        run.warn(f"“{layer.name}” has no CRS. It is taken to be in the raster's, {crs_name(grid.crs)}.")
     legend, codes = read_labels(layer, class_field, run)
-    parts = [
-        (i, part) for i in np.flatnonzero(codes >= 0).tolist() for part in simple_parts(layer.geometries[i])
-    ]
-    moved = reproject([part for _, part in parts], layer.crs, grid.crs)
-    placed = [(feature, shape) for (feature, _), shape in zip(parts, moved) if shape is not None]
-
-    points = np.array([(f, s.GetX(), s.GetY()) for f, s in placed if s.GetDimension() == 0]).reshape(-1, 3)
-    rows, cols, inside = grid.cells(points[:, 1], points[:, 2])
-    found = [np.column_stack([points[:, 0].astype(np.int64), rows, cols])[inside]]
-    areas = [(feature, shape) for feature, shape in placed if shape.GetDimension() > 0]
-    per_class = Counter(codes[feature] for feature, _ in areas)
-    for feature, shape in areas:
-        run.check()
-        # An equal share for each polygon keeps one huge polygon from standing for its whole class.
-        share = math.ceil(POLYGON_CELLS_PER_CLASS / per_class[codes[feature]])
-        rows, cols, thinned = _covered_cells(shape, grid, share, seed)
-        found.append(np.column_stack([np.full(len(rows), feature), rows, cols]))
-        if thinned:
-            run.info(
-                f"Large polygons are sampled, to about {POLYGON_CELLS_PER_CLASS:,} cells for each class."
-            )
-    features, rows, cols = np.unique(np.concatenate(found), axis=0).T
-
-    names, located = dict(zip(legend.codes, legend.names)), {feature for feature, _ in parts}
+    cells = cover_cells(layer, grid, run, codes, seed=seed, most=most)
+    names = dict(zip(legend.codes, legend.names))
     set_aside = tuple(
         SetAside(
             _number(layer, i),
             names.get(codes[i], ""),
-            UNLABELLED if codes[i] < 0 else OFF_GRID if i in located else NO_LOCATION,
+            UNLABELLED if codes[i] < 0 else OFF_GRID if i in cells.located else NO_LOCATION,
         )
-        for i in np.setdiff1d(np.arange(len(codes)), features).tolist()
+        for i in np.setdiff1d(np.arange(len(codes)), cells.features).tolist()
     )
-    return Samples(layer, grid, legend, rows, cols, codes[features], features, set_aside)
-
-
-def _covered_cells(
-    shape: ogr.Geometry, grid: Grid, most: int, seed: int
-) -> tuple[np.ndarray, np.ndarray, bool]:
-    window = envelope(shape, grid)
-    if window is None:
-        return np.empty(0, np.int64), np.empty(0, np.int64), False
-    # A huge polygon is tested only at every n-th cell. An odd n keeps the tested points on cell centres.
-    step = 1 if shape.GetDimension() == 1 else math.ceil(math.sqrt(window.height * window.width / 4e6)) | 1
-    coarse = grid.part(window).with_cells(grid.cell_width * step, grid.cell_height * step)
-    hits = [
-        np.argwhere(burn([shape], coarse.part(t))) + np.array([t.row, t.col])
-        for t in coarse.window.tiles(2048)
-    ]
-    rows, cols = (np.concatenate(hits) * step + step // 2 + (window.row, window.col)).T
-    on_grid = (rows < grid.height) & (cols < grid.width)
-    rows, cols = rows[on_grid], cols[on_grid]
-    if not len(rows):  # Too small to hold a cell's centre.
-        centre = shape.Centroid()
-        rows, cols, inside = grid.cells(np.array([centre.GetX()]), np.array([centre.GetY()]))
-        return rows[inside], cols[inside], False
-    if len(rows) <= most:
-        return rows, cols, step > 1
-    chosen = np.argpartition(cell_lots(rows * grid.width + cols, seed), most)[:most]
-    return rows[chosen], cols[chosen], True
+    return Samples(
+        layer,
+        grid,
+        legend,
+        rows=cells.rows,
+        cols=cells.cols,
+        codes=codes[cells.features],
+        features=cells.features,
+        places=cells.places,
+        weights=cells.weights,
+        set_aside=set_aside,
+    )
 
 
 def _outvoted(cells: np.ndarray, codes: np.ndarray) -> np.ndarray:

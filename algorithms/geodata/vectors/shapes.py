@@ -10,12 +10,14 @@ from osgeo import gdal, ogr
 
 from ...errors import SeabedError
 from ...run import Run
-from ..crs import same_crs, transform_points
+from ..crs import is_geographic, same_crs, transform_points
 from ..gdal_calls import gdal_errors
 from ..rasters.grid import Grid, Window
 from ..rasters.source import Source
 from ..references import Layer, LayerInput
 from .layers import read_layer
+
+LONGEST_EDGE = 270  # Degrees of longitude.
 
 
 def simple_parts(wkb: bytes | None) -> list[ogr.Geometry]:
@@ -39,11 +41,7 @@ def reproject(shapes: Sequence[ogr.Geometry], source: str, target: str) -> list[
     """Moves simple parts in place, with one transformation for all. None for those that cannot move."""
     if same_crs(source, target) or not shapes:
         return list(shapes)
-    paths = [
-        (index, path)
-        for index, shape in enumerate(shapes)
-        for path in [shape.GetGeometryRef(n) for n in range(shape.GetGeometryCount())] or [shape]
-    ]
+    paths = [(index, path) for index, shape in enumerate(shapes) for path in _paths(shape)]
     points = np.array([point[:2] for _, path in paths for point in path.GetPoints() or []])
     moved = zip(*transform_points(points[:, 0], points[:, 1], source, target))
     lost = set()
@@ -54,6 +52,48 @@ def reproject(shapes: Sequence[ogr.Geometry], source: str, target: str) -> list[
             if math.isnan(x):
                 lost.add(index)
     return [None if index in lost else shape for index, shape in enumerate(shapes)]
+
+
+def lay_on_grid(shapes: Sequence[ogr.Geometry], crs: str, grid: Grid) -> list[list[ogr.Geometry]]:
+    """For each simple part, its copies in the grid's coordinates. It changes the parts.
+
+    Longitudes run from -180 or from 0, so a shape may be a turn away, or lie on both ends of a global grid.
+    """
+    moved = reproject(shapes, crs, grid.crs)
+    if not is_geographic(grid.crs or crs):
+        return [[] if shape is None else [shape] for shape in moved]
+    return [[] if shape is None else _turned(shape, grid) for shape in moved]
+
+
+def _turned(shape: ogr.Geometry, grid: Grid) -> list[ogr.Geometry]:
+    if shape.GetDimension() == 0:  # `Grid.cells` turns points.
+        return [shape]
+    west, east, _, _ = shape.GetEnvelope()
+    if LONGEST_EDGE < east - west < 360:
+        _join_across_meridian(shape)
+        west, east, _, _ = shape.GetEnvelope()
+    copies = []
+    for turn in (0, 360, -360):
+        if west + turn < grid.extent[1] and east + turn > grid.west:
+            copies.append(shape.Clone())
+            for path in _paths(copies[-1]) if turn else ():
+                for vertex, (x, y) in enumerate(path.GetPoints()):
+                    path.SetPoint_2D(vertex, x + turn, y)
+    return copies
+
+
+def _join_across_meridian(shape: ogr.Geometry) -> None:
+    """An edge from 179.9 to -179.9 is a short one."""
+    paths = [(path, np.array(path.GetPoints())) for path in _paths(shape) if path.GetPointCount()]
+    outline = paths[0][1][:, 0]
+    if np.abs(np.diff(outline)).max() > LONGEST_EDGE:
+        for path, points in paths:
+            for vertex, (x, y) in enumerate(points.tolist()):
+                path.SetPoint_2D(vertex, x - 360 * round((x - outline[0]) / 360), y)
+
+
+def _paths(shape: ogr.Geometry) -> list[ogr.Geometry]:
+    return [shape.GetGeometryRef(n) for n in range(shape.GetGeometryCount())] or [shape]
 
 
 def envelope(shape: ogr.Geometry, grid: Grid) -> Window | None:
@@ -95,9 +135,8 @@ class PolygonMask(Source):
         parts = [p for wkb in layer.geometries for p in simple_parts(wkb) if p.GetGeometryName() == "POLYGON"]
         if not parts:
             raise SeabedError(f"“{layer.name}” has no polygons. Choose a polygon layer.")
-        placed = [
-            (envelope(p, grid), bytes(p.ExportToWkb())) for p in reproject(parts, layer.crs, grid.crs) if p
-        ]
+        laid = [copy for copies in lay_on_grid(parts, layer.crs, grid) for copy in copies]
+        placed = [(envelope(polygon, grid), bytes(polygon.ExportToWkb())) for polygon in laid]
         self.polygons = [(window, wkb) for window, wkb in placed if window]
         if not self.polygons:
             raise SeabedError(f"The polygons of “{layer.name}” lie off the raster. Check the CRS of both.")

@@ -65,7 +65,7 @@ def box_classify(
         table = read_boxes(boxes, run)
         if overlap == "sum":
             _check_sums(table.legend)
-        source = open_features(features, run, mask)
+        source = open_features(features, run, mask, keep=table.bands)
         positions = match_bands(table.bands, source.names, run)
         source = source.select([positions[band] for band in table.limited])
         table = replace(table.select(table.limited), bands=source.names)

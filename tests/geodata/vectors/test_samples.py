@@ -54,7 +54,7 @@ def test_a_polygon_of_millions_of_cells_is_sampled(tmp_path, raster, run):
     grid = raster.grid.with_cells(0.001, 0.001)
     path = write_features(tmp_path / "t.geojson", [(box(1, 1, 8, 4), {"class": "a"})])
     samples = truth.locate_samples(path, "class", grid, run)
-    assert len(samples) == truth.POLYGON_CELLS_PER_CLASS
+    assert len(samples) == 2000
     assert 1000 <= samples.rows.min() < 1100 and 4900 < samples.cols.max() < 5000
 
 

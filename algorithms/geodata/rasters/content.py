@@ -1,0 +1,148 @@
+"""The signs of what a raster holds: its declarations first, then names, then its values."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from .declared import Declared
+from .glimpse import Glimpse
+from .raster import Band, Raster
+
+DEPTH, BACKSCATTER, IMAGE, PICTURE, CLASSES, OTHER = (
+    "depth",
+    "backscatter",
+    "image",
+    "picture",
+    "classes",
+    "other",
+)
+MOST_GUESSED_CLASSES = 24
+MOST_COLOURED_CLASSES = 64
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    return re.compile(f"(?<![a-z])({pattern})", re.IGNORECASE)
+
+
+# The first that fits a name decides: "bathy_slope" is no depth, and "backscatter_classes" no backscatter.
+_NAMED = (
+    (CLASSES, _words(r"class|geolog|litholog|substrat|habitat|facies|zones?(?![a-z])|cluster|geomorph")),
+    (
+        OTHER,
+        _words(
+            r"slope|aspect|bpi|tpi|tri(?![a-z])|vrm|rug[og]|rough|curvature|(east|north)ness|hill.?shade|shaded"
+            r"|glcm|lf[hm]|invariant|uncertain|confidence|reliab|probab|applicab|mask|cover|percent|pct|count"
+            r"|density|distance"
+        ),
+    ),
+    (BACKSCATTER, _words(r"back.?scat|side.?scan|intensity|reflectivity|amplitude|(bs|sss)(?![a-z])")),
+    (DEPTH, _words(r"(topo)?bath[yi]|depth|elev|d[et]m(?![a-z])|gebco|etopo|profond|tiefe|batim")),
+)
+_SPECTRAL = _words(
+    r"(coastal|blue|green|yellow|red|nir|swir)(?![a-z])|b\d{1,2}a?$|r(rs|ho[sw]?)_?\d|\d{3} ?nm"
+)
+# What survey software stores beside a measurement, and what comes with satellite scenes.
+_SURVEY_BOOKKEEPING = re.compile(
+    r"(.*[ _])?(interpolated|holidays|uncertainty|contributor|hypothesis[ _](count|strength)|user[ _]nominated)"
+    r"|(node[ _])?std[ _]?dev|density|(sounding[ _])?count|soundings|source|tid",
+    re.IGNORECASE,
+)
+_SCENE_BOOKKEEPING = re.compile(
+    r"qa(\d\d|_\w+)?|\w+_qa(_\w+)?|bqa|scl|msk_\w+|udm2?|(data|cloud|f)_?mask|(l2_|quality_)?flags",
+    re.IGNORECASE,
+)
+
+
+def data_bands(raster: Raster) -> list[int]:
+    """Positions from 0. Bookkeeping is known by its name, and only beside something that is not."""
+    names = [band.declared.description for band in raster.bands]
+    surveyed = named_kind(names[0]) in (DEPTH, BACKSCATTER)
+    return [
+        position
+        for position, name in enumerate(names)
+        if position == 0
+        or not (_SCENE_BOOKKEEPING.fullmatch(name) or (surveyed and _SURVEY_BOOKKEEPING.fullmatch(name)))
+    ]
+
+
+def named_kind(name: str) -> str | None:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    return next((kind for kind, words in _NAMED if words.search(spaced) or words.search(name)), None)
+
+
+def declared_kind(raster: Raster) -> str | None:
+    """IMAGE or PICTURE, where the bands as a whole are one. `raster` has all of the file's bands."""
+    bands = [raster.bands[position] for position in data_bands(raster)]
+    names = [band.declared.description for band in bands]
+    if len(bands) < 2 or any(name and not _SPECTRAL.search(name) for name in names):
+        return None
+    if len(bands) == 3 and all(band.declared.colour and band.stored_as == np.uint8 for band in bands):
+        return PICTURE
+    return IMAGE if all(names) or all(band.declared.colour for band in bands[:3]) else None
+
+
+def band_kind(band: Band, seen: Glimpse, *names: str) -> tuple[str, bool]:
+    """What one band holds, and whether that is a guess. `names` are those of its layer and its file."""
+    declared = band.declared
+    named = next(filter(None, map(named_kind, (declared.description, *names))), None)
+    if declared.thematic and seen.is_whole:
+        return CLASSES, False
+    if declared.palette and seen.is_whole and not _is_ramp(declared, seen):
+        return CLASSES if len(seen.levels) <= MOST_COLOURED_CLASSES else PICTURE, False
+    if declared.unit.casefold() in ("db", "decibel", "decibels"):
+        return BACKSCATTER, False
+    if named not in (None, CLASSES):
+        return str(named), False
+    if not declared.unit and _looks_like_classes(band, seen, named == CLASSES):
+        return CLASSES, named is None
+    if declared.description:
+        return OTHER, False
+    if declared.down:
+        return DEPTH, False
+    return _kind_of_values(band, seen), True
+
+
+def is_grey(seen: Sequence[Glimpse]) -> bool:
+    """Sonar mosaics are often saved as three equal bands."""
+    return all(np.array_equal(seen[0].values, other.values) for other in seen[1:3])
+
+
+def _is_ramp(declared: Declared, seen: Glimpse) -> bool:
+    """Whether the palette shades a quantity, as that of a sonar mosaic does."""
+    colours = [declared.palette.get(int(level), (0, 0, 0)) for level in seen.levels]
+    changes = np.abs(np.diff(np.array(colours).reshape(-1, 3), axis=0)).sum(axis=1)
+    return len(colours) > MOST_GUESSED_CLASSES and np.percentile(changes, 90) <= 40
+
+
+def _looks_like_classes(band: Band, seen: Glimpse, named: bool) -> bool:
+    """A few codes in patches, which meet in any order. A rounded quantity passes through each level in turn."""
+    if not seen.values.size or not seen.is_whole or (band.scale, band.offset) != (1, 0):
+        return False
+    levels, (first, second) = seen.levels, seen.pairs
+    if named:
+        return len(levels) <= MOST_COLOURED_CLASSES
+    # Two values in floating point are a mask or a share, whose mean has a meaning.
+    fewest, highest = (2, 65_535) if np.issubdtype(band.stored_as, np.integer) else (3, MOST_GUESSED_CLASSES)
+    if not (fewest <= len(levels) <= MOST_GUESSED_CLASSES and 0 <= levels[0] <= levels[-1] <= highest):
+        return False
+    edges = first != second
+    if not edges.any() or edges.mean() > 0.3:
+        return False
+    skipped = np.abs(np.searchsorted(levels, first[edges]) - np.searchsorted(levels, second[edges])) > 1
+    return len(levels) <= 4 or skipped.mean() > 0.15
+
+
+def _kind_of_values(band: Band, seen: Glimpse) -> str:
+    first, second = seen.pairs
+    if not first.size:
+        return OTHER
+    low, middle, high = np.percentile(seen.values, [2, 50, 98])
+    speckled = np.median(np.abs(first - second)) > 0.025 * (high - low)
+    if band.declared.metres is not None:
+        return DEPTH
+    if speckled and (band.stored_as == np.uint8 or (low > -70 and high < 0)):
+        return BACKSCATTER
+    return DEPTH if middle < 0 and high < -low / 2 else OTHER

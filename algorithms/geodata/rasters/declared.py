@@ -1,0 +1,77 @@
+"""What a file says that a band's numbers mean: their unit, their direction, or the classes they stand for."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from osgeo import gdal
+
+from ..crs import vertical_axis
+from ..units import metres_in
+from .attribute_table import Rgb, read_attribute_table
+
+LEGEND_ITEM = "SEABED_LEGEND"
+COLOURS = {gdal.GCI_RedBand: "red", gdal.GCI_GreenBand: "green", gdal.GCI_BlueBand: "blue"}
+
+
+@dataclass(frozen=True)
+class Declared:
+    description: str = ""  # Empty also where a driver made one up.
+    unit: str = ""
+    down: bool = False  # Depths are positive.
+    colour: str = ""  # "red", "green" or "blue".
+    thematic: bool = False  # The values are class codes.
+    class_names: dict[int, str] = field(default_factory=dict)
+    palette: dict[int, Rgb] = field(default_factory=dict)
+
+    @property
+    def metres(self) -> float | None:
+        """Metres for each unit, if the unit is one of length."""
+        return metres_in(self.unit)
+
+
+def read_declared(dataset: gdal.Dataset, number: int, crs: str) -> Declared:
+    band = dataset.GetRasterBand(number)
+    items = {key.casefold(): value.strip() for key, value in band.GetMetadata().items()}
+    vertical_unit, axis_down = vertical_axis(crs)
+    names, colours = read_attribute_table(dataset, number)
+    names.update(_flag_meanings(items))
+    names.update({code: name for code, name in enumerate(band.GetCategoryNames() or []) if name.strip()})
+    table = band.GetColorTable()
+    if table is not None:
+        colours = {code: table.GetColorEntry(code)[:3] for code in range(table.GetCount())} | colours
+    description = band.GetDescription().strip()
+    return Declared(
+        description="" if re.fullmatch(r"Band \d+|Layer_\d+|Height", description) else description,
+        unit=band.GetUnitType().strip() or items.get("units") or items.get("unit") or vertical_unit,
+        down=axis_down or _says_down(items),
+        colour=COLOURS.get(band.GetColorInterpretation(), ""),
+        thematic=bool(names or dataset.GetMetadataItem(LEGEND_ITEM) or items.get("layer_type") == "thematic"),
+        class_names=names,
+        palette=colours,
+    )
+
+
+def _says_down(items: dict[str, str]) -> bool:
+    """In the words of netCDF's CF conventions, or of CARIS."""
+    return (
+        items.get("positive", "").casefold() == "down"
+        or items.get("standard_name", "").startswith("sea_floor_depth")
+        or items.get("band_direction", "").casefold() == "depth"
+    )
+
+
+def _flag_meanings(items: dict[str, str]) -> dict[int, str]:
+    """How netCDF names classes."""
+    codes = re.findall(r"-?\d+(?:\.\d*)?", items.get("flag_values", ""))
+    names = items.get("flag_meanings", "").split()
+    return {int(float(code)): name.replace("_", " ") for code, name in zip(codes, names)}
+
+
+def metadata_number(band: gdal.Band, key: str) -> float | None:
+    """A netCDF attribute. Converted files keep these as plain metadata, which GDAL does not act on."""
+    with suppress(TypeError, ValueError):
+        return float(band.GetMetadataItem(key))
+    return None

@@ -1,0 +1,151 @@
+"""Finding values that stand for nodata although the file does not say so.
+
+A real value, however common, is approached: the cells beside it hold nearly the same. A fill ends in a cliff.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .glimpse import Glimpse
+
+_NINES = [10**digits - 1 for digits in range(3, 11)]
+_LIMITS = [2**bits + step for bits in (15, 16, 31, 32, 63) for step in (-1, 0)]
+# What programs write for "no value", as stored. Each is also taken with a minus sign.
+MARKERS = (
+    *_NINES,
+    *_LIMITS,
+    999.9,
+    999.99,
+    999.999,
+    9999.9,
+    9999.99,
+    9999.999,
+    8888,
+    1e6,
+    1e7,
+    1e8,
+    1e9,
+    1e10,
+)
+CLIFF = 8  # How many ordinary steps between cells make a cliff.
+FRAMED_CLIFF = 3  # Enough for a value that surrounds the data, as speckle makes ordinary steps large.
+SMALLEST_AREA = 16
+
+
+@dataclass(frozen=True)
+class Fill:
+    value: float
+    marker: bool  # It is one of the MARKERS.
+    sides: int  # How many of the raster's four edges it lies along.
+
+
+def find_fills(band: Glimpse, scale: float = 1.0, offset: float = 0.0) -> list[Fill]:
+    """The markers that lie apart from the data, and the flat areas of 0 or along the edge that do."""
+    fills = []
+    for value in _markers_in(band, scale, offset):
+        in_a_mask = np.inf if value < offset or abs(value) > 1e5 else 0
+        if _stands_out(band, value, scale) and _cliff(band, value, otherwise=in_a_mask) >= CLIFF:
+            fills.append(Fill(value, True, _sides(band, value)))
+            band = band.without(value)
+    for value in _flat_values(band):
+        sides = _sides(band, value)
+        if (sides or value == offset) and _cliff(band, value) >= (FRAMED_CLIFF if sides == 4 else CLIFF):
+            fills.append(Fill(value, False, sides))
+            band = band.without(value)
+    return fills
+
+
+def _markers_in(band: Glimpse, scale: float, offset: float) -> list[float]:
+    """The largest first, so that it does not hide the cliffs of the others."""
+    stored = np.array([sign * float(marker) for marker in MARKERS for sign in (1, -1)])
+    found = set()
+    for tile in band.tiles:
+        cells = tile if any(tile.strides) else tile[:1, :1]
+        markers = (stored * scale + offset).astype(cells.dtype)
+        low, high = np.fmin.reduce(cells, axis=None), np.fmax.reduce(cells, axis=None)
+        for marker in markers[(markers >= low) & (markers <= high)].tolist():
+            # Amid the data, a few cells may hold one by chance.
+            if marker not in found and (marker in (low, high) or (cells == marker).sum() >= SMALLEST_AREA):
+                found.add(marker)
+    return sorted(found, key=lambda marker: -abs(marker - offset))
+
+
+def _stands_out(band: Glimpse, value: float, scale: float) -> bool:
+    """Whether a marker lies well beyond the other values, or is far commoner than those near it."""
+    others = band.values[band.values != value]
+    if not others.size:
+        return False
+    low, high = others.min(), others.max()
+    if max(low - value, value - high) > (high - low) / 4:
+        return True
+    count, near = band.values.size - others.size, np.count_nonzero(np.abs(others - value) < 2.5 * abs(scale))
+    return count >= max(SMALLEST_AREA, 2 * near)
+
+
+def _flat_values(band: Glimpse) -> list[float]:
+    """The three values that most often fill a square of four cells."""
+    found = []
+    for tile in band.tiles:
+        if not any(tile.strides):
+            found.append(np.full(SMALLEST_AREA, tile[0, 0]))
+            continue
+        every = 1 if len(band.varied) == 1 else 3
+        corner = tile[:-1:every, :-1:every]
+        flat = corner == tile[1::every, 1::every]
+        if flat.any():
+            found.append(
+                corner[flat & (corner == tile[1::every, :-1:every]) & (corner == tile[:-1:every, 1::every])]
+            )
+    values, counts = np.unique(np.concatenate([np.empty(0), *found]), return_counts=True)
+    commonest = np.argsort(-counts, kind="stable")[:3]
+    return [float(values[n]) for n in commonest if counts[n] >= SMALLEST_AREA and not np.isnan(values[n])]
+
+
+def _sides(band: Glimpse, value: float) -> int:
+    """The edges of the raster of which the value holds a tenth or more."""
+    edges: list[list[np.ndarray]] = [[], [], [], []]
+    for window, tile in zip(band.windows, band.tiles):
+        south, east = window.row + window.height, window.col + window.width
+        reaches = (window.row == 0, window.col == 0, south == band.extent.height, east == band.extent.width)
+        for edge, reached, cells in zip(edges, reaches, (tile[0], tile[:, 0], tile[-1], tile[:, -1])):
+            if reached:
+                edge.append(cells == value)
+    return sum(bool(edge and np.concatenate(edge).mean() >= 0.1) for edge in edges)
+
+
+def _cliff(band: Glimpse, value: float, otherwise: float = 0.0) -> float:
+    """The usual drop from the value to the cells beside it, in steps between those cells and the next.
+
+    `otherwise` is the answer where all other cells hold one value, as in a mask.
+    """
+    rims, beyond = _rim(band, value)
+    first, second = band.pairs
+    others = (first != value) & (second != value)
+    steps = np.abs(rims - beyond)[beyond != value]
+    if np.count_nonzero(steps > 0) < SMALLEST_AREA:
+        steps = np.abs(first - second)[others]
+    steps = steps[steps > 0]  # Among whole numbers most are 0.
+    if not steps.size:
+        return otherwise if others.any() else 0.0
+    # Where no tile shows the two side by side, the nearest of the other values stands in for the rim.
+    drop = np.median(np.abs(rims - value)) if rims.size else np.abs(first[others] - value).min()
+    return float(drop / np.median(steps))
+
+
+def _rim(band: Glimpse, value: float) -> tuple[np.ndarray, np.ndarray]:
+    """The other values that lie beside this one, and those one cell further on."""
+    rims, beyond = [np.empty(0)], [np.empty(0)]
+    for tile in band.varied:
+        held = tile == value
+        if not held.any():
+            continue
+        rim = ~held & ~np.isnan(tile)
+        for turn in range(4):
+            cells, at, beside = (np.rot90(array, turn) for array in (tile, held, rim))
+            rows, cols = np.nonzero(at[:, :-1] & beside[:, 1:])
+            rims.append(cells[rows, cols + 1])
+            beyond.append(cells[rows, np.minimum(cols + 2, cells.shape[1] - 1)])
+    return np.concatenate(rims), np.concatenate(beyond)

@@ -1,0 +1,215 @@
+"""Looking a raster over before it is used: what it is, and which of its bands and cells are data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ...errors import SeabedError
+from ...run import Feedback, Run
+from ..references import RasterInput
+from .content import (
+    BACKSCATTER,
+    CLASSES,
+    DEPTH,
+    IMAGE,
+    OTHER,
+    PICTURE,
+    band_kind,
+    data_bands,
+    declared_kind,
+    is_grey,
+)
+from .fills import Fill, find_fills
+from .glimpse import MOST_TILES, Glimpse, glimpse_bands
+from .raster import BEYOND_MEASURE, Band, Raster
+
+MOST_IMAGE_BANDS = 24
+TRANSPARENCY = "Layer Properties ▸ Transparency"
+
+
+@dataclass(frozen=True)
+class Content:
+    """`kind` is DEPTH, BACKSCATTER, IMAGE (spectral bands), PICTURE (colours for the eye), CLASSES or OTHER."""
+
+    kind: str
+    data_bands: tuple[int, ...]  # Numbers from 1, without transparency and bookkeeping.
+    names: tuple[str, ...]  # Of those bands.
+    guessed: bool = False  # Only the values suggest the kind; neither a name nor the file says so.
+
+
+@dataclass(frozen=True)
+class Inspected:
+    """Each list has one entry for each band of `raster`."""
+
+    raster: Raster
+    seen: list[Glimpse]  # Without the fills.
+    kinds: list[str]
+    guessed: list[bool]
+
+
+def describe_raster(raster: RasterInput, name: str = "") -> Content:
+    """What a raster is, and which of its bands are data, from a few tiles. `name` is its layer's."""
+    found = inspect(raster, Run(_Silence(), threads=1), name=name, most=4)
+    source, seen = found.raster, found.seen
+    positions, kind, guessed = data_bands(source), found.kinds[0], found.guessed[0]
+    if kind == PICTURE and len(positions) == 3 and is_grey(seen):
+        positions = positions[:1]
+        kind, guessed = band_kind(source.bands[0], seen[0], name, Path(source.label).stem)
+    elif kind not in (IMAGE, PICTURE) and _scene_bands(source):
+        bright = all(seen[n].values.size and np.median(seen[n].values) >= 0 for n in positions)
+        kind, guessed = (IMAGE, True) if bright else (kind, guessed)
+    if kind == CLASSES and len(positions) > 1:
+        kind = OTHER
+    numbers = tuple(source.bands[position].number for position in positions)
+    return Content(kind, numbers, tuple(source.names[position] for position in positions), guessed)
+
+
+class _Silence(Feedback):
+    def warn(self, message: str) -> None:
+        """The tool that goes on to use the raster gives the warnings."""
+
+
+def inspect(
+    raster: RasterInput,
+    run: Run,
+    band: int | None = None,
+    *,
+    used_as: str | None = None,
+    name: str = "",
+    most: int = MOST_TILES,
+) -> Inspected:
+    """One band, or all. `used_as` is the kind that the tool takes it for."""
+    whole = Raster(raster)
+    source = whole if band is None else Raster(raster, band)
+    for note in source.notes:
+        run.info(note)
+    seen = glimpse_bands(source, run, most)
+    if not seen:
+        raise SeabedError(f"“{source.label}” holds only nodata. Check the band and its nodata value.")
+    _report_huge_values(source, seen[0], run)
+    scene = _scene_bands(whole)
+    collar = _collar(whole.select(scene), seen if source is whole else None, scene, run) if scene else None
+    if collar is not None:
+        source = source.with_collar(collar, [whole.bands[position].number for position in scene])
+        _say_left_out(source.label, f"{collar:.10g} in every band", run)
+        seen = glimpse_bands(source, run, most)
+    file_kind, stem = declared_kind(whole), Path(source.label).stem
+    bands, kinds, guesses = [], [], []
+    for position, entry in enumerate(source.bands):
+        fills = find_fills(seen[position], entry.scale, entry.offset)
+        fills = [fill for fill in fills if _may_be_fill(fill, entry) and (fill.marker or not scene)]
+        rest = _without(seen[position], fills)
+        kind, guessed = (file_kind, False) if file_kind else band_kind(entry, rest, name, stem)
+        sure = [
+            fill for fill in fills if _is_sure(fill, entry, used_as or kind, guessed and not used_as, rest)
+        ]
+        for fill in fills:
+            if fill in sure:
+                _say_left_out(source.label, f"{fill.value:.10g}", run)
+            elif _is_doubtful(fill, entry, used_as or kind, guessed, rest):
+                _say_doubtful(source.label, fill.value, run)
+        seen[position] = rest if sure == fills else _without(seen[position], sure)
+        bands.append(replace(entry, fills=tuple(fill.value for fill in sure), categorical=kind == CLASSES))
+        kinds.append(kind)
+        guesses.append(guessed)
+    return Inspected(source.with_bands(bands), seen, kinds, guesses)
+
+
+def _report_huge_values(source: Raster, seen: Glimpse, run: Run) -> None:
+    """These are always left out. Headers round them, so any that is declared stands for all."""
+    band = source.bands[0]
+    if abs(band.nodata or 0) >= BEYOND_MEASURE or not np.issubdtype(band.stored_as, np.floating):
+        return
+    gappy = [window for window, tile in zip(seen.windows, seen.tiles) if np.isnan(tile).any()]
+    for window in gappy[:1]:
+        values = source.select([0]).with_bands([replace(band, limit=np.inf)]).read(window)
+        for value in np.unique(values[np.abs(values) >= BEYOND_MEASURE])[:1]:
+            _say_left_out(source.label, f"{value:g}", run)
+
+
+def _without(seen: Glimpse, fills: list[Fill]) -> Glimpse:
+    for fill in fills:
+        seen = seen.without(fill.value)
+    return seen
+
+
+def _may_be_fill(fill: Fill, band: Band) -> bool:
+    """Not a class with a name, nor what the user has switched back on. Their own list outranks a guess."""
+    named = fill.value in band.declared.class_names and fill.value >= 0
+    return not named and fill.value != band.shown_nodata and (fill.marker or not band.hidden)
+
+
+def _is_sure(fill: Fill, band: Band, kind: str, guessed: bool, rest: Glimpse) -> bool:
+    if fill.marker:
+        return True
+    if kind == CLASSES:
+        return (
+            fill.value == 255
+            and band.stored_as == np.uint8
+            and band.nodata is None
+            and not band.declared.palette
+        )
+    blank = fill.value == band.offset or (fill.value == 255 and band.stored_as == np.uint8)
+    # Below zero lie depths and decibels. Above it, 0 may be an honest count or cover.
+    below_zero = bool(rest.values.size) and np.percentile(rest.values, 90) < 0
+    if kind in (DEPTH, BACKSCATTER) and not guessed:
+        return blank or (below_zero and fill.sides == 4)
+    return below_zero and kind != OTHER and (blank or fill.sides == 4)
+
+
+def _is_doubtful(fill: Fill, band: Band, kind: str, guessed: bool, rest: Glimpse) -> bool:
+    if band.declares_nodata or not fill.sides or kind == CLASSES or (kind == OTHER and not guessed):
+        return False
+    share = fill.value == 0 and rest.values.min() >= 0 and rest.values.max() <= 100
+    return fill.sides == 4 or not share
+
+
+def _scene_bands(whole: Raster) -> list[int]:
+    """The positions of an image's bands, where the raster may be one."""
+    positions = data_bands(whole)
+    unnamed = len(positions) >= 3 and all(whole.unnamed[position] for position in positions)
+    scene = declared_kind(whole) in (IMAGE, PICTURE) or unnamed
+    return positions[:MOST_IMAGE_BANDS] if scene else []
+
+
+def _collar(scene: Raster, seen: list[Glimpse] | None, positions: list[int], run: Run) -> float | None:
+    """The stored value that every band holds around a scene. In one band alone, 0 is merely dark."""
+    bands = [seen[position] for position in positions] if seen else glimpse_bands(scene, run)
+    if not bands:
+        return None
+    first = scene.bands[0]
+    tiles = [_brightness(layers) for layers in zip(*(band.tiles for band in bands))]
+    for fill in find_fills(replace(bands[0], tiles=tiles), first.scale, first.offset):
+        stored = round((fill.value - first.offset) / first.scale, 6)
+        if (
+            not fill.marker
+            and fill.sides
+            and _may_be_fill(fill, first)
+            and (stored in (0, 255) or fill.sides == 4)
+        ):
+            return float(stored)
+    return None
+
+
+def _brightness(layers: tuple[np.ndarray, ...]) -> np.ndarray:
+    """The mean of the bands, which is exactly their value where they agree."""
+    if not any(layers[0].strides):
+        return np.broadcast_to(_brightness(tuple(layer[:1, :1].copy() for layer in layers)), layers[0].shape)
+    return np.asarray(layers[0] + sum(layer - layers[0] for layer in layers[1:]) / len(layers))
+
+
+def _say_left_out(label: str, value: str, run: Run) -> None:
+    run.warn(
+        f"“{label}” holds the value {value}, which looks like nodata but is not declared so. Those cells stand "
+        f"apart from all others, and are left out. To settle it, set a nodata value under {TRANSPARENCY}."
+    )
+
+
+def _say_doubtful(label: str, value: float, run: Run) -> None:
+    run.warn(
+        f"“{label}” has a border of {value:.10g}, which looks like nodata but is not declared so, and is used as "
+        f"data. If it is nodata, add it under {TRANSPARENCY} and run again."
+    )
