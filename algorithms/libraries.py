@@ -1,20 +1,30 @@
-"""The two optional packages: whether they are here, and how to get them."""
+"""The packages that a QGIS may lack: whether they are here, and how to get them."""
 
 from __future__ import annotations
 
 import importlib
 import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Callable
 
 from .errors import MissingLibrary
 
-MODULES = {"scikit-learn": "sklearn", "numba": "numba"}
+MODULES = {"scipy": "scipy", "matplotlib": "matplotlib", "scikit-learn": "sklearn", "numba": "numba"}
+
+# For a package that can crash the program as it loads: what to hold open meanwhile. The plugin fills it in.
+import_guards: dict[str, Callable[[], AbstractContextManager[object]]] = {}
 
 
 def steps_by_hand(package: str, platform: str = sys.platform) -> str:
     if platform == "win32":
         return f"open the OSGeo4W Shell from the Start menu and run: python -m pip install {package}"
     if platform == "darwin":
-        return f"in Terminal, run QGIS's own Python (inside QGIS.app) with: -m pip install --user {package}"
+        return (
+            "in Terminal, run QGIS.app/Contents/MacOS/python (in older bundles, MacOS/bin/python3) "
+            f"with: -m pip install --user {package}"
+        )
     return f"on Debian or Ubuntu run: sudo apt install python3-{MODULES[package]}"
 
 
@@ -24,8 +34,10 @@ def install_steps(package: str, platform: str = sys.platform) -> str:
 
 def import_failure(package: str) -> str | None:
     """Why the package cannot be imported, or None when it can."""
+    guard = nullcontext if MODULES[package] in sys.modules else import_guards.get(package, nullcontext)
     try:
-        importlib.import_module(MODULES[package])
+        with guard():
+            importlib.import_module(MODULES[package])
     except Exception as error:  # A build for another numpy fails in many ways besides ImportError.
         return str(error) or type(error).__name__
     return None
@@ -34,7 +46,35 @@ def import_failure(package: str) -> str | None:
 def require_sklearn() -> None:
     failure = import_failure("scikit-learn")
     if failure:
-        raise MissingLibrary(
-            f"This tool needs the Python package scikit-learn, which did not load ({failure}). "
-            + install_steps("scikit-learn")
-        )
+        raise _missing("scikit-learn", failure)
+
+
+@contextmanager
+def naming_missing_packages() -> Iterator[None]:
+    """Turns a failure to import one of the packages into a message with the remedy."""
+    try:
+        yield
+    except Exception as error:
+        package = _package_at_fault(error)
+        if package is None:
+            raise
+        raise _missing(package, str(error)) from error
+
+
+def _package_at_fault(error: Exception) -> str | None:
+    """The one that was not found, or else the innermost that was loading."""
+    loading = [
+        frame.f_globals.get("__name__", "")
+        for frame, _ in traceback.walk_tb(error.__traceback__)
+        if frame.f_code.co_name == "<module>"
+    ]
+    not_found = [error.name or ""] if isinstance(error, ModuleNotFoundError) else []
+    packages = {module: package for package, module in MODULES.items()}
+    roots = (name.split(".")[0] for name in reversed([*loading, *not_found]))
+    return next((packages[root] for root in roots if root in packages), None)
+
+
+def _missing(package: str, failure: str) -> MissingLibrary:
+    return MissingLibrary(
+        f"This tool needs the Python package {package}, which did not load ({failure}). {install_steps(package)}"
+    )

@@ -18,10 +18,12 @@ from qgis.PyQt.QtGui import QIcon
 
 from ...about import RESOURCES
 from ...errors import SeabedError
+from ...libraries import naming_missing_packages
 from ...run import Feedback, Run
 from .parameters import Parameter
+from .reloading import reload_layers_of
 from .settings import new_run
-from .styling import style_on_load
+from .styling import is_temporary, style_on_load
 from .translation import tr
 from .values import Values
 
@@ -33,6 +35,7 @@ GROUPS = {
     "classify": tr("Classify"),
     "refine_and_assess": tr("Refine and assess"),
 }
+QUANTITY_MAPS = ("mapquantity", "imagedepth")  # Tools whose OUTPUT opens as a class map does.
 ACCURACY_NUMBERS = {"OVERALL_ACCURACY": tr("Overall accuracy (0 to 1)"), "KAPPA": tr("Kappa")}
 
 
@@ -122,12 +125,22 @@ class SeabedAlgorithm(QgsProcessingAlgorithm):
         run.command = self.asPythonCommand(parameters, context)
         run.labels = {p.name().lower(): p.description() for p in self.parameterDefinitions()}
         try:
-            numbers = self.execute(values, run) or {}
+            with naming_missing_packages():
+                numbers = self.execute(values, run) or {}
         except SeabedError as error:
             raise QgsProcessingException(str(error)) from None
-        written = {name: path for name, path in values.destinations.items() if os.path.exists(path)}
+        written = {
+            name: path
+            for name, path in values.destinations.items()
+            if os.path.exists(path.split("|layername=")[0])
+        }
+        reload_layers_of(list(written.values()))
         for name, path in written.items():
-            style_on_load(name, path, context)
+            style_on_load(name, path, context, is_map=name == "OUTPUT" and self.key in QUANTITY_MAPS)
+        if any(is_temporary(path) and context.willLoadLayerOnCompletion(path) for path in written.values()):
+            feedback.pushInfo(
+                tr("Temporary outputs are deleted when QGIS closes. To keep one, give it a file name.")
+            )
         # An output that this run has no use for must not be opened afterwards.
         skipped = set(values.destinations.values()) - set(written.values())
         if skipped:
