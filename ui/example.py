@@ -9,7 +9,7 @@ from qgis.core import QgsApplication, QgsMapLayer, QgsProject, QgsRasterLayer, Q
 
 from ..algorithms.run import Run
 from ..algorithms.toolbox.base.translation import tr
-from .messages import inform, warn
+from .messages import inform, show_progress, warn
 from .tasks import Task, start_task
 
 # From the top of the layer tree down: the workflow's argument, the file, the name and whether it is shown.
@@ -41,14 +41,19 @@ def load_example(iface: Any, ended: Callable[[], None]) -> Task:
             example_survey(**{"bathymetry": None, **missing}, run=run)
 
     def done(_: None) -> None:
+        hide_progress()
         _add_layers(iface, folder)
         ended()
 
     def failed(message: str) -> None:
+        hide_progress()
         warn(iface, message)
         ended()
 
-    return start_task(tr("Making the example survey"), work, done, failed)
+    description = tr("Making the example survey…")
+    task = start_task(description, work, done, failed)
+    hide_progress = show_progress(iface, description, task)
+    return task
 
 
 def _add_layers(iface: Any, folder: Path) -> None:

@@ -1,0 +1,117 @@
+"""Processing's own dialogs, as the watcher finds and fills them."""
+
+from datetime import date
+from pathlib import Path
+from unittest.mock import Mock
+
+import numpy as np
+import pytest
+from qgis.core import QgsApplication, QgsFeature, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.gui import QgsMessageBar
+from qgis.PyQt.QtWidgets import QMainWindow
+
+from seabed_mapper.ui.tool_dialogs.output_folder import LastingOutputs, dated_folder
+from seabed_mapper.ui.tool_dialogs.watcher import DialogWatcher
+from support.desktop.gestures import wait_for
+from support.files import write_raster
+
+TODAY = f"Seabed maps {date.today().isoformat()}"
+
+
+@pytest.fixture
+def open_dialog(qgis_app):
+    from processing.gui.AlgorithmDialog import AlgorithmDialog
+
+    window = QMainWindow()
+    watcher = DialogWatcher(window)
+
+    def make(algorithm, **parameters):
+        dialog = AlgorithmDialog(
+            QgsApplication.processingRegistry().createAlgorithmById(algorithm), parent=window
+        )
+        dialog.setParameters(parameters)
+        dialog.show()
+        wait_for(lambda: dialog.mainWidget().property("seabed_mapper_seen"), 5)
+        return watcher.form_of(dialog.mainWidget())
+
+    yield make
+    watcher.shut_down()
+    window.deleteLater()
+    wait_for(lambda: True)
+    QgsProject.instance().clear()
+
+
+def add_samples(*fields):
+    layer = QgsVectorLayer(
+        "Point?field=fid:integer" + "".join(f"&field={f}:string" for f in fields), "s", "memory"
+    )
+    for number in range(8):
+        feature = QgsFeature(layer.fields())
+        feature.setAttributes([number, *(["sand", "rock"][number % 2] for _ in fields)])
+        layer.dataProvider().addFeature(feature)
+    return QgsProject.instance().addMapLayer(layer)
+
+
+def add_raster(path, names=()):
+    values = np.random.default_rng(0).normal(-20, 1, (len(names) or 1, 20, 20))
+    path.parent.mkdir(exist_ok=True)
+    return QgsProject.instance().addMapLayer(
+        QgsRasterLayer(str(write_raster(path, values, names=names)), path.stem)
+    )
+
+
+def test_a_model_proposes_the_field_and_bands_and_follows_the_layers(open_dialog, tmp_path):
+    add_raster(tmp_path / "image.tif", ["blue", "green", "red", "nir", "swir"])
+    add_samples("dive", "habitat")
+    form = open_dialog("seabed:Imagery to box classes")
+    assert [form.get(name) for name in ("CLASS_FIELD", "NIR_BAND", "BANDS")] == ["habitat", 5, [1, 2]]
+
+    form.put("TRUTH", add_samples("Folk").id())
+    form.put("IMAGE", add_raster(tmp_path / "drone.tif", ["red", "green", "blue", "nir"]).id())
+    wait_for(
+        lambda: [form.get(name) for name in ("CLASS_FIELD", "NIR_BAND", "BANDS")] == ["Folk", 4, [3, 2]], 5
+    )
+
+
+def test_what_was_filled_in_stays_and_other_providers_are_left_alone(open_dialog):
+    add_samples("dive", "habitat")
+    assert open_dialog("seabed:splitsamples", CLASS_FIELD="dive").get("CLASS_FIELD") == "dive"
+    assert open_dialog("qgis:basicstatisticsforfields") is None
+
+
+def test_a_field_that_is_unique_draws_a_warning_until_another_is_chosen(open_dialog):
+    add_samples("one", "other")
+    form = open_dialog("seabed:splitsamples")
+    bar = form.dialog.messageBar()
+    assert "“fid” differs for every feature" in bar.currentItem().text()
+    form.put("CLASS_FIELD", "other")
+    wait_for(lambda: not bar.items(), 5)
+
+
+def test_outputs_go_beside_the_survey_and_a_second_run_keeps_the_first(open_dialog, tmp_path):
+    add_raster(tmp_path / "first" / "depth.tif")
+    form, bar = open_dialog("seabed:lfm"), QgsMessageBar()
+    LastingOutputs(form, Mock(messageBar=lambda: bar))
+    assert Path(form.get("OUTPUT")).parent == tmp_path / "first" / TODAY
+    form.put("INPUT", add_raster(tmp_path / "second" / "depth.tif").id())
+    wait_for(lambda: Path(form.get("OUTPUT")).parent == tmp_path / "second" / TODAY, 5)
+    assert not list(tmp_path.rglob("Seabed maps*"))
+
+    first = Path(form.get("OUTPUT"))
+    form.dialog.runButton().click()
+    wait_for(lambda: form.get("OUTPUT") == str(first.with_name(f"{first.stem} 2.tif")))
+    assert first.exists() and TODAY in bar.currentItem().text()
+
+
+def test_an_output_that_the_user_named_or_skipped_stays_so(open_dialog, tmp_path):
+    add_raster(tmp_path / "depth.tif")
+    form = open_dialog("seabed:mapseabed", OUTPUT=str(tmp_path / "mine.tif"))
+    LastingOutputs(form, None)
+    assert (form.get("OUTPUT"), form.get("MODEL") or None) == (str(tmp_path / "mine.tif"), None)
+    assert form.get("REPORT") == str(tmp_path / TODAY / "Report.html")
+
+
+def test_the_projects_folder_comes_before_the_surveys(open_dialog, tmp_path):
+    survey = add_raster(tmp_path / "survey" / "depth.tif").source()
+    QgsProject.instance().write(str(tmp_path / "project.qgs"))
+    assert dated_folder(survey) == tmp_path / TODAY

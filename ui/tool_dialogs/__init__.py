@@ -1,0 +1,1 @@
+"""What the plugin adds to Processing's dialogs of its tools and models."""

@@ -1,0 +1,18 @@
+"""A look at a layer's attributes that is quick enough for a dialog."""
+
+from __future__ import annotations
+
+from qgis.core import QgsFeatureRequest, QgsVectorLayer
+from qgis.PyQt.QtCore import QVariant
+
+FEATURES = 2000
+
+
+def first_values(layer: QgsVectorLayer) -> dict[str, list[object]]:
+    """By field, with None for what is missing."""
+    request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setLimit(FEATURES)
+    rows = [feature.attributes() for feature in layer.getFeatures(request)]
+    return {
+        name: [None if isinstance(row[column], QVariant) else row[column] for row in rows]
+        for column, name in enumerate(layer.fields().names())
+    }
