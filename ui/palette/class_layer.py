@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -17,6 +18,7 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...algorithms.errors import SeabedError
+from ...algorithms.geodata.outputs.staging import Outputs
 from ...algorithms.geodata.outputs.styles import style_path
 from ...algorithms.geodata.references import RasterFile
 from ...algorithms.geodata.stored.class_map import open_class_map
@@ -30,10 +32,13 @@ from ...algorithms.geodata.stored.palette_file import read_palette
 from ...algorithms.methods.classes.legend import Legend, MapClass
 from ...algorithms.methods.classes.palette import restyle
 from ...algorithms.run import Run
+from ...algorithms.toolbox.base.placing import PREVIEW, RESULT
+from ...algorithms.toolbox.base.styling import is_temporary
 from ...algorithms.toolbox.base.translation import tr
 from ..tasks import Task, start_task
 
 RETRIES, PAUSE_MILLISECONDS = 6, 250
+TEMPORARY = tr("This map is temporary: unless you keep it, it is deleted when QGIS closes.")
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,38 @@ def read_stored_map(raster: RasterFile, band: int, run: Run) -> StoredMap:
         except SeabedError as error:
             run.info(str(error))  # A style need not be one of classes.
     return StoredMap(raster.path, band, legend, class_map.areas, is_ours, stamp)
+
+
+class Look:
+    """A layer's renderer of whatever kind, kept to be put back, and the legend that stood for it."""
+
+    def __init__(self, layer: QgsRasterLayer, legend: Legend) -> None:
+        self.legend = legend
+        self._renderer = layer.renderer() and layer.renderer().clone()
+
+    def restore(self, layer: QgsRasterLayer) -> None:
+        if self._renderer is not None:
+            layer.setRenderer(self._renderer.clone())
+            layer.triggerRepaint()
+            layer.emitStyleChanged()
+
+
+def likely_class_map(active: Any) -> QgsRasterLayer | None:
+    """Of the layers drawn as classes, the active one, or the topmost. If there is none, the active raster."""
+    nodes = QgsProject.instance().layerTreeRoot().findLayers()
+    in_order = [active, *(node.layer() for node in sorted(nodes, key=lambda node: not node.isVisible()))]
+    files = [
+        layer for layer in in_order if isinstance(layer, QgsRasterLayer) and layer.providerType() == "gdal"
+    ]
+
+    def unlikeliness(layer: QgsRasterLayer) -> tuple[bool, bool, bool]:
+        is_classes = isinstance(layer.renderer(), QgsPalettedRasterRenderer)
+        is_aid = layer.customProperty(PREVIEW) or (
+            layer is not active and layer.customProperty(RESULT) == "veil"
+        )
+        return not is_classes, bool(is_aid), layer is not active
+
+    return min(files, key=unlikeliness, default=None)
 
 
 def shown_band(layer: QgsRasterLayer) -> int:
@@ -115,7 +152,7 @@ def start_saving(
                 "Saved in “{}”, which QGIS opens with the map. The map's own file is not changed. The other "
                 "tools need the names inside it: give this style to “Apply a palette” for such a copy."
             )
-            on_end(True, message.format(style_path(stored.path).name))
+            on_end(True, message.format(style_path(stored.path).name) + _if_temporary(stored))
         else:
             _put_in_place(copy, stored, iface.mapCanvases() if iface else [], on_end)
 
@@ -132,7 +169,7 @@ def _put_in_place(
         canvas.stopRendering()
 
     def attempt(left: int) -> None:
-        saved, message = True, tr("Saved in “{}”.").format(Path(stored.path).name)
+        saved, message = True, tr("Saved in “{}”.").format(Path(stored.path).name) + _if_temporary(stored)
         try:
             _check_unchanged(stored)
             with _file_released(stored.path):
@@ -150,6 +187,28 @@ def _put_in_place(
         on_end(saved, message)
 
     attempt(RETRIES)
+
+
+def _if_temporary(stored: StoredMap) -> str:
+    return f" {TEMPORARY}" if is_temporary(stored.path) else ""
+
+
+def copy_map(path: str, target: str, _run: Run) -> None:
+    """With its class names and style."""
+    with Outputs(path) as outputs:
+        copy = outputs.raster(target)
+        shutil.copyfile(path, copy)
+        for sidecar in (style_path, lambda file: Path(f"{file}.aux.xml")):
+            if sidecar(path).exists():
+                shutil.copyfile(sidecar(path), sidecar(copy))
+
+
+def move_layer(layer: QgsRasterLayer, path: str) -> None:
+    """Points it at a copy of its file."""
+    style = _style_of(layer)
+    layer.setDataSource(path, Path(path).stem, "gdal", QgsDataProvider.ProviderOptions())
+    layer.importNamedStyle(style)
+    QgsProject.instance().setDirty(True)
 
 
 def _check_unchanged(stored: StoredMap) -> None:

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsMapLayerProxyModel, QgsProviderRegistry, QgsRasterLayer
+from qgis.core import QgsMapLayerProxyModel, QgsProviderRegistry
 from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
@@ -35,11 +35,25 @@ from ...algorithms.methods.classes.palette import Palette, class_list, restyle, 
 from ...algorithms.run import Run
 from ...algorithms.toolbox.base.layers import raster_file
 from ...algorithms.toolbox.base.palette_choices import FILES_TO_READ, FILES_TO_WRITE, PRESET_LABELS
+from ...algorithms.toolbox.base.styling import is_temporary
 from ...algorithms.toolbox.base.translation import tr
 from ...algorithms.workflows.refine_and_assess.apply_palette import export_legend
 from ..messages import warn
 from ..tasks import start_task
-from .class_layer import StoredMap, read_stored_map, show_legend, shown_band, shown_legend, start_saving
+from ..tool_dialogs.output_folder import dated_folder
+from .class_layer import (
+    TEMPORARY,
+    Look,
+    StoredMap,
+    copy_map,
+    likely_class_map,
+    move_layer,
+    read_stored_map,
+    show_legend,
+    shown_band,
+    shown_legend,
+    start_saving,
+)
 from .legend_table import LegendTable
 
 Answer = QMessageBox.StandardButton
@@ -57,10 +71,11 @@ class PaletteDialog(QDialog):
         self.stored: StoredMap | None = None
         self._disputed: Palette | None = None  # The last palette, if it has other names than the map.
         self._edited = False
+        self._before: Look | None = None  # How the layer was drawn before the unsaved edits.
         self._lay_out()
-        active = iface and iface.activeLayer()
-        if isinstance(active, QgsRasterLayer) and active.providerType() == "gdal":
-            self.layers.setLayer(active)
+        likely = likely_class_map(iface and iface.activeLayer())
+        if likely is not None:
+            self.layers.setLayer(likely)
         self.layers.layerChanged.connect(self._read_layer)
         self._read_layer()
 
@@ -82,6 +97,7 @@ class PaletteDialog(QDialog):
         self.revert = _button(tr("Revert"), self._revert)
         self.revert.setToolTip(tr("Go back to the names and colours that were last saved"))
         self.take_names = _button(tr("Use its names"), self._take_names)
+        self.keep = _button(tr("Keep the map…"), self._keep)
         self.status = QLabel()
         self.status.setWordWrap(True)
         self.status.setTextFormat(Qt.TextFormat.PlainText)
@@ -97,6 +113,7 @@ class PaletteDialog(QDialog):
         tools.addWidget(self.revert)
         message.addWidget(self.status, 1)
         message.addWidget(self.take_names)
+        message.addWidget(self.keep)
         layout.addLayout(form)
         layout.addWidget(self.table, 1)
         layout.addLayout(tools)
@@ -127,7 +144,8 @@ class PaletteDialog(QDialog):
                 self._save(then=self.close)
             if answer != Answer.Discard:
                 return
-            self._revert()
+            if self._before is not None:
+                self._before.restore(self.layers.currentLayer())
         if self.task is not None and self.stored is None:
             self.task.cancel()
         super().reject()
@@ -145,7 +163,9 @@ class PaletteDialog(QDialog):
         def done(stored: StoredMap) -> None:
             self.stored = stored
             self.table.fill(shown_legend(layer, stored.legend), stored.areas)
-            self._say(tr("Double-click a name to change it. Untick a class to hide it."))
+            self._before = Look(layer, self.table.legend)
+            hint = tr("Double-click a name to change it. Untick a class to hide it.")
+            self._say(f"{hint} {TEMPORARY}" if is_temporary(stored.path) else hint)
 
         work = partial(read_stored_map, raster_file(layer), shown_band(layer))
         self._start(tr("Measuring the classes…"), work, done)
@@ -163,8 +183,16 @@ class PaletteDialog(QDialog):
         self.status.setText(message)
         self._disputed = disputed
         self.take_names.setVisible(disputed is not None)
+        self.keep.setVisible(self.stored is not None and is_temporary(self.stored.path))
         ready = self.stored is not None and self.task is None
-        for widget in (self.table, self.presets, self.import_button, self.export_button, self.save):
+        for widget in (
+            self.table,
+            self.presets,
+            self.import_button,
+            self.export_button,
+            self.save,
+            self.keep,
+        ):
             widget.setEnabled(ready)
         self.revert.setEnabled(ready and self._unsaved())
         self.layers.setEnabled(self.stored is None or ready)
@@ -176,7 +204,10 @@ class PaletteDialog(QDialog):
         if self.stored is None:
             return
         self._edited = True
-        show_legend(self.layers.currentLayer(), self.stored.band, self.table.legend)
+        if self._before is not None and self.table.legend == self._before.legend:
+            self._before.restore(self.layers.currentLayer())
+        else:
+            show_legend(self.layers.currentLayer(), self.stored.band, self.table.legend)
         for name in shared_names(self.table.legend)[:1]:
             notes += (tr("Several classes are named “{}”; “Merge classes” makes one of them.").format(name),)
         self._say(
@@ -239,8 +270,28 @@ class PaletteDialog(QDialog):
         else:
             self._say(tr("Exported to “{}”.").format(Path(path).name))
 
+    def _keep(self) -> None:
+        stored, layer = self.stored, self.layers.currentLayer()
+        if stored is None:
+            return
+        proposed = str(Path(self._folder()) / "Class map.tif")
+        path, _ = QFileDialog.getSaveFileName(
+            self, tr("Keep the map"), proposed, tr("GeoTIFF (*.tif *.tiff)")
+        )
+
+        def done(_: None) -> None:
+            move_layer(layer, path)
+            self.stored = replace(stored, path=path, stamp=file_stamp(path))
+            kept = tr("The map is now in “{}”.").format(path)
+            self._say(f"{kept} {tr('Your edits are not saved yet.')}" if self._unsaved() else kept)
+
+        if path:
+            self._start(tr("Copying the map…"), partial(copy_map, stored.path, path), done)
+
     def _folder(self) -> str:
-        return str(Path(self.stored.path).parent) if self.stored else ""
+        if self.stored is None:
+            return ""
+        return str(dated_folder().parent if is_temporary(self.stored.path) else Path(self.stored.path).parent)
 
     def _save(self, then: Callable[[], Any] = lambda: None) -> None:
         self.table.finish_typing()
@@ -257,6 +308,7 @@ class PaletteDialog(QDialog):
             self.task = None
             if saved and self.stored is not None:
                 self.stored = replace(self.stored, legend=legend, stamp=file_stamp(self.stored.path))
+                self._before = Look(layer, legend)
             self._say(message)
             if saved:
                 then()

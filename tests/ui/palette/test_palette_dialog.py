@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from osgeo import gdal
-from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingUtils, QgsProject, QgsRasterLayer
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtGui import QColor
@@ -235,7 +235,8 @@ def test_unloading_asks_nothing_and_leaves_the_edits_on_the_layer(open_dialog, o
 def test_layers_that_are_not_class_maps_or_are_removed(open_dialog, ours, tmp_path):
     _, classes = open_dialog(ours)
     dialog, depth = open_dialog(write_raster(tmp_path / "depth.tif", CODES - 20.5))
-    assert "not a class map" in dialog.status.text() and not dialog.save.isEnabled()
+    dialog.layers.setLayer(depth)
+    assert "not a class map" in settled(dialog).status.text() and not dialog.save.isEnabled()
     QgsProject.instance().removeMapLayer(depth)
     assert settled(dialog).table.legend.names == ["Mud", "Rock", "Sand"]
     rename(dialog, 0, "Silt")
@@ -243,3 +244,37 @@ def test_layers_that_are_not_class_maps_or_are_removed(open_dialog, ours, tmp_pa
     QgsProject.instance().removeMapLayer(classes)
     wait_until(lambda: QApplication.processEvents() or class_names(ours)[1] == "Silt", 10)
     assert dialog.status.text() == "Add a class map to the project." and not dialog.table.rowCount()
+
+
+def test_it_opens_on_a_class_map_when_there_is_one(open_dialog, ours, foreign):
+    _, classes = open_dialog(ours)
+    dialog, _ = open_dialog(foreign)
+    assert dialog.layers.currentLayer() is classes
+
+
+@pytest.mark.parametrize("undo", ["Discard", "Revert"])
+def test_undoing_edits_of_whole_number_depths_restores_the_very_renderer(undo, open_dialog, tmp_path):
+    dialog, layer = open_dialog(write_raster(tmp_path / "depth.tif", (CODES + 20).astype(np.int16)))
+    rename(dialog, 0, "Shoal")
+    assert layer.renderer().type() == "paletted"
+    if undo == "Discard":
+        discard = QMessageBox.StandardButton.Discard
+        QTimer.singleShot(0, lambda: QTest.mouseClick(dialog.findChild(QMessageBox).button(discard), LEFT))
+    press(dialog, dialog.close_button if undo == "Discard" else dialog.revert)
+    stretch = layer.renderer().contrastEnhancement()
+    assert (layer.renderer().type(), stretch.minimumValue(), stretch.maximumValue()) == (
+        "singlebandgray",
+        21,
+        23,
+    )
+
+
+def test_a_temporary_map_is_called_so_and_can_be_kept(open_dialog, ours, tmp_path, monkeypatch):
+    dialog, layer = open_dialog(Path(shutil.copy(ours, QgsProcessingUtils.generateTempFilename("map.tif"))))
+    rename(dialog, 0, "Silt")
+    assert "temporary" in press(dialog, dialog.save)
+    kept = tmp_path / "kept" / "habitats.tif"
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(kept), ""))
+    press(dialog, dialog.keep)
+    assert (layer.source(), class_names(kept)[1], shown(layer)[0][0]) == (str(kept), "Silt", "Silt")
+    assert not dialog.keep.isVisible() and "temporary" not in press(dialog, dialog.save)
