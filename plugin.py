@@ -8,7 +8,7 @@ from qgis.core import QgsApplication
 
 from .algorithms.provider import SeabedProvider
 from .ui import tasks
-from .ui.setup import packages
+from .ui.setup import numba_guard, packages
 
 
 class SeabedMapperPlugin:
@@ -20,6 +20,7 @@ class SeabedMapperPlugin:
     def initProcessing(self) -> None:
         if self.provider is None:
             packages.activate()
+            numba_guard.start()
             self.provider = SeabedProvider()
             QgsApplication.processingRegistry().addProvider(self.provider)
 
@@ -31,6 +32,7 @@ class SeabedMapperPlugin:
 
     def unload(self) -> None:
         tasks.cancel_all()
+        numba_guard.stop()
         if self.menu is not None:
             self.menu.remove()
             self.menu = None

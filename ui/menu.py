@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from typing import Any, Callable
 
-from qgis.core import QgsProject
+from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QAction, QDialog, QMenu
 
+from ..algorithms.errors import MissingLibrary
+from ..algorithms.libraries import naming_missing_packages
 from ..algorithms.toolbox.base.translation import tr
 from .icons import icon
 from .messages import warn
-from .model_action import EditCopyAction
+from .setup import numba_guard
+from .tool_dialogs.watcher import DialogWatcher
 from .training import project_state
 
 TITLE = "Seabed Mapper"
@@ -31,24 +34,34 @@ class SeabedMenu:
         self.toolbar.setObjectName("SeabedMapperToolbar")
 
         self._add("map", tr("Map the seabed…"), "seabed", self.map_the_seabed)
+        self._add_tool("quantity", tr("Map a quantity…"), "mapquantity", self.map_a_quantity)
         self._add("example", tr("Load example survey"), "example", self.load_example)
         self.menu.addSeparator()
         self._add("training", tr("Training"), "training", self.toggle_training).setCheckable(True)
         self._add("feature_space", tr("Feature-space editor…"), "feature_space", self.open_feature_space)
         self._add("palette", tr("Palette…"), "palette", self.open_palette)
+        self._add_tool("sheet", tr("Map sheet…"), "mapsheet", self.map_sheet)
         self.menu.addSeparator()
         self._add("setup", tr("Setup…"), "mActionOptions", self.open_setup, on_toolbar=False)
         self._add("help", tr("Help"), "mActionHelpContents", self.open_help)
         iface.rasterMenu().addMenu(self.menu)
-        self.edit_copy = EditCopyAction()
-        self.edit_copy.add()
+        self.watcher = DialogWatcher(iface.mainWindow())
+        self.edit_copy = self._add_edit_copy()
+        if numba_guard.take_news_of_crash():
+            text = tr(
+                "QGIS stopped while it was loading numba, so numba is now switched off. The tools give the same "
+                "results without it, more slowly."
+            )
+            self._offer_setup(text)
 
         QgsProject.instance().readProject.connect(self._follow_project)
         self._follow_project()  # After a reload of the plugin, a project is open already.
 
     def remove(self) -> None:
         QgsProject.instance().readProject.disconnect(self._follow_project)
-        self.edit_copy.remove()
+        if self.edit_copy is not None:
+            self.edit_copy.remove()
+        self.watcher.shut_down()
         if self.dock is not None:
             self.dock.shut_down()
             self.iface.removeDockWidget(self.dock)
@@ -65,6 +78,17 @@ class SeabedMenu:
 
         self.open_algorithm("mapseabed", likely_parameters())
 
+    def map_a_quantity(self) -> None:
+        from .survey_layers import likely_parameters
+
+        self.open_algorithm("mapquantity", likely_parameters())
+
+    def map_sheet(self) -> None:
+        from .palette.class_layer import likely_class_map
+
+        layer = likely_class_map(self.iface.activeLayer())
+        self.open_algorithm("mapsheet", {} if layer is None else {"INPUT": layer.id()})
+
     def open_algorithm(self, name: str, parameters: dict[str, Any]) -> None:
         from qgis.utils import plugins
 
@@ -76,8 +100,13 @@ class SeabedMenu:
             return
         from qgis import processing
 
+        from .tool_dialogs.output_folder import LastingOutputs
+
         dialog = processing.createAlgorithmDialog(f"seabed:{name}", parameters)
         self.dialogs = [*self._open_dialogs(), dialog]
+        form = self.watcher.form_of(dialog.mainWidget())
+        if form is not None:
+            LastingOutputs(form, self.iface)
         dialog.show()
 
     def load_example(self) -> None:
@@ -123,11 +152,39 @@ class SeabedMenu:
         action = self.actions[key] = QAction(icon(picture), text, self.menu)
         action.setObjectName(f"seabed_{key}")
         action.setMenuRole(QAction.MenuRole.NoRole)  # Or macOS takes Setup for QGIS's preferences.
-        action.triggered.connect(lambda: act())
+        action.triggered.connect(lambda: self._attempt(act))
         self.menu.addAction(action)
         if on_toolbar:
             self.toolbar.addAction(action)
         return action
+
+    def _add_tool(self, key: str, text: str, tool: str, act: Callable[[], None]) -> None:
+        algorithm = QgsApplication.processingRegistry().algorithmById(f"seabed:{tool}")
+        if algorithm is not None:
+            self._add(key, text, algorithm.groupId(), act, on_toolbar=False)
+
+    def _add_edit_copy(self) -> Any:
+        try:
+            from .model_action import EditCopyAction
+
+            action = EditCopyAction(self.watcher.watch)
+            action.add()
+        except (ImportError, AttributeError) as error:  # It rests on Processing's insides, which change.
+            text = tr("This QGIS cannot offer “Edit a Copy…” for the models ({}).").format(error)
+            QgsMessageLog.logMessage(text, TITLE, Qgis.MessageLevel.Warning, False)
+            return None
+        return action
+
+    def _attempt(self, act: Callable[[], None]) -> None:
+        try:
+            with naming_missing_packages():
+                act()
+        except MissingLibrary as error:
+            self.actions["training"].setChecked(self.dock is not None and self.dock.isVisible())
+            self._offer_setup(str(error))
+
+    def _offer_setup(self, text: str) -> None:
+        warn(self.iface, text, (tr("Setup…"), self.open_setup))
 
     def _show(self, kind: Any) -> None:
         """One window of each kind. A closed one is made anew, so that it starts from today's layers."""
@@ -159,4 +216,4 @@ class SeabedMenu:
         if self.dock is not None:
             self.dock.inputs.restore(state)
         if state.shown:
-            self._training_dock().setUserVisible(True)
+            self._attempt(lambda: self._training_dock().setUserVisible(True))

@@ -15,6 +15,7 @@ from qgis.core import Qgis, QgsMessageLog
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
 from ..algorithms.errors import SeabedError
+from ..algorithms.libraries import naming_missing_packages
 from ..algorithms.run import Feedback, Run
 from ..algorithms.toolbox.base.settings import new_run
 from ..algorithms.toolbox.base.translation import tr
@@ -79,7 +80,8 @@ class Task(QObject):
     def _run(self) -> None:
         succeeded = False
         try:
-            self.result = self.work(self.job)
+            with naming_missing_packages():
+                self.result = self.work(self.job)
             succeeded = not self.cancelled
         except SeabedError as error:
             self.message = str(error)

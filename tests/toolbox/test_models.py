@@ -105,4 +105,5 @@ def test_a_copy_opens_in_the_model_builder_without_its_file(qgis_app):
     assert action.isEnabled()
     dialog = action.execute()
     assert set(dialog.model().childAlgorithms()) == {"glcm", "ksvm"} and not dialog.model().sourceFilePath()
+    assert dialog.model().create().provider().id() == "model"  # Without one, Run crashes QGIS.
     dialog.close()

@@ -27,7 +27,10 @@ from ...algorithms.toolbox.base.translation import tr
 from ..tasks import start_task
 from . import installer, packages
 
+USUALLY_THERE = ("scipy", "matplotlib")  # They are listed only if this QGIS came without them.
 BRINGS = {
+    "scipy": tr("Needed by most tools and by the Training dock."),
+    "matplotlib": tr("Needed by every tool that can write a report."),
     "scikit-learn": tr(
         "Needed to learn from ground truth and to cluster, as “Map the seabed” does. "
         "Terrain, texture and the imagery corrections work without it."
@@ -43,8 +46,8 @@ class SetupDialog(QDialog):
         super().__init__(parent or (iface and iface.mainWindow()))
         self.setWindowTitle(tr("Seabed Mapper setup"))
         self.task: Any = None
-        self.boxes = {package: _PackageBox(package, self._act) for package in BRINGS}
-        self.use_numba = QCheckBox(tr("Use numba (switch it off if QGIS crashes when a tool starts)"))
+        self.boxes = {package: _PackageBox(package, self._act) for package in BRINGS if _is_listed(package)}
+        self.use_numba = QCheckBox(tr("Use numba (it is switched off if QGIS crashes while loading it)"))
         self.use_numba.setChecked(settings.get(settings.USE_NUMBA))
         self.use_numba.toggled.connect(lambda on: settings.put(settings.USE_NUMBA, on))
         self.boxes["numba"].grid.addWidget(self.use_numba, 3, 0, 1, 2)
@@ -77,7 +80,8 @@ class SetupDialog(QDialog):
 
     def _act(self, package: str) -> None:
         if self.boxes[package].needs_installing:
-            self._install(package)
+            found = packages.find(package)
+            self._install(found.folder.name if found else package)
         else:
             self._check(package)
 
@@ -86,7 +90,8 @@ class SetupDialog(QDialog):
 
         def done(installed: list[str]) -> None:
             packages.activate()
-            self.boxes[package].broken = False
+            for box in self.boxes.values():
+                box.broken = False
             # Parts of an older copy stay loaded until QGIS restarts.
             stale = any(name.split(".")[0] == MODULES[package] for name in list(sys.modules))
             then = tr("Restart QGIS to use it.") if stale else tr("It is ready to use.")
@@ -168,6 +173,11 @@ class _PackageBox(QGroupBox):
         self.button.setText(action)
         self.button.setEnabled(not working)
         self.by_hand.setVisible(found is None or self.broken)
+
+
+def _is_listed(package: str) -> bool:
+    found = packages.find(package)
+    return package not in USUALLY_THERE or found is None or found.ours
 
 
 def _text(text: str) -> QLabel:

@@ -17,7 +17,13 @@ from ...algorithms.errors import Cancelled, SeabedError
 from ...algorithms.libraries import MODULES
 from ...algorithms.run import Run
 
-NEVER_INSTALLED = ("numpy", "scipy")
+SHIPPED_BARE = ("numpy", "scipy")  # Some builds of QGIS have these without the metadata that pip goes by.
+VERSIONS = """
+import contextlib, sys
+for name in sys.argv[1:]:
+    with contextlib.suppress(Exception):
+        print("found", name, __import__(name).__version__)
+"""
 PIP_INSTALL = ("-m", "pip", "install", "--only-binary=:all:", "--no-input", "--disable-pip-version-check")
 
 
@@ -87,7 +93,8 @@ def find_python(run: Run) -> str:
 def _resolve(python: str, package: str, path: list[str], work: Path, run: Run) -> list[str]:
     """What pip would add if it could change nothing that is installed."""
     constraints, report = work / "constraints.txt", work / "report.json"
-    constraints.write_text("\n".join(_pins(path)), encoding="utf-8")
+    present = _bare_versions(python, path, run)
+    constraints.write_text("\n".join(_pins(path, present)), encoding="utf-8")
     run.info(f"Looking for a version of {package} that suits this QGIS")
     _call(
         [python, *PIP_INSTALL, "--dry-run", "--report", str(report), "-c", str(constraints), package],
@@ -95,18 +102,20 @@ def _resolve(python: str, package: str, path: list[str], work: Path, run: Run) -
         run,
     )
     chosen = [item["metadata"] for item in json.loads(report.read_text(encoding="utf-8"))["install"]]
-    wanted = [f"{c['name']}=={c['version']}" for c in chosen if c["name"].lower() not in NEVER_INSTALLED]
+    wanted = [f"{c['name']}=={c['version']}" for c in chosen if c["name"].lower() not in present]
     if not wanted:
         raise SeabedError(f"QGIS already has {package}. Update it with the installer that brought it.")
     return wanted
 
 
-def _pins(path: list[str]) -> list[str]:
-    import numpy
-    import scipy
+def _bare_versions(python: str, path: list[str], run: Run) -> dict[str, str]:
+    """Those of SHIPPED_BARE that load from `path`. They are never installed a second time."""
+    printed = _call([python, "-c", VERSIONS, *SHIPPED_BARE], path, run)
+    return dict(re.findall(r"^found (\w+) (\S+)$", printed, re.MULTILINE))
 
-    # Some builds of QGIS ship these two without their metadata.
-    versions = {"numpy": numpy.__version__, "scipy": scipy.__version__}
+
+def _pins(path: list[str], present: dict[str, str]) -> list[str]:
+    versions = dict(present)
     for found in metadata.distributions(path=path):
         name, version = found.metadata["Name"] or "", found.version or ""
         # One odd name or version, as Linux packages can have, would make pip refuse the whole list.

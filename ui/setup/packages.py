@@ -16,7 +16,7 @@ from ...algorithms.libraries import MODULES
 class Found(NamedTuple):
     version: str  # Empty if the package does not say.
     folder: Path
-    ours: bool
+    ours: bool  # Then the folder is named after the package that Setup was asked for, and that brought it.
 
 
 def package_folder(package: str) -> Path:
@@ -42,4 +42,4 @@ def find(package: str) -> Found | None:
         return None
     folder = Path(spec.origin).parents[1]
     versions = [found.version for found in metadata.distributions(name=package, path=[str(folder)])]
-    return Found(versions[0] if versions else "", folder, folder == package_folder(package))
+    return Found(versions[0] if versions else "", folder, folder.parent == package_folder(package).parent)

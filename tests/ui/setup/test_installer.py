@@ -81,3 +81,23 @@ def test_python_is_found_without_starting_qgis(python, tmp_path, monkeypatch, ru
     (tmp_path / python).symlink_to(real)
     assert installer.find_python(run) == str(tmp_path / python)
     assert not started.exists()
+
+
+def test_without_scipy_it_comes_along(index, folder, run, tmp_path, monkeypatch):
+    """A Python that sees only pip and numpy, as with OSGeo4W's plain packages."""
+    import pip
+
+    site = tmp_path / "site"
+    site.mkdir()
+    for module in (pip, numpy):
+        (site / module.__name__).symlink_to(Path(module.__file__).parent)
+    python = tmp_path / "python"
+    python.write_text(f'#!/bin/sh\nexec "{sys.executable}" -S "$@"\n', encoding="utf-8")
+    python.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(python))
+    monkeypatch.setattr(installer, "_search_path", lambda: [str(site)])
+    monkeypatch.setitem(sys.modules, "scipy", None)
+    write_wheel(index, "numpy", numpy.__version__)
+    write_wheel(index, "scipy", "1.10", ["numpy"])
+    write_wheel(index, "toy-learner", "1.0", ["scipy"], "import scipy")
+    assert sorted(installer.install("toy-learner", folder, run)) == ["scipy==1.10", "toy-learner==1.0"]
