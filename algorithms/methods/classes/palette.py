@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from ...errors import SeabedError
 from ...phrases import listed
-from .colours import fitting_colours, ramp_colours, spare_colours
+from .colours import DISTINCT, FITTING, default_colours, fitting_colours, ramp_colours, spare_colours
 from .legend import Legend, MapClass, label_key
 
 MATCHES = ("name", "code")
@@ -106,10 +106,12 @@ def _suited(legend: Legend, palette: Palette, found: dict[int, Swatch]) -> dict[
     rest.sort(key=lambda entry: entry.code)
     free = [swatch for swatch in palette.swatches if swatch.code is None]
     spares = [swatch.colour for swatch in free if not swatch.name]
+    taken = [swatch.colour for swatch in found.values()]
     if palette.is_ramp:
         colours = dict(enumerate(ramp_colours(spares, len(rest))))
+    elif {s.name: s.colour for s in free if s.name} == FITTING and tuple(spares) == DISTINCT:
+        colours = dict(enumerate(default_colours([c.name for c in rest], taken)))  # As for a new map.
     else:
-        taken = [swatch.colour for swatch in found.values()]
         colours = fitting_colours([c.name for c in rest], {s.name: s.colour for s in free}, taken)
         if spares:
             spare = spare_colours(spares, [*taken, *colours.values()])

@@ -111,7 +111,7 @@ def test_edits_show_at_once_and_are_in_the_file_after_save(open_dialog, ours, tm
     box = table.visualItemRect(table.item(2, CODE))
     QTest.mouseClick(table.viewport(), LEFT, pos=QPoint(box.left() + 10, box.center().y()))
     expected = [
-        ("<b>Silt</b> & clay", "#663300", True),
+        ("<b>Silt</b> & clay", "#705338", True),
         ("Rock", "#123456", True),
         ("Sand", "#ddcc77", False),
     ]
