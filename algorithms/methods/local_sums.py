@@ -27,8 +27,12 @@ def window_count(present: np.ndarray, height: int, width: int) -> np.ndarray:
 
 def window_range(values: np.ndarray, size: int) -> np.ndarray:
     """Highest less lowest value in every square window, whatever NaN it holds."""
-    high, low = (_run_extreme(_run_extreme(values, size, f).T, size, f).T for f in (np.fmax, np.fmin))
-    return high - low
+    return window_extreme(values, size, np.fmax) - window_extreme(values, size, np.fmin)
+
+
+def window_extreme(values: np.ndarray, size: int, pick: np.ufunc) -> np.ndarray:
+    """The value in every square window that `pick`, a maximum or a minimum, leaves."""
+    return _run_extreme(_run_extreme(values, size, pick).T, size, pick).T
 
 
 def _run_sum(values: np.ndarray, length: int) -> np.ndarray:

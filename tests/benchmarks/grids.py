@@ -1,4 +1,4 @@
-"""Synthetic inputs, made once for all cases, as uncompressed tiled GeoTIFF."""
+"""Inputs, made once for all cases, as uncompressed tiled GeoTIFF. All but one are synthetic."""
 
 from functools import cache
 
@@ -10,10 +10,12 @@ from seabed_mapper.algorithms.geodata.rasters.grid import Grid
 from seabed_mapper.algorithms.run import Run
 from seabed_mapper.api import example_survey
 from support.expected.surfaces import brownian
-from support.files import NORTH, UTM, WEST
+from support.files import NORTH, UTM, WEST, read_bands
+from support.package import DATA
 
 SIDE = 2048
 LEVELS = 32
+IMAGE = DATA / "lizard_island" / "sentinel2.tif"
 
 
 @cache
@@ -28,7 +30,31 @@ def _grey_levels():
     return np.digitize(values, np.quantile(values, np.arange(1, LEVELS) / LEVELS)).astype(np.float32)
 
 
-PATTERNS = {"depths": _depths, "levels": _grey_levels}
+def _equal_range(values):
+    low, high = values.min(), values.max()
+    return np.minimum(np.floor(LEVELS * (values - low) / (high - low)), LEVELS - 1).astype(np.float32)
+
+
+@cache
+def _smooth_levels():
+    """Smooth depths in levels of equal range, so that most windows hold only one or two."""
+    return _equal_range(brownian(SIDE, 1.0, seed=3))
+
+
+@cache
+def _image_levels():
+    """The green band of the Lizard Island scene in equally common levels, mirrored to fill the pattern."""
+    green = list(read_bands(IMAGE).values())[1]
+    levels = np.digitize(green, np.quantile(green, np.arange(1, LEVELS) / LEVELS)).astype(np.float32)
+    return np.pad(levels, [(0, max(0, SIDE - side)) for side in levels.shape], "symmetric")
+
+
+PATTERNS = {
+    "depths": _depths,
+    "levels": _grey_levels,
+    "smooth_levels": _smooth_levels,
+    "image_levels": _image_levels,
+}
 
 
 @cache

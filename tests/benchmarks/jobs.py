@@ -7,10 +7,10 @@ from seabed_mapper import api
 from .grids import LEVELS, grid
 
 
-def glcm(bench, run=None, **shape):
+def glcm(bench, run=None, kind="levels", **shape):
     """11 × 11, 32 levels, the six default measures, four directions."""
     settings = {"windows": [11], "levels": LEVELS, "quantise": "equal_range", "minimum": 0, "maximum": LEVELS}
-    return _job(api.glcm, grid(bench, "levels", **shape), bench.out / "glcm.tif", run, **settings)
+    return _job(api.glcm, grid(bench, kind, **shape), bench.out / "glcm.tif", run, **settings)
 
 
 def slope(bench, run=None, window=13, **shape):

@@ -9,13 +9,15 @@ from .grids import LEVELS, grid
 
 GRASS_MEASURES = {"idm": "IDM", "contrast": "Contr", "entr": "Entr", "asm": "ASM", "corr": "Corr"}
 R_TEXTURE = "GRASS `r.texture`, five measures, four directions, one core"
+R_GEOMORPHON = "GRASS `r.geomorphon`, one core"
 R_PARAM_SCALE = "GRASS `r.param.scale`, one core"
 
 
 def _grass(bench, path, command, results):
     """Times GRASS's modules alone. Starting a session and linking the input are left off the clock."""
     location = bench.folder / f"grass_{path.stem}"
-    succeed(["grass", "-c", path, "-e", location])
+    if not location.exists():
+        succeed(["grass", "-c", path, "-e", location])
     base = succeed(["grass", "--config", "path"]).strip()
     settings = location / "gisrc"
     settings.write_text(
@@ -39,10 +41,10 @@ def _grass(bench, path, command, results):
 
 
 @cache
-def r_texture(bench):
+def r_texture(bench, path):
     """It has no dissimilarity, so it does one measure fewer than we do."""
     command = f"r.texture input=input output=t size=11 method={','.join(GRASS_MEASURES)}"
-    return _grass(bench, grid(bench, "levels"), command, [f"t_{name}" for name in GRASS_MEASURES.values()])
+    return _grass(bench, path, command, [f"t_{name}" for name in GRASS_MEASURES.values()])
 
 
 @cache
@@ -50,6 +52,12 @@ def r_param_scale(bench):
     return _grass(
         bench, grid(bench, "depths"), "r.param.scale input=input output=s size=13 method=slope", ["s"]
     )
+
+
+def r_geomorphon(bench, search):
+    """Its map is left in `bench.out`, as forms.tif."""
+    command = f"r.geomorphon elevation=input forms=forms search={search} skip=0 flat=1"
+    return _grass(bench, grid(bench, "depths"), command, ["forms"])
 
 
 def otb_haralick(bench, offsets):

@@ -3,24 +3,41 @@
 from seabed_mapper import api
 
 from . import jobs, peers
-from .grids import grid, size
+from .grids import IMAGE, grid, size
 from .harness import Row, case, verdict
 
 DIRECTIONS = ((1, 0), (1, 1), (0, 1), (-1, 1))
+GLCM = "GLCM 11×11, 32 levels, six measures, four directions"
+GLCM_SIDE = 1024
+# The time of r.texture grows with the number of grey levels in a window.
+GROUNDS = {
+    "levels": "synthetic speckle",
+    "image_levels": "the Lizard Island green band",
+    "smooth_levels": "smooth synthetic depths in equal-range levels",
+}
 
 
 @case("glcm")
 def glcm(bench):
-    """GLCM against r.texture and OTB, and without numba"""
-    work = f"GLCM 11×11, 32 levels, six measures, four directions, {size(bench)}"
-    ours = bench.time(jobs.glcm(bench))
-    yield bench.versus(work, ours, peers.R_TEXTURE, peers.r_texture(bench), 20)
-    otb = peers.otb_haralick(bench, DIRECTIONS)
-    yield bench.versus(
-        work, ours, "OTB, eight measures, a run for each of four directions, all cores", otb, 10
-    )
-    plain = bench.time(jobs.glcm(bench, {"use_numba": False}), warm_up=False)
-    yield bench.versus("The same without numba", plain, peers.R_TEXTURE, peers.r_texture(bench), 1)
+    """GLCM against r.texture on speckle, an image and smooth depths, with and without numba"""
+    for kind, ground in GROUNDS.items():
+        if kind == "image_levels" and not IMAGE.exists():
+            yield Row(f"GLCM of {ground}", "left out: the real surveys are absent")
+            continue
+        shape = {"kind": kind, "height": GLCM_SIDE}
+        grass = peers.R_TEXTURE, peers.r_texture(bench, grid(bench, **shape))
+        work = f"{GLCM}, {size(bench, GLCM_SIDE)} of {ground}"
+        yield bench.versus(work, bench.time(jobs.glcm(bench, **shape)), *grass, 30)
+        plain = bench.time(jobs.glcm(bench, {"use_numba": False}, **shape), warm_up=False)
+        yield bench.versus("The same without numba", plain, *grass, 1)
+
+
+@case("glcm_otb")
+def glcm_otb(bench):
+    """GLCM against Orfeo Toolbox"""
+    otb = "OTB, eight measures, a run for each of four directions, all cores"
+    ours, theirs = bench.time(jobs.glcm(bench)), peers.otb_haralick(bench, DIRECTIONS)
+    yield bench.versus(f"{GLCM}, {size(bench)} of synthetic speckle", ours, otb, theirs, 10)
 
 
 @case("lfh")

@@ -16,13 +16,16 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...errors import SeabedError
 from ...limits import MAX_GREY_LEVELS, MAX_WINDOW, check_choice, check_range, check_whole, check_window
-from ..local_sums import window_count
+from ..local_sums import window_count, window_extreme
 from ..windows import box_sum, least_count, trim
 from .grey_levels import detrended, equal_range_levels, levels_between
-from .settings import GLCM_MEASURES, USUAL_GLCM_MEASURES
+from .settings import GLCM_MEASURES, TALLIES_PER_WORD, TALLY_BITS, USUAL_GLCM_MEASURES
 
 QUANTISERS = ("equal_probability", "equal_range")
 UNIT = 2.0**36  # Fractions are summed as multiples of 1/UNIT. The largest window's sums stay below 2**60.
+FEW_LEVELS = 4
+# The counter for each pair of levels. The first two of each word are for levels that are alike.
+TALLY_OF = np.array([[0, 2, 3, 4], [2, 1, 7, 8], [3, 7, 5, 9], [4, 8, 9, 6]], np.int64)
 
 
 @dataclass(frozen=True)
@@ -83,10 +86,13 @@ class GlcmSettings:
 class PairTables(NamedTuple):
     """What each kind of pair adds to a window's sums. A kind is two levels, in either order."""
 
-    terms: np.ndarray  # (kinds, 6): 1, 1/(1 + (i − j)²), (i − j)², |i − j|, i + j, i² + j²; 0 with nodata.
+    # (kinds, 8): 1, 1/(1 + (i − j)²), (i − j)², |i − j|, i + j, i² + j², and two words of tallies; 0 with nodata.
+    terms: np.ndarray
     start: np.ndarray  # Where each kind's counter starts in `steps`.
     steps: np.ndarray  # (counter, 2): how one more pair changes the matrix's Σ c ln c and Σ c².
-    whole: np.ndarray  # N ln N of the N = 2n counts in the matrix of n pairs.
+    sums: (
+        np.ndarray
+    )  # (2, n): what n pairs of a kind add to Σ c ln c, if its levels differ and if they are alike.
 
 
 def glcm_measures(z: np.ndarray, settings: GlcmSettings, compiled: bool) -> np.ndarray:
@@ -108,8 +114,9 @@ def glcm_measures(z: np.ndarray, settings: GlcmSettings, compiled: bool) -> np.n
     if compiled:
         from .glcm_kernel import slide_measures
 
-        out = np.full((len(chosen), *wanted.shape), np.nan, np.float32)
-        slide_measures(grey, wanted, size, step, *tables, UNIT, counted, chosen, out)
+        out = np.empty((len(chosen), *wanted.shape), np.float32)
+        varied = wanted & _varied(grey, present, size) if counted else np.zeros_like(wanted)
+        slide_measures(grey, wanted, varied, size, step, *tables, UNIT, counted, chosen, out)
         return out
     total, directions = np.zeros((len(chosen), *wanted.shape)), np.zeros(wanted.shape)
     for first, second in (
@@ -147,11 +154,28 @@ def pair_tables(levels: int, size: int) -> PairTables:
     unlike = 2 * np.column_stack([c_ln_c(counts), counts**2])
     alike = np.column_stack([c_ln_c(2 * counts), (2 * counts) ** 2])
     return PairTables(
-        np.column_stack(terms).astype(np.int64) * (j < levels)[:, None],
+        np.column_stack([np.column_stack(terms).astype(np.int64), _tallies(i, j)]) * (j < levels)[:, None],
         (np.where(j == levels, 2, i == j) * size**2).astype(np.uint32),
         np.concatenate([np.diff(sums, axis=0) for sums in (unlike, alike, 0 * alike)]).astype(np.int64),
-        c_ln_c(2 * counts),
+        np.array([unlike[:, 0], alike[:, 0]]),
     )
+
+
+def _tallies(i: np.ndarray, j: np.ndarray) -> np.ndarray:
+    """Each kind's 1 in one of ten small counters, five to a word, so that a sum of words counts all the kinds.
+
+    Levels share counters modulo FEW_LEVELS, which does no harm in a window that spans no more than that.
+    """
+    word, place = np.divmod(TALLY_OF[i % FEW_LEVELS, j % FEW_LEVELS], TALLIES_PER_WORD)
+    return (word[:, None] == np.arange(2)) * (np.int64(1) << place * TALLY_BITS)[:, None]
+
+
+def _varied(grey: np.ndarray, present: np.ndarray, size: int) -> np.ndarray:
+    """The windows whose pairs the tallies cannot count."""
+    if size**2 >= 2**TALLY_BITS:
+        return np.ones_like(trim(present, size // 2))
+    highest, lowest = window_extreme(grey * present, size, np.maximum), window_extreme(grey, size, np.minimum)
+    return highest >= lowest + FEW_LEVELS
 
 
 def _one_direction(
@@ -159,7 +183,7 @@ def _one_direction(
 ) -> tuple[np.ndarray, list[np.ndarray]]:
     """Which windows of height × width pairs have any with data, and all the measures."""
     n, closeness, squared, apart, level, level_squared = (
-        box_sum(term.take(kinds), height, width) for term in tables.terms.T
+        box_sum(term.take(kinds), height, width) for term in tables.terms.T[:6]
     )
     c_ln_c, c_squared = _matrix_sums(kinds, height, width, tables) if counted else (n, n)
     share = 1 / np.maximum(n, 1)
@@ -168,7 +192,7 @@ def _one_direction(
         closeness * share / UNIT,
         squared * share,
         apart * share,
-        (tables.whole[n] - c_ln_c) * share / (2 * UNIT),
+        (tables.sums[1, n] - c_ln_c) * share / (2 * UNIT),
         c_squared * share * share / 4,
         1 - 2 * n * squared / np.maximum(spread, 1),
         level * share / 2,

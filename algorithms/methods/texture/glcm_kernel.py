@@ -8,10 +8,13 @@ from __future__ import annotations
 import numpy as np
 
 from ..jit import kernel
+from .settings import TALLIES_PER_WORD, TALLY_BITS
 
 ONE = np.uint32(1)
-TERMS = 6
+TERMS = 8  # The six that the measures need, and two words of tallies.
 MEASURES = 8
+HOMOGENEITY, CONTRAST, DISSIMILARITY, ENTROPY, ASM, CORRELATION, MEAN, VARIANCE = range(MEASURES)
+TALLY_MASK = 2**TALLY_BITS - 1
 
 
 @kernel
@@ -36,27 +39,30 @@ def _count_above(counts: np.ndarray, values: np.ndarray, edge: float) -> None:
 def slide_measures(
     grey: np.ndarray,
     wanted: np.ndarray,
+    varied: np.ndarray,
     size: int,
     step: int,
     terms: np.ndarray,
     start: np.ndarray,
     steps: np.ndarray,
-    whole: np.ndarray,
+    sums: np.ndarray,
     unit: float,
     counted: bool,
     chosen: np.ndarray,
     out: np.ndarray,
 ) -> None:
+    """With `counted`, the matrices' sums come from counters where a window is `varied`, and else from tallies."""
     rows, cols = wanted.shape
-    # Stored by column, so that the pairs that enter or leave a window lie side by side.
-    kinds = np.zeros((4, grey.shape[1], grey.shape[0]), np.uint16)
+    kinds = np.zeros((4, grey.shape[0], grey.shape[1]), np.uint16)
     for direction in range(4):  # East, north-east, south, south-east.
         _pair_kinds(
             kinds[direction], grey, step * (direction == 1), step * (direction > 1), step * (direction != 2)
         )
-    columns = np.zeros((4, grey.shape[1], TERMS), np.int64)
-    counters, matrix = start.copy(), np.zeros((cols, 2), np.int64)
-    totals = np.empty((cols, MEASURES + 1))  # The last counts the directions.
+    columns, windows = np.zeros((4, grey.shape[1], TERMS), np.int64), np.empty((cols, TERMS), np.int64)
+    counters, stretches = start.copy(), np.empty((cols, 2), np.int64)
+    stride = (cols // 16 + 1) * 16 + 8  # Rows a power of two apart would push each other out of the cache.
+    floats = np.empty((MEASURES + 2, stride))
+    totals = np.empty((MEASURES + 1, stride))  # The last counts the directions.
     for row in range(rows):
         first, end = 0, cols
         while first < end and not wanted[row, first]:
@@ -64,110 +70,206 @@ def slide_measures(
         while first < end and not wanted[row, end - 1]:
             end -= 1
         totals[:] = 0
+        count = _find_stretches(stretches, varied[row, first:end], size)
         for direction in range(4):
             height, width = size - step * (direction != 0), size - step * (direction != 2)
             _move_columns(columns[direction], kinds[direction], terms, row, height)
-            if first < end:
-                if counted:
-                    _matrix_sums(
-                        matrix[: end - first], kinds[direction, first:], row, height, width, counters, steps
-                    )
-                _add_measures(totals[first:end], columns[direction, first:], matrix, width, whole, unit)
+            if first == end:
+                continue
+            _sum_windows(windows[: end - first], columns[direction, first:], width)
+            done = 0
+            for left, right in stretches[:count]:
+                _read_tallies(windows[done:left], sums)
+                _count_pairs(
+                    windows[left:right], kinds[direction], row, first + left, height, width, counters, steps
+                )
+                done = right
+            if counted:
+                _read_tallies(windows[done : end - first], sums)
+            _to_floats(floats, windows[: end - first], sums)
+            _add_measures(totals, floats, end - first, chosen, unit)
         for band in range(len(chosen)):
-            for c in range(first, end):
-                if wanted[row, c]:
-                    out[band, row, c] = totals[c, chosen[band]] / totals[c, MEASURES]
+            out[band, row, :first] = out[band, row, end:] = np.nan
+            _average(
+                out[band, row, first:end], totals[chosen[band]], totals[MEASURES], wanted[row, first:end]
+            )
 
 
 @kernel
 def _pair_kinds(out: np.ndarray, grey: np.ndarray, r1: int, r2: int, c2: int) -> None:
     """Pairs the cells at (r1, 0) and (r2, c2) from each cell."""
     for r in range(grey.shape[0] - max(r1, r2)):
-        first, second = grey[r + r1], grey[r + r2, c2:]
-        for c in range(len(second)):
-            high = np.int64(max(first[c], second[c]))
-            out[c, r] = (high * (high + 1) >> 1) + min(first[c], second[c])
+        _pair_row(out[r], grey[r + r1], grey[r + r2, c2:])
+
+
+@kernel
+def _pair_row(out: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
+    for c in range(len(second)):
+        high = np.uint32(max(first[c], second[c]))
+        out[c] = (np.uint32(high * (high + ONE)) >> ONE) + min(first[c], second[c])
+
+
+@kernel
+def _find_stretches(out: np.ndarray, varied: np.ndarray, size: int) -> int:
+    """The starts and ends of runs of varied windows. To count on through a short gap is less work than to restart."""
+    count = 0
+    for c in range(len(varied)):
+        if varied[c]:
+            if count == 0 or c - out[count - 1, 1] > size:
+                out[count, 0] = c
+                count += 1
+            out[count - 1, 1] = c + 1
+    return count
 
 
 @kernel
 def _move_columns(columns: np.ndarray, kinds: np.ndarray, terms: np.ndarray, row: int, height: int) -> None:
     """Brings each column's sums of the terms to the `height` pairs from `row`."""
     if row == 0:
-        for c in range(len(columns)):
-            for r in range(height):
+        for r in range(height):
+            for c in range(len(columns)):
                 for term in range(TERMS):
-                    columns[c, term] += terms[kinds[c, r], term]
+                    columns[c, term] += terms[kinds[r, c], term]
         return
-    top, bottom = np.uint64(row - 1), np.uint64(row + height - 1)
-    for c in range(len(columns)):
-        leaving, entering = kinds[c, top], kinds[c, bottom]
+    top, bottom = kinds[row - 1], kinds[row + height - 1]
+    changed, count = np.empty(len(columns), np.uint32), np.uint32(0)
+    for c in range(len(columns)):  # Listed without a branch, which ragged contours would keep surprising.
+        changed[count] = c
+        count += np.uint32(top[c] != bottom[c])
+    for c in changed[:count]:
+        leaving, entering = top[c], bottom[c]
         for term in range(TERMS):
             columns[c, term] += terms[entering, term] - terms[leaving, term]
 
 
 @kernel
-def _matrix_sums(
-    out: np.ndarray,
+def _sum_windows(windows: np.ndarray, columns: np.ndarray, width: int) -> None:
+    for term in range(TERMS):
+        windows[0, term] = 0
+        for c in range(width):
+            windows[0, term] += columns[c, term]
+    _slide(windows.ravel(), columns[width:].ravel(), columns.ravel())
+
+
+@kernel
+def _slide(windows: np.ndarray, entering: np.ndarray, leaving: np.ndarray) -> None:
+    for n in range(len(windows) - TERMS):
+        windows[n + TERMS] = windows[n] + entering[n] - leaving[n]
+
+
+@kernel
+def _read_tallies(windows: np.ndarray, sums: np.ndarray) -> None:
+    """Replaces each window's two words of tallies with Σ c ln c and Σ c² of its matrix."""
+    last_first = last_second = -1
+    c_ln_c = c_squared = 0
+    for c in range(len(windows)):
+        first, second = windows[c, 6], windows[c, 7]
+        if first != last_first or second != last_second:
+            last_first, last_second = first, second
+            c_ln_c = c_squared = 0
+            for slot in range(TALLIES_PER_WORD):
+                alike = slot < 2  # As TALLY_OF lays them out.
+                one = np.uint64(first >> slot * TALLY_BITS & TALLY_MASK)
+                other = np.uint64(second >> slot * TALLY_BITS & TALLY_MASK)
+                c_ln_c += sums[np.uint64(alike), one] + sums[np.uint64(alike), other]
+                c_squared += np.int64(one * one + other * other) * (4 if alike else 2)
+        windows[c, 6], windows[c, 7] = c_ln_c, c_squared
+
+
+@kernel
+def _count_pairs(
+    windows: np.ndarray,
     kinds: np.ndarray,
     row: int,
+    col: int,
     height: int,
     width: int,
     counters: np.ndarray,
     steps: np.ndarray,
 ) -> None:
-    """Σ c ln c and Σ c² of a row of windows. The counters end as they began."""
+    """As `_read_tallies`, for windows with any levels. The counters end as they began."""
     c_ln_c = c_squared = 0
     flat, top, bottom = steps.ravel(), np.uint64(row), np.uint64(row + height)
-    for c in range(len(out) + 2 * width - 1):
+    for c in range(len(windows) + 2 * width - 1):
         if c >= width:
-            leaving = np.uint64(c - width)
+            leaving = np.uint64(col + c - width)
             for r in range(top, bottom):
-                kind = kinds[leaving, r]
+                kind = kinds[r, leaving]
                 count = counters[kind] - ONE
                 counters[kind] = count
                 c_ln_c -= flat[count + count]
                 c_squared -= flat[count + count + ONE]
-        if c < len(out) + width - 1:
+        if c < len(windows) + width - 1:
+            entering = np.uint64(col + c)
             for r in range(top, bottom):
-                kind = kinds[c, r]
+                kind = kinds[r, entering]
                 count = counters[kind]
                 counters[kind] = count + ONE
                 c_ln_c += flat[count + count]
                 c_squared += flat[count + count + ONE]
             if c >= width - 1:
-                out[c - width + 1, 0], out[c - width + 1, 1] = c_ln_c, c_squared
+                windows[c - width + 1, 6], windows[c - width + 1, 7] = c_ln_c, c_squared
+
+
+@kernel
+def _to_floats(out: np.ndarray, windows: np.ndarray, sums: np.ndarray) -> None:
+    """What each measure divides by the number of pairs, which comes last. Whole numbers end here."""
+    for c in range(len(windows)):
+        n, squared, level = windows[c, 0], windows[c, 2], windows[c, 4]
+        out[HOMOGENEITY, c] = windows[c, 1]
+        out[CONTRAST, c] = squared
+        out[DISSIMILARITY, c] = windows[c, 3]
+        out[ENTROPY, c] = sums[1, np.uint64(n)] - windows[c, 6]
+        out[ASM, c] = windows[c, 7]
+        out[CORRELATION, c] = 2 * n * squared
+        out[MEAN, c] = level
+        out[VARIANCE, c] = 2 * n * windows[c, 5] - level * level
+        out[MEASURES, c] = n
 
 
 @kernel
 def _add_measures(
-    totals: np.ndarray, columns: np.ndarray, matrix: np.ndarray, width: int, whole: np.ndarray, unit: float
+    totals: np.ndarray, floats: np.ndarray, count: int, chosen: np.ndarray, unit: float
 ) -> None:
-    n = closeness = squared = apart = level = level_squared = 0
-    per_unit = 1 / unit
-    for column in range(len(totals) + width - 1):
-        n += columns[column, 0]
-        closeness += columns[column, 1]
-        squared += columns[column, 2]
-        apart += columns[column, 3]
-        level += columns[column, 4]
-        level_squared += columns[column, 5]
-        if column < width - 1:
-            continue
-        c = np.uint64(column - width + 1)
-        if n > 0:
-            share, spread = 1 / n, 2 * n * level_squared - level * level
-            totals[c, 0] += closeness * share * per_unit
-            totals[c, 1] += squared * share
-            totals[c, 2] += apart * share
-            totals[c, 3] += (whole[n] - matrix[c, 0]) * share * (per_unit / 2)
-            totals[c, 4] += matrix[c, 1] * share * share / 4
-            totals[c, 5] += 1 - 2 * n * squared / max(spread, 1)
-            totals[c, 6] += level * share / 2
-            totals[c, 7] += spread * share * share / 4
-            totals[c, MEASURES] += 1
-        n -= columns[c, 0]
-        closeness -= columns[c, 1]
-        squared -= columns[c, 2]
-        apart -= columns[c, 3]
-        level -= columns[c, 4]
-        level_squared -= columns[c, 5]
+    """Adds one direction to the first `count` totals. Where it has no pair, it adds 0."""
+    pairs, share = floats[MEASURES, :count], floats[MEASURES + 1, :count]
+    _add_direction(totals[MEASURES], pairs, share)
+    factors = (1 / unit, 1.0, 1.0, 0.5 / unit, 0.25, 1.0, 0.5, 0.25)
+    for measure in chosen:
+        if measure == CORRELATION:
+            _add_correlation(totals[measure], floats[measure], floats[VARIANCE], pairs)
+        elif measure in (ASM, VARIANCE):
+            _add_per_pair_squared(totals[measure], floats[measure], share, factors[measure])
+        else:
+            _add_per_pair(totals[measure], floats[measure], share, factors[measure])
+
+
+@kernel
+def _add_direction(directions: np.ndarray, pairs: np.ndarray, share: np.ndarray) -> None:
+    for c in range(len(pairs)):
+        directions[c] += min(pairs[c], 1.0)
+        share[c] = 1 / max(pairs[c], 1.0)
+
+
+@kernel
+def _add_correlation(total: np.ndarray, apart: np.ndarray, spread: np.ndarray, pairs: np.ndarray) -> None:
+    for c in range(len(pairs)):
+        total[c] += min(pairs[c], 1.0) - apart[c] / max(spread[c], 1.0)
+
+
+@kernel
+def _add_per_pair(total: np.ndarray, values: np.ndarray, share: np.ndarray, factor: float) -> None:
+    for c in range(len(share)):
+        total[c] += values[c] * share[c] * factor
+
+
+@kernel
+def _add_per_pair_squared(total: np.ndarray, values: np.ndarray, share: np.ndarray, factor: float) -> None:
+    for c in range(len(share)):
+        total[c] += values[c] * share[c] * share[c] * factor
+
+
+@kernel
+def _average(out: np.ndarray, totals: np.ndarray, directions: np.ndarray, wanted: np.ndarray) -> None:
+    for c in range(len(out)):
+        out[c] = totals[c] / directions[c] if wanted[c] else np.nan

@@ -23,8 +23,11 @@ def detrended(z: np.ndarray, size: int) -> np.ndarray:
 
 def equal_range_levels(values: np.ndarray, levels: int, minimum: float, maximum: float) -> np.ndarray:
     """⌊L(z − min)/(max − min)⌋, clipped."""
-    scaled = np.clip(levels * (values - minimum) / (maximum - minimum), 0, levels - 1)
-    return np.where(np.isnan(scaled), levels, scaled).astype(np.uint16)
+    scaled = np.subtract(values, minimum, dtype=np.float64)
+    scaled *= levels
+    scaled /= maximum - minimum
+    np.minimum(np.maximum(scaled, 0, out=scaled), levels - 1, out=scaled)
+    return np.fmin(scaled, levels, out=scaled).astype(np.uint16)
 
 
 def equal_probability_edges(sample: np.ndarray, levels: int) -> tuple[float, ...]:

@@ -17,3 +17,6 @@ GLCM_MEASURES = (
 USUAL_GLCM_MEASURES = GLCM_MEASURES[:6]
 MAX_RADIUS = MAX_WINDOW // 2
 MAX_BINS = 64
+# GLCM packs small counters of pairs into 64-bit words.
+TALLY_BITS = 12
+TALLIES_PER_WORD = 5

@@ -11,7 +11,7 @@ from ...errors import SeabedError
 from ...features.glcm import GlcmSource, with_edges
 from ...geodata.outputs.geotiff import write_features
 from ...geodata.outputs.staging import Outputs
-from ...geodata.rasters.inputs import open_raster
+from ...geodata.rasters.inputs import open_surface
 from ...geodata.rasters.source import Stack, check_fits
 from ...geodata.references import FilePath, RasterInput
 from ...limits import check_bands
@@ -62,7 +62,7 @@ def glcm(
     check_bands(len(plans) * len(plans[0].measures))
     with Outputs(input) as outputs:
         path = outputs.raster(output)
-        surface = open_raster(input, run, band)
+        surface = open_surface(input, run, band)
         check_fits(surface, max(sizes))
         for n, plan in enumerate(plans):
             if n and not detrend:  # Only detrending makes the levels depend on the window.

@@ -99,3 +99,18 @@ def test_ties_take_their_middle_rank_and_an_edge_begins_its_level(compiled):
 def test_bad_settings_are_refused(settings, words):
     with pytest.raises(SeabedError, match=words):
         GlcmSettings(**settings)
+
+
+@pytest.mark.parametrize(("window", "levels"), [(7, 24), (63, 4), (65, 4)])
+def test_the_kernel_is_exact_where_smooth_and_rough_ground_meet(window, levels):
+    """Windows with few levels are counted another way, up to a size of 63, which fills its counters."""
+    rng = np.random.default_rng(3)
+    rows, cols = np.indices((70, 130))
+    roughness = np.where(cols // 22 % 2, 0.2, 0.9) * (cols > 66)
+    grey = np.clip(
+        np.floor((cols > 66) * (rows + cols - 66) / 6 + roughness * rng.normal(size=rows.shape)),
+        0,
+        levels - 1,
+    )
+    grey[(rng.random(grey.shape) < 0.05) & (cols > 66)] = np.nan
+    assert_array_equal(*(of_levels(grey, levels, compiled, window=window) for compiled in (False, True)))
