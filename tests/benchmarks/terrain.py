@@ -1,9 +1,10 @@
-"""Slope beside GRASS and GDAL, and the whole of Dennison's (2017) method."""
+"""Slope and landforms beside GRASS and GDAL, and the whole of Dennison's (2017) method."""
 
 from seabed_mapper import api
+from support.files import read_band
 
 from . import jobs, peers
-from .grids import size
+from .grids import grid, size
 from .harness import Row, case, verdict
 
 
@@ -18,6 +19,20 @@ def slope(bench):
     )
     yield bench.relative("Slope 65×65", wide, "13×13", usual, 2)
     yield bench.versus("Slope 3×3", small, "`gdaldem slope`, one core", peers.gdaldem_slope(bench))
+
+
+@case("geomorphons")
+def geomorphons(bench):
+    """Landforms against r.geomorphon: the time, and the cells that agree"""
+    path, output = grid(bench, "depths"), bench.out / "landforms.tif"
+    for search in (3, 10, 25):
+        grass = peers.r_geomorphon(bench, search)
+        theirs = read_band(bench.out / "forms.tif")
+        ours = bench.time(lambda search=search: api.geomorphons(path, output, search=search))
+        work = f"Geomorphons, search {search}, {size(bench)}"
+        yield bench.versus(work, ours, peers.R_GEOMORPHON, grass, 5)
+        agreed = (read_band(output) == theirs)[search:-search, search:-search].mean()
+        yield Row("Interior cells with GRASS's form", f"{agreed:.2%}", target=verdict("95%", agreed >= 0.95))
 
 
 @case("thesis")
