@@ -6,7 +6,10 @@ import numpy as np
 from scipy import ndimage
 
 from ..windows import box_sum, trim
-from .legend import NO_CLASS
+from .legend import MAX_CODE, NO_CLASS
+
+CODES = MAX_CODE + 1
+MAX_SEGMENT_ID = 2**46  # Times CODES, it still fits 64 bits.
 
 
 def majority(codes: np.ndarray, size: int) -> np.ndarray:
@@ -45,7 +48,7 @@ def absorb_patches(codes: np.ndarray, least: int, margin: int) -> np.ndarray | N
     longest border. Without one it joins its biggest small neighbour, if that is bigger than itself (or as
     big, with a lower code), so that speckle coalesces. None means that the margin is too narrow to tell.
     """
-    patches, count = _label_patches(codes)
+    patches, count = label_patches(codes)
     sizes = np.minimum(np.bincount(patches.ravel(), minlength=count + 1), least)
     code_of = np.empty(count + 1, codes.dtype)
     code_of[patches] = codes
@@ -54,7 +57,7 @@ def absorb_patches(codes: np.ndarray, least: int, margin: int) -> np.ndarray | N
     small[inner] = True
     small &= sizes < least
     small[0] = False
-    patch, neighbour, border = _borders(patches, small)
+    patch, neighbour, border = patch_borders(patches, small)
     rim = np.concatenate([patches[0], patches[-1], patches[:, 0], patches[:, -1]])
     cut_short = rim[(rim > 0) & (sizes[rim] < least)]
     if small[cut_short].any() or np.isin(neighbour, cut_short).any():
@@ -69,11 +72,28 @@ def absorb_patches(codes: np.ndarray, least: int, margin: int) -> np.ndarray | N
     return code_of[inner]
 
 
+def count_votes(segments: np.ndarray, codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each pair of a segment and a class as one number, in order, and how many cells have it."""
+    return np.unique(segments.astype(np.int64) * CODES + codes, return_counts=True)
+
+
+def commonest_classes(pairs: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The segments in order, and the class of each, from the joined lists of `count_votes`.
+
+    A tie goes to the lowest code.
+    """
+    pairs, place = np.unique(pairs, return_inverse=True)
+    segments, codes = np.divmod(pairs, CODES)
+    order = np.lexsort((-np.bincount(place, counts), segments))
+    winners = order[np.unique(segments[order], return_index=True)[1]]
+    return segments[winners], codes[winners].astype(np.int32)
+
+
 def _present(codes: np.ndarray) -> list[int]:
     return np.flatnonzero(np.bincount(codes[codes != NO_CLASS])).tolist()
 
 
-def _label_patches(codes: np.ndarray) -> tuple[np.ndarray, int]:
+def label_patches(codes: np.ndarray) -> tuple[np.ndarray, int]:
     """Patches numbered from 1, with 0 for nodata."""
     # Cells are spread apart and linked where they agree, so that one labelling serves all classes.
     valid = codes != NO_CLASS
@@ -85,7 +105,7 @@ def _label_patches(codes: np.ndarray) -> tuple[np.ndarray, int]:
     return patches[::2, ::2].copy(), count
 
 
-def _borders(patches: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def patch_borders(patches: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each wanted patch, each of its neighbours, and how many cell edges the two share."""
     pairs, chosen = [], wanted[patches]
     left, right, above, below = np.s_[:, :-1], np.s_[:, 1:], np.s_[:-1], np.s_[1:]

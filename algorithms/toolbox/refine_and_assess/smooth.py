@@ -12,7 +12,9 @@ METHODS = {"majority": tr("majority"), "median": tr("median"), "minimum_patch": 
 class Smooth(SeabedAlgorithm):
     key = "smooth"
     title = tr("Smooth a class map")
-    keywords = tr("majority filter,mode,median filter,sieve,speckle,salt and pepper,minimum mapping unit")
+    keywords = tr(
+        "majority filter,mode,median filter,sieve,speckle,salt and pepper,minimum mapping unit,object-based,obia"
+    )
     purpose = tr(
         "Removes speckle from a class map. Names, colours and nodata stay as they are, and a cell only ever takes "
         "a class from nearby."
@@ -22,6 +24,8 @@ class Smooth(SeabedAlgorithm):
         "The median suits only classes whose codes are in order, such as fine to coarse.\n\n"
         "The minimum patch leaves boundaries alone, and joins each patch with fewer cells than the size to a "
         "neighbour. Cells that touch only at a corner are separate patches.\n\n"
+        "Give a raster from Segments for an object-based map: each segment then takes its commonest class, and the "
+        "method and size are not used.\n\n"
         "“Unclassified” counts as a class. Small and narrow habitats go first, so start small."
     )
     next_steps = tr("Test the smoothed map with a confusion matrix, on samples that did not train it.")
@@ -32,10 +36,20 @@ class Smooth(SeabedAlgorithm):
             p.advanced(p.band()),
             p.choice("METHOD", tr("Method"), METHODS),
             p.integer("SIZE", tr("Size (cells across the window, or in the smallest patch)"), 3, 2),
+            p.raster(
+                "SEGMENTS",
+                tr("Segments (each takes its commonest class, instead of the method)"),
+                optional=True,
+            ),
             p.raster_output("OUTPUT", tr("Smoothed map")),
         ]
 
     def execute(self, values: Values, run: Run) -> None:
         from ...workflows.refine_and_assess.smooth import smooth
 
-        smooth(values["INPUT"], values["OUTPUT"], **values.keywords("BAND", "METHOD", "SIZE"), run=run)
+        smooth(
+            values["INPUT"],
+            values["OUTPUT"],
+            **values.keywords("BAND", "METHOD", "SIZE", "SEGMENTS"),
+            run=run,
+        )

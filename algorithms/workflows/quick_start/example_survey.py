@@ -12,8 +12,9 @@ import numpy as np
 from ...errors import SeabedError
 from ...geodata.crs import to_wkt
 from ...geodata.outputs.geotiff import FeatureWriter, GeoTiffWriter
+from ...geodata.outputs.outline_style import write_outline_style
 from ...geodata.outputs.staging import Outputs
-from ...geodata.outputs.styles import write_point_style, write_rgb_style, write_style
+from ...geodata.outputs.styles import write_point_style, write_rgb_style
 from ...geodata.rasters.grid import Grid, Window
 from ...geodata.references import FilePath, Layer
 from ...geodata.stored.class_map import ClassMapWriter
@@ -147,14 +148,4 @@ def _write_boxes(boxes: list[Window], name: str, colour: str, grid: Grid, path: 
         ring = (west, south, east, south, east, north, west, north, west, south)
         polygons.append(struct.pack("<BIII10d", 1, 3, 1, 5, *ring))  # WKB: one ring of five points.
     write_layer(Layer(name, ["name"], [(name,)] * len(boxes), polygons, grid.crs), path, run)
-    _write_outline_style(path, colour)
-
-
-def _write_outline_style(path: Path, colour: str) -> None:
-    write_style(
-        path,
-        '<renderer-v2 type="singleSymbol"><symbols><symbol type="fill" name="0" alpha="1">'
-        f'<layer class="SimpleFill" enabled="1"><prop k="style" v="no"/><prop k="outline_color" v="{colour}"/>'
-        '<prop k="outline_width" v="0.5"/></layer></symbol></symbols></renderer-v2>',
-        ' styleCategories="Symbology"',
-    )
+    write_outline_style(path, colour, 0.5)

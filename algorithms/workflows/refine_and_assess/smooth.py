@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import SeabedError
-from ...geodata.outputs.smoothed import write_smoothed
+from ...geodata.outputs.smoothed import write_by_segment, write_smoothed
 from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.inputs import on_grid, open_raster
 from ...geodata.rasters.raster import Raster
 from ...geodata.rasters.source import check_fits
 from ...geodata.references import FilePath, RasterInput
@@ -29,14 +30,35 @@ def smooth(
     band: int = 1,
     method: str = "majority",
     size: int = 3,
+    segments: RasterInput | None = None,
     run: Run | None = None,
 ) -> None:
     """Filters a class map. Its legend and nodata stay as they are.
 
     For majority and median, `size` is the window's odd width. For minimum_patch it is the fewest cells that
-    a patch may have.
+    a patch may have. With `segments`, a raster of ids, each segment takes its commonest class instead.
     """
     run = run or Run()
+    if segments is None:
+        _check_filter(method, size)
+    with Outputs(input, segments) as outputs:
+        path = outputs.raster(output)
+        class_map, work = open_class_map(input, run.part(0, 0.15), band), run.part(0.15, 1)
+        if segments is not None:
+            cells = _vote_by_segment(class_map, segments, path, work)
+        elif method == "minimum_patch":
+            cells = _remove_patches(class_map, int(size), path, outputs, work)
+        else:
+            cells = _filter(class_map, method, int(size), path, work)
+        gone = [
+            f"“{c.name}”" for c in class_map.legend.classes if class_map.cells[c.code] and not cells[c.code]
+        ]
+        if gone:
+            remedy = "A smaller size" if segments is None else "Smaller segments"
+            run.warn(f"Smoothing removed every cell of {', '.join(gone)}. {remedy} may keep some.")
+
+
+def _check_filter(method: str, size: int) -> None:
     check_choice("method", method, METHODS)
     if size != int(size):
         raise SeabedError(f"The size is {size:g}. Give a whole number of cells.")
@@ -44,24 +66,23 @@ def smooth(
         check_range("The least number of cells in a patch", size, 2, MAX_PATCH)
     else:
         check_window(size)
-    with Outputs(input) as outputs:
-        path = outputs.raster(output)
-        class_map = open_class_map(input, run.part(0, 0.15), band)
-        if method == "median" and len(class_map.legend.classes) > 2:
-            run.info("The median follows the classes' codes. If their order means nothing, use the majority.")
-        if method == "minimum_patch":
-            cells = _remove_patches(class_map, int(size), path, outputs, run.part(0.15, 1))
-        else:
-            check_fits(class_map.raster, int(size))
-            cells, changed = write_smoothed(
-                class_map, class_map.raster, method, int(size), path, run.part(0.15, 1)
-            )
-            run.info(f"{changed / cells.sum():.1%} of the cells changed class.")
-        gone = [
-            f"“{c.name}”" for c in class_map.legend.classes if class_map.cells[c.code] and not cells[c.code]
-        ]
-        if gone:
-            run.warn(f"Smoothing removed every cell of {', '.join(gone)}. A smaller size may keep some.")
+
+
+def _filter(class_map: ClassMap, method: str, size: int, path: Path, run: Run) -> np.ndarray:
+    if method == "median" and len(class_map.legend.classes) > 2:
+        run.info("The median follows the classes' codes. If their order means nothing, use the majority.")
+    check_fits(class_map.raster, size)
+    cells, changed = write_smoothed(class_map, class_map.raster, method, size, path, run)
+    run.info(f"{changed / cells.sum():.1%} of the cells changed class.")
+    return cells
+
+
+def _vote_by_segment(class_map: ClassMap, segments: RasterInput, path: Path, run: Run) -> np.ndarray:
+    ids = on_grid(open_raster(segments, run, 1), class_map.grid, run, categorical=True)
+    run.info("Each segment takes its commonest class. The method and the size are not used.")
+    cells, changed = write_by_segment(class_map, ids, path, run)
+    run.info(f"{changed / cells.sum():.1%} of the cells changed class.")
+    return cells
 
 
 def _remove_patches(class_map: ClassMap, least: int, path: Path, outputs: Outputs, run: Run) -> np.ndarray:

@@ -59,6 +59,29 @@ def test_no_small_patch_is_left_and_large_ones_keep_their_cells(process, speckle
     np.testing.assert_array_equal(after[large], before[large])
 
 
+@pytest.mark.parametrize("tile_size", [512, 23])
+def test_each_segment_takes_its_commonest_class(speckled, tmp_path, tile_size):
+    rows, cols = np.indices((90, 100))
+    ids = (2**30 + rows // 4 * 100 + (cols + rows) // 9).astype(
+        np.int32
+    )  # Too large for Float32 to tell apart.
+    ids[:5, :30] = -1
+    segments = write_raster(tmp_path / "ids.tif", ids, crs="", origin=(0, 90), nodata=-1)
+    smooth(speckled, tmp_path / "out.tif", segments=segments, run=Run(tile_size=tile_size))
+    expected = read_band(speckled)
+    for number in np.unique(ids[(ids > 0) & (expected != 255)]):
+        cells = (ids == number) & (expected != 255)
+        expected[cells] = np.bincount(expected[cells]).argmax()
+    np.testing.assert_array_equal(read_band(tmp_path / "out.tif"), expected)
+    assert open_class_map(tmp_path / "out.tif", Run()).legend == LEGEND
+
+
+def test_measurements_are_not_segments(process, speckled, tmp_path):
+    depth = write_raster(tmp_path / "depth.tif", np.full((90, 100), -1.5), crs="", origin=(0, 90))
+    with pytest.raises(QgsProcessingException, match="not the ids of segments"):
+        process("smooth", INPUT=speckled, SEGMENTS=depth)
+
+
 def test_a_class_that_is_smoothed_away_is_named(process, tmp_path):
     codes = np.ones((9, 9), np.uint8)
     codes[4, 4] = 7

@@ -1,0 +1,1 @@
+"""Segments: small connected patches of similar cells."""
