@@ -1,45 +1,125 @@
-"""Telling from their names which of the project's layers make up a survey, to fill in a dialog."""
+"""Telling which of the project's layers make up a survey, to fill in a dialog."""
 
 from __future__ import annotations
 
+import os
 import re
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
 
+from ..algorithms.errors import SeabedError
+from ..algorithms.geodata.rasters.content import BACKSCATTER, DEPTH, IMAGE, PICTURE, named_kind
+from ..algorithms.geodata.rasters.glimpse import glimpse_bands
+from ..algorithms.geodata.rasters.inspection import Content, describe_raster
+from ..algorithms.geodata.rasters.raster import Raster
+from ..algorithms.geodata.references import TABLE_SUFFIXES, LayerInput, RasterFile
 from ..algorithms.geodata.vectors.samples import CLASS_FIELDS
+from ..algorithms.methods.classes.class_field import is_unique, likely_class_field
 from ..algorithms.methods.classes.legend import label_key
+from ..algorithms.run import Run
+from ..algorithms.toolbox.base.layers import file_of, plain_layer, raster_file
+from ..algorithms.toolbox.base.translation import tr
+from .layer_box import is_scenery
+from .tool_dialogs.fields import first_values
 
-BATHYMETRY = r"bathy|depth|elevation|(?<![a-z])d[et]m(?![a-z])"
-BACKSCATTER = r"backscatter|side.?scan"
+COPY_OF = "seabed_mapper/copy_of"  # The property of a training layer that the dock made from a table.
+MOST_OPENED = 12  # In a project of more rasters, only those with a telling name are looked into.
 
 
-def raster_named(pattern: str) -> QgsRasterLayer | None:
-    """None unless exactly one fits: a wrong guess is worse than an empty box."""
-    found = [
+def content_of(layer: QgsRasterLayer) -> Content | None:
+    """None if it cannot be read. Whatever goes on to use it says why."""
+    try:
+        file = raster_file(layer)
+        return _content(file, layer.name(), os.path.getmtime(file) if os.path.isfile(file) else 0)
+    except SeabedError:
+        return None
+
+
+@lru_cache(maxsize=64)
+def _content(file: RasterFile, name: str, _changed_at: float) -> Content:
+    return describe_raster(file, name)
+
+
+def has_positive_depths(layer: QgsRasterLayer) -> bool:
+    try:
+        seen = glimpse_bands(Raster(raster_file(layer), 1), Run(threads=1), 4)
+    except SeabedError:
+        return False
+    return bool(seen) and (seen[0].values > 0).sum() > 9 * (seen[0].values < 0).sum()
+
+
+def survey_rasters() -> dict[str, QgsRasterLayer]:
+    """By the parameters of “Map the seabed”. An image is proposed only where there are no depths."""
+    layers = [
         layer
         for layer in QgsProject.instance().mapLayers().values()
         if isinstance(layer, QgsRasterLayer)
-        and layer.providerType() == "gdal"
-        and re.search(pattern, layer.name(), re.IGNORECASE)
+        and not re.search(r"://|^/vsi(?!zip|gzip|tar)", layer.source())
+        and not is_scenery(layer)
     ]
-    return found[0] if len(found) == 1 else None
+    if len(layers) > MOST_OPENED:
+        layers = [layer for layer in layers if named_kind(layer.name()) in (DEPTH, BACKSCATTER)]
+    contents = [(layer, content) for layer in layers if (content := content_of(layer))]
+
+    def only(*kinds: str) -> QgsRasterLayer | None:
+        """None unless exactly one fits: a wrong guess is worse than an empty box."""
+        fitting = [(layer, content.guessed) for layer, content in contents if content.kind in kinds]
+        found = [layer for layer, guessed in fitting if not guessed] or [layer for layer, _ in fitting]
+        return found[0] if len(found) == 1 else None
+
+    chosen = {"BATHYMETRY": only(DEPTH), "BACKSCATTER": only(BACKSCATTER)}
+    if not any(content.kind == DEPTH for _, content in contents):
+        chosen = {"IMAGE": only(IMAGE) or only(PICTURE) or chosen["BACKSCATTER"]}
+    return {name: layer for name, layer in chosen.items() if layer is not None}
 
 
 def class_field(layer: QgsVectorLayer) -> str:
-    likely = [name for name in layer.fields().names() if label_key(name) in CLASS_FIELDS]
-    return likely[0] if len(likely) == 1 else ""
+    return likely_class_field(first_values(layer))
 
 
-def likely_parameters() -> dict[str, Any]:
-    """For “Map the seabed”."""
-    layers = {"BATHYMETRY": raster_named(BATHYMETRY), "BACKSCATTER": raster_named(BACKSCATTER)}
-    parameters = {name: layer.id() for name, layer in layers.items() if layer is not None}
+def doubt_of_field(layer: QgsVectorLayer | None, field: str) -> str:
+    """A warning if the field looks like an id, or else nothing."""
+    if layer is None or field == class_field(layer) or not is_unique(first_values(layer).get(field, [])):
+        return ""
+    return tr("“{}” differs for every feature, so each would be a class. Is it the class field?").format(
+        field
+    )
+
+
+def ground_truth(layer: QgsVectorLayer) -> LayerInput:
+    """As the algorithms take it: a table that QGIS has only listed is read from its file, by our own reader."""
+    path = file_of(layer)
+    worked_on = layer.isSpatial() or layer.subsetString() or layer.isModified() or layer.vectorJoins()
+    if Path(path).suffix.lower() in TABLE_SUFFIXES and not worked_on:
+        return path + "".join(re.findall(r"\|layername=[^|]*", layer.source()))
+    return plain_layer(layer, layer.getFeatures(), path)
+
+
+def likely_truth() -> QgsVectorLayer | None:
+    """The only layer with classes. Where the dock has copied a table, it is the copy."""
     labelled = [
         layer
         for layer in QgsProject.instance().mapLayers().values()
         if isinstance(layer, QgsVectorLayer) and class_field(layer)
     ]
-    if len(labelled) == 1:
-        parameters.update(TRUTH=labelled[0].id(), CLASS_FIELD=class_field(labelled[0]))
+    for is_likelier in (
+        lambda layer: label_key(class_field(layer)) in CLASS_FIELDS,
+        lambda layer: layer.customProperty(COPY_OF),
+    ):
+        labelled = list(filter(is_likelier, labelled)) or labelled
+    return labelled[0] if len(labelled) == 1 else None
+
+
+def likely_parameters() -> dict[str, Any]:
+    """For “Map the seabed”."""
+    rasters = survey_rasters()
+    parameters: dict[str, Any] = {name: layer.id() for name, layer in rasters.items()}
+    if "BATHYMETRY" in rasters and has_positive_depths(rasters["BATHYMETRY"]):
+        parameters["POSITIVE_DOWN"] = True
+    truth = likely_truth()
+    if truth is not None:
+        parameters.update(TRUTH=truth.id(), CLASS_FIELD=class_field(truth))
     return parameters

@@ -25,9 +25,10 @@ from qgis.PyQt.QtWidgets import (
 from ...algorithms.learning.splits import FEW_SAMPLES
 from ...algorithms.toolbox.base.translation import tr
 from ..icons import icon
+from .samples.evidence import DRAWN, OBSERVED
 from .session import Session
 
-KEY, NAME, COUNT = range(3)
+KEY, NAME, COUNT, DRAWN_COUNT = range(4)
 
 
 class ClassList(QWidget):
@@ -42,6 +43,7 @@ class ClassList(QWidget):
         self._add("rename", tr("Rename the class…"), "symbologyEdit", self._rename)
         self._add("recolour", tr("Change its colour…"), "mIconColorWheel", self._recolour)
         self._add("merge", tr("Merge it into another class…"), "mActionMergeFeatures", self._merge)
+        self._add("mark", tr("Mark all its samples as observed or drawn…"), "evidence", self._mark)
         self._add("delete", tr("Delete the class and its samples…"), "symbologyRemove", self._delete)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -51,6 +53,7 @@ class ClassList(QWidget):
         self.tree.currentItemChanged.connect(self._picked)
         self.tree.doubleClicked.connect(lambda: self.commands["rename"].trigger())
         session.changed.connect(self._fill)
+        session.reviewed.connect(self._fill)
         self._fill()
 
     def _add(self, key: str, text: str, picture: str, act: Callable[[], None]) -> None:
@@ -65,7 +68,8 @@ class ClassList(QWidget):
 
     def _fill(self) -> None:
         samples, current = self.session.samples, self.session.current
-        classes, counts = (samples.classes, samples.counts) if samples else ([], Counter())
+        classes = samples.classes if samples else []
+        features = samples.counts if samples else Counter()
         self.tree.blockSignals(True)
         # The rows are reused: a click on one is still being handled when this runs.
         while self.tree.topLevelItemCount() > len(classes):
@@ -76,21 +80,36 @@ class ClassList(QWidget):
             swatch.fill(QColor(entry.colour))
             picture = QIcon(swatch)
             picture.addPixmap(swatch, QIcon.Mode.Selected)  # Or the highlight tints it.
-            thin = counts[entry.key] < FEW_SAMPLES
             item.setText(KEY, "1234567890"[row : row + 1])
             item.setText(NAME, entry.name)
             item.setIcon(NAME, picture)
-            item.setText(COUNT, f"{counts[entry.key]:,}")
-            item.setTextAlignment(COUNT, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-            item.setIcon(COUNT, icon("mIconWarning") if thin else QIcon())
-            item.setToolTip(
-                COUNT, tr("Too few to learn from. Aim for 30, from several places.") if thin else ""
-            )
+            self._show_counts(item, entry.key, features[entry.key])
             if entry == current:
                 self.tree.setCurrentItem(item)
         self.tree.blockSignals(False)
         for key, action in self.commands.items():
             action.setEnabled(samples is not None and len(classes) >= {"add": 0, "merge": 2}.get(key, 1))
+
+    def _show_counts(self, item: QTreeWidgetItem, key: str, features: int) -> None:
+        """The samples that a map would use, which takes a raster. Until then, the features in brackets."""
+        used, drawn = self.session.review.counts, self.session.review.drawn
+        known = self.session.features is not None and (bool(used) or not self.session.busy)
+        count, tips = used[key], []
+        thin = known and count < FEW_SAMPLES
+        if known and count != features:
+            tips.append(
+                tr(
+                    "The layer has {:,}. Those in one cell count once, and “To check” lists any that are not used."
+                ).format(features)
+            )
+        if thin:
+            tips.append(tr("Too few to learn from. Aim for 30, from several places."))
+        item.setText(COUNT, f"{count:,}" if known else f"({features:,})")
+        item.setIcon(COUNT, icon("mIconWarning") if thin else QIcon())
+        item.setToolTip(COUNT, " ".join(tips))
+        item.setText(DRAWN_COUNT, f"{drawn[key]:,}" if drawn[key] else "")
+        for column in (COUNT, DRAWN_COUNT):
+            item.setTextAlignment(column, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
 
     def _picked(self, item: QTreeWidgetItem | None) -> None:
         if item is not None and self.session.samples is not None:
@@ -123,6 +142,14 @@ class ClassList(QWidget):
             samples.merge_class(old, others[name])
             self.session.choose(others[name])
 
+    def _mark(self) -> None:
+        entry, samples = self.session.need_class(), self.session.need_samples()
+        kinds = {tr("drawn on the map"): DRAWN, tr("observed on the seabed"): OBSERVED}
+        question = _plain(tr("All samples of “{}” were").format(entry.name))
+        kind, accepted = QInputDialog.getItem(self, tr("Observed or drawn"), question, list(kinds), 0, False)
+        if accepted:
+            samples.mark_samples(samples.members(entry), kinds[kind])
+
     def _delete(self) -> None:
         old, samples = self.session.need_class(), self.session.need_samples()
         count = samples.counts[old.key]
@@ -140,7 +167,9 @@ class _Tree(QTreeWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
-        self.setHeaderLabels([tr("Key"), tr("Class"), tr("Samples")])
+        self.setHeaderLabels([tr("Key"), tr("Class"), tr("Samples"), tr("Drawn")])
+        self.headerItem().setToolTip(COUNT, tr("Counted as the map's report counts them"))
+        self.headerItem().setToolTip(DRAWN_COUNT, tr("Those of them that train the map, but do not test it"))
         self.setRootIsDecorated(False)
         self.setUniformRowHeights(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)

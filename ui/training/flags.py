@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from qgis.core import QgsFeatureRequest, QgsGeometry
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QSize, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QHideEvent, QShowEvent
 from qgis.PyQt.QtWidgets import QListWidget, QListWidgetItem
 
@@ -26,6 +27,7 @@ class FlagList(QListWidget):
         self.session = session
         self.rings = Mark(session.canvas, "#ff3399", 2)
         self.setWordWrap(True)
+        self.setIconSize(QSize(16, 16))
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setToolTip(tr("Click on a line to go to its sample."))
         self.setSizePolicy(self.sizePolicy().horizontalPolicy(), self.sizePolicy().Policy.Ignored)
@@ -36,6 +38,7 @@ class FlagList(QListWidget):
 
     def shut_down(self) -> None:
         self.session.canvas.destinationCrsChanged.disconnect(self._ring)
+        self.session.reviewed.disconnect(self._fill)
         self.rings.remove()
 
     def showEvent(self, _event: QShowEvent) -> None:
@@ -49,8 +52,8 @@ class FlagList(QListWidget):
         self.clear()
         samples, review, ids = self.session.samples, self.session.review, self.session.reviewed_ids
         if samples is not None:
-            counts, names = samples.counts, {entry.key: entry.name for entry in samples.classes}
-            for key, name in names.items():
+            counts, names = review.counts, {entry.key: entry.name for entry in samples.classes}
+            for key, name in names.items() if self.session.features else ():
                 if counts[key] < FEW_SAMPLES:
                     text = tr("“{}” is thin: {} of at least {} samples").format(
                         name, counts[key], FEW_SAMPLES
@@ -72,6 +75,8 @@ class FlagList(QListWidget):
         self.addItem(item)
 
     def _ring(self) -> None:
+        if sip.isdeleted(self.rings):  # The list is hidden after the dock or the canvas has gone.
+            return
         samples = self.session.samples
         if samples is None or not self.isVisible():
             self.rings.clear()

@@ -2,39 +2,66 @@
 
 from __future__ import annotations
 
+import os
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsFieldProxyModel, QgsMapLayer, QgsMapLayerProxyModel, QgsProject
+from qgis.core import (
+    QgsFieldProxyModel,
+    QgsMapLayer,
+    QgsMapLayerProxyModel,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFieldComboBox
+from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QFormLayout, QHBoxLayout, QLabel, QMenu, QToolButton
 
 from ...algorithms.errors import SeabedError
-from ...algorithms.toolbox.base.layers import raster_file
+from ...algorithms.geodata.rasters.content import BACKSCATTER, CLASSES, DEPTH, IMAGE, OTHER, PICTURE
+from ...algorithms.geodata.references import Layer, LayerInput
+from ...algorithms.learning.digitising.training_features import Rasters
+from ...algorithms.toolbox.base.layers import file_of, raster_file
 from ...algorithms.toolbox.base.translation import tr
 from ..layer_box import layer_box
-from ..survey_layers import BACKSCATTER, BATHYMETRY, class_field, raster_named
+from ..survey_layers import (
+    class_field,
+    content_of,
+    doubt_of_field,
+    ground_truth,
+    has_positive_depths,
+    survey_rasters,
+)
+from .canvas.layer_order import add_above, bring_into_sight, set_shown
 from .project_state import DockState
-from .samples.class_style import has_polygons
-from .samples.layer_file import create_layer
-from .session import Rasters, Session
+from .samples.class_style import POINTS, POLYGONS, shapes_of
+from .samples.ground_truth import FILES, editable_copy, open_file, read_points
+from .samples.layer_file import create_layer, training_rows
+from .session import LatestTask, Session
 
 HOLDS = {
     "elevation": tr("Depths, negative"),
     "depth": tr("Depths, positive"),
     "bands": tr("Image or features"),
 }
+SECOND = {"BACKSCATTER": tr("Backscatter"), "IMAGE": tr("Image"), "EXTRA": tr("More bands")}
+COPY = "copy"
 FILTER = QgsMapLayerProxyModel.Filter
 
 
 class Inputs(QgsCollapsibleGroupBoxBasic):
+    rasters_changed = pyqtSignal()  # The choice of them, or how they are drawn.
+
     def __init__(self, session: Session) -> None:
         super().__init__(tr("Layers"))
-        self.session = session
+        self.session, self.importing = session, LatestTask()
+        self.table: LayerInput | None = None  # One that was chosen, and is not yet copied.
         # Before the boxes hear of it: left alone, each would move on to some other layer.
         QgsProject.instance().layersWillBeRemoved["QStringList"].connect(self._let_go)
         self.raster, self.second_raster = layer_box(FILTER.RasterLayer), layer_box(FILTER.RasterLayer)
-        self.samples = layer_box(FILTER.PointLayer | FILTER.PolygonLayer)
+        self.samples = layer_box(FILTER.VectorLayer)
         self.holds, self.field, self.second_label = QComboBox(), QgsFieldComboBox(), QLabel()
         for key, text in HOLDS.items():
             self.holds.addItem(text, key)
@@ -43,19 +70,25 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
         for box in (self.raster, self.second_raster, self.samples, self.holds, self.field):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             box.setMinimumContentsLength(8)
-        self.new = QToolButton()
+        self.browse, self.new = QToolButton(), QToolButton()
+        self.browse.setText("…")
+        self.browse.setToolTip(
+            tr("Open ground truth: a table with coordinates, or points, lines or polygons")
+        )
+        self.browse.clicked.connect(self._browse)
         self.new.setText(tr("New"))
         self.new.setToolTip(tr("Make a training layer (GeoPackage)"))
         self.new.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.new.setMenu(QMenu(self.new))
         for kind, text in (
-            ("points", tr("Layer of points…")),
-            ("polygons", tr("Layer of polygons…")),
-            ("copy", tr("Copy of these samples…")),
+            (POINTS, tr("Layer of points…")),
+            (POLYGONS, tr("Layer of polygons…")),
+            (COPY, tr("Copy of these samples…")),
         ):
             self.new.menu().addAction(text).triggered.connect(lambda _, kind=kind: self._ask_for_file(kind))
         row = QHBoxLayout()
         row.addWidget(self.samples, 1)
+        row.addWidget(self.browse)
         row.addWidget(self.new)
         form = QFormLayout(self)
         form.setVerticalSpacing(3)
@@ -66,6 +99,7 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
         form.addRow(tr("Samples"), row)
         form.addRow(tr("Class field"), self.field)
         self.watched: list[QgsMapLayer] = []
+        self.described: QgsMapLayer | None = None  # The raster for which “It holds” was proposed.
         self.raster.layerChanged.connect(self._raster_chosen)
         self.holds.currentIndexChanged.connect(self._use_rasters)
         self.second_raster.layerChanged.connect(self._use_rasters)
@@ -75,6 +109,7 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
 
     def shut_down(self) -> None:
         QgsProject.instance().layersWillBeRemoved["QStringList"].disconnect(self._let_go)
+        self._forget_table()
         for box in (self.samples, self.raster, self.second_raster):
             box.setLayer(None)
             box.blockSignals(True)
@@ -93,57 +128,109 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
         self.samples.blockSignals(True)  # The field is known, and must not be guessed.
         self.samples.setLayer(project.mapLayer(state.samples))
         self.samples.blockSignals(False)
+        self._forget_table()
         self._show_fields(state.class_field)
 
     def suggest(self) -> None:
-        """Fills in rasters that their names give away. Never the samples: choosing those restyles them."""
-        if self.raster.currentLayer() is None and raster_named(BATHYMETRY) is not None:
-            self.raster.setLayer(raster_named(BATHYMETRY))
-            self.second_raster.setLayer(raster_named(BACKSCATTER))
+        """Fills in the project's survey. Never the samples: choosing those restyles them."""
+        if self.raster.currentLayer() is None:
+            found = survey_rasters()
+            self.raster.setLayer(found.get("BATHYMETRY", found.get("IMAGE")))
+            self.second_raster.setLayer(found.get("BACKSCATTER"))
 
-    def algorithm(self) -> tuple[str, dict[str, Any]]:
-        """The algorithm that makes the full map, and its parameters."""
-        state = self.state(True)
-        truth = {"TRUTH": state.samples, "CLASS_FIELD": state.class_field}
-        if state.holds == "bands":
-            return "classify", {
-                "FEATURES": [found for found in (state.raster, state.second_raster) if found],
-                **truth,
-            }
-        survey = {"BATHYMETRY": state.raster, "BACKSCATTER": state.second_raster, **truth}
-        given: dict[str, Any] = {name: value for name, value in survey.items() if value}
-        return "mapseabed", {**given, "POSITIVE_DOWN": state.holds == "depth"}
+    @property
+    def positive_down(self) -> bool:
+        return bool(self.holds.currentData() == "depth")
+
+    def roles(self) -> dict[str, QgsRasterLayer]:
+        """The rasters, by the parameter of “Map the seabed” that each fills."""
+        first = "IMAGE" if self.holds.currentData() == "bands" else "BATHYMETRY"
+        layers = {first: self.raster.currentLayer(), self._second_role(): self.second_raster.currentLayer()}
+        return {role: layer for role, layer in layers.items() if layer is not None}
+
+    def parameters(self) -> dict[str, Any]:
+        """For “Map the seabed”."""
+        given: dict[str, Any] = {
+            role: [layer.id()] if role == "EXTRA" else layer.id() for role, layer in self.roles().items()
+        }
+        if "BATHYMETRY" in given:
+            given["POSITIVE_DOWN"] = self.positive_down
+        if self.samples.currentLayer() is not None:
+            given.update(TRUTH=self.samples.currentLayer().id(), CLASS_FIELD=self.field.currentField())
+        return given
 
     def make_layer(self, path: Path, kind: str) -> None:
-        """`kind` is "points", "polygons", or "copy" for the samples in hand."""
-        project, raster = QgsProject.instance(), self.raster.currentLayer()
-        if kind == "copy":
+        """`kind` is POINTS, POLYGONS, or COPY for the samples in hand."""
+        raster = self.raster.currentLayer()
+        if kind == COPY:
             old = self.session.need_samples()
-            classes = {entry.key: entry for entry in old.classes}
-            rows = [
-                (feature.geometry(), *classes.get(old.keys[feature.id()], ("", "")))
-                for feature in old.layer.getFeatures()
-            ]
-            layer = create_layer(path, old.layer.crs(), has_polygons(old.layer), rows)
-            node = project.layerTreeRoot().findLayer(old.layer.id())
-            if node is not None:
-                node.setItemVisibilityChecked(False)  # Or a deleted sample would seem to stay.
+            rows = training_rows(
+                old.snapshot()[0], old.field, {entry.key: entry.colour for entry in old.classes}
+            )
+            layer = create_layer(path, old.layer.crs(), shapes_of(old.layer), rows)
+            set_shown(old.layer, False)  # Or a deleted sample would seem to stay.
         else:
-            layer = create_layer(path, project.crs() if raster is None else raster.crs(), kind == "polygons")
-        project.addMapLayer(layer, False)
-        project.layerTreeRoot().insertLayer(0, layer)
+            layer = create_layer(path, QgsProject.instance().crs() if raster is None else raster.crs(), kind)
+        self._take_up(layer)
+
+    def _take_up(self, layer: QgsVectorLayer) -> None:
+        if QgsProject.instance().mapLayer(layer.id()) is None:
+            add_above(layer, None)
         self.samples.setLayer(layer)
+
+    def _folder(self) -> Path:
+        """The project's, or else the survey's."""
+        raster = self.raster.currentLayer()
+        survey = "" if raster is None else os.path.dirname(file_of(raster))
+        return Path(QgsProject.instance().homePath() or survey or Path.home())
+
+    def _browse(self) -> None:
+        name, _ = QFileDialog.getOpenFileName(self, tr("Open ground truth"), str(self._folder()), FILES)
+        with self.session.reporting():
+            found = open_file(Path(name), self) if name else None
+            if isinstance(found, str):
+                self.samples.setLayer(None)
+                self._import(found)
+            elif found is not None:
+                self._take_up(found)
+
+    def _import(self, table: LayerInput) -> None:
+        """If it fails it is tried again with the next raster, which may settle its coordinates."""
+        rasters = self.session.rasters
+        self.table, raster = table, None if rasters is None else rasters.first
+
+        def done(outcome: tuple[Layer, list[str]]) -> None:
+            points, warnings = outcome
+            with self.session.watching("table"):
+                layer = editable_copy(points)
+                self._take_up(layer)
+                text = tr("“{}” stays as it is. Its samples are in {}, where you can edit them.")
+                said = [text.format(points.name, Path(file_of(layer)).name), *warnings]
+                self.session.said.emit(" ".join(said), False)
+
+        self.session.set_problem("table")
+        self.importing.start(
+            tr("Reading the ground truth"),
+            lambda run: (read_points(table, raster, run), run.warnings),
+            done,
+            partial(self.session.set_problem, "table"),
+        )
+
+    def _forget_table(self) -> None:
+        self.table = None
+        self.importing.cancel()
+        self.session.set_problem("table")
 
     def _ask_for_file(self, kind: str) -> None:
         with self.session.reporting():
-            if kind == "copy":
+            if kind == COPY:
                 self.session.need_samples()
             elif self.raster.currentLayer() is None:
                 raise SeabedError(tr("First choose a raster: the new layer takes its CRS."))
             name, _ = QFileDialog.getSaveFileName(
                 self,
                 tr("New training layer"),
-                str(Path(QgsProject.instance().homePath() or Path.home()) / "training.gpkg"),
+                str(self._folder() / "training.gpkg"),
                 tr("GeoPackage (*.gpkg)"),
                 options=QFileDialog.Option.DontConfirmOverwrite,  # It is never overwritten.
             )
@@ -156,21 +243,35 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
                 box.setLayer(None)
 
     def _raster_chosen(self, layer: Any) -> None:
-        if layer is not None and layer not in self.watched:
-            # Two bands are most often a BAG's elevation and uncertainty.
-            if layer.bandCount() > 2:
-                self.holds.setCurrentIndex(self.holds.findData("bands"))
-            elif self.holds.currentData() == "bands":
-                self.holds.setCurrentIndex(0)
+        content = None if layer is None or layer is self.described else content_of(layer)
+        self.described = layer
+        if content is not None:
+            # A lone band that nothing else explains is most often depths.
+            depths = content.kind == DEPTH or (
+                content.kind == OTHER and content.guessed and len(content.data_bands) < 3
+            )
+            holds = "bands" if not depths else "depth" if has_positive_depths(layer) else "elevation"
+            self.holds.blockSignals(True)
+            self.holds.setCurrentIndex(self.holds.findData(holds))
+            self.holds.blockSignals(False)
         self._use_rasters()
 
+    def _second_role(self) -> str:
+        layer = self.second_raster.currentLayer()
+        content = None if layer is None else content_of(layer)
+        if self.holds.currentData() == "bands":
+            return "EXTRA"
+        if (
+            content is None
+            or content.kind == BACKSCATTER
+            or (content.guessed and len(content.data_bands) == 1 and content.kind != CLASSES)
+        ):
+            return "BACKSCATTER"
+        return "IMAGE" if content.kind in (IMAGE, PICTURE) else "EXTRA"
+
     def _use_rasters(self) -> None:
-        first, second, holds = (
-            self.raster.currentLayer(),
-            self.second_raster.currentLayer(),
-            self.holds.currentData(),
-        )
-        self.second_label.setText(tr("More bands") if holds == "bands" else tr("Backscatter"))
+        first, second = self.raster.currentLayer(), self.second_raster.currentLayer()
+        self.second_label.setText(SECOND[self._second_role()])
         # A new CRS or nodata value changes what the algorithms would read.
         for layer in self.watched:
             for signal in (layer.crsChanged, layer.repaintRequested):
@@ -180,14 +281,25 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
             for signal in (layer.crsChanged, layer.repaintRequested):
                 signal.connect(self._use_rasters)
         rasters = None
-        with self.session.reporting():
+        with self.session.watching("rasters"):
             if first is not None:
-                rasters = Rasters(raster_file(first), holds, None if second is None else raster_file(second))
+                files = {role.lower(): raster_file(layer) for role, layer in self.roles().items()}
+                rasters = Rasters(**files, positive_down=self.positive_down)
+        changed = rasters != self.session.rasters
         self.session.use_rasters(rasters)
+        self.rasters_changed.emit()
+        if changed and self.table is not None:
+            self._import(self.table)
 
     def _samples_chosen(self, layer: Any) -> None:
-        if layer is not self.field.layer():
-            self._show_fields("" if layer is None else class_field(layer))
+        if layer is not None and layer is self.field.layer():
+            return
+        self._forget_table()
+        self._show_fields("" if layer is None else class_field(layer))
+        if layer is not None and layer.isSpatial():
+            bring_into_sight(layer)
+        elif layer is not None:
+            self._import(ground_truth(layer))
 
     def _show_fields(self, field: str) -> None:
         self.field.blockSignals(True)
@@ -198,9 +310,11 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
 
     def _use_samples(self) -> None:
         layer, field = self.samples.currentLayer(), self.field.currentField()
+        layer = layer if layer is not None and layer.isSpatial() else None
         self.session.use_samples(layer, field)
-        if layer is not None and not field:
-            self.session.said.emit(tr("Choose the field that holds the classes."), False)
+        unsettled = layer is not None and not field
+        doubt = tr("Choose the field that holds the classes.") if unsettled else doubt_of_field(layer, field)
+        self.session.set_problem("field", doubt)
 
 
 def _id(layer: QgsMapLayer | None) -> str:

@@ -5,39 +5,28 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, Callable, NamedTuple
+from typing import Any, Callable
 
 from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ...algorithms.errors import SeabedError
-from ...algorithms.geodata.references import RasterFile
 from ...algorithms.learning.digitising.sample_review import Review, review_samples
 from ...algorithms.learning.digitising.training_features import (
+    Rasters,
     TrainingFeatures,
-    band_features,
-    survey_features,
+    open_training_features,
 )
 from ...algorithms.run import Run
 from ...algorithms.toolbox.base.translation import tr
 from ..tasks import start_task
 from .canvas.placing import Placing
 from .samples.class_style import SampleClass
+from .samples.evidence import DRAWN
 from .samples.sample_layer import SampleLayer
 
 REVIEW_AFTER_MS = 400
-NO_REVIEW = Review({}, {}, {})
-
-
-class Rasters(NamedTuple):
-    first: RasterFile
-    holds: str  # "elevation", "depth" (positive down) or "bands".
-    second: RasterFile | None
-
-    def open(self, run: Run) -> TrainingFeatures:
-        if self.holds == "bands":
-            return band_features([self.first, self.second] if self.second else [self.first], run)
-        return survey_features(self.first, self.second, self.holds == "depth", run)
+NO_REVIEW = Review()
 
 
 class LatestTask:
@@ -74,6 +63,7 @@ class Session(QObject):
     changed = pyqtSignal()  # The samples, the features or the class in hand.
     reviewed = pyqtSignal()
     said = pyqtSignal(str, bool)  # A message, and whether it is a refusal.
+    problems_changed = pyqtSignal()
 
     def __init__(self, iface: Any, parent: QObject) -> None:
         super().__init__(parent)
@@ -81,6 +71,9 @@ class Session(QObject):
         self.samples: SampleLayer | None = None
         self.rasters: Rasters | None = None
         self.features: TrainingFeatures | None = None
+        self.raster_warnings: list[str] = []
+        self.problems: dict[str, str] = {}  # What stands in the way now, by the part that met it.
+        self.evidence = DRAWN  # Of the next edit.
         self.review = NO_REVIEW
         self.reviewed_ids: list[int] = []  # The feature at each of the review's positions.
         self.opening, self.reviewing = LatestTask(), LatestTask()
@@ -92,7 +85,10 @@ class Session(QObject):
 
     @property
     def busy(self) -> bool:
-        return self.timer.isActive() or self.opening.task is not None or self.reviewing.task is not None
+        stale = self.samples is not None and self.samples.timer.isActive()
+        return (
+            stale or self.timer.isActive() or self.opening.task is not None or self.reviewing.task is not None
+        )
 
     @property
     def current(self) -> SampleClass | None:
@@ -120,6 +116,23 @@ class Session(QObject):
             yield
         except SeabedError as error:
             self.said.emit(str(error), True)
+
+    def set_problem(self, part: str, text: str = "") -> None:
+        """It shows until the same part sets another, or none."""
+        if text:
+            self.problems[part] = text
+        else:
+            self.problems.pop(part, None)
+        self.problems_changed.emit()
+
+    @contextmanager
+    def watching(self, part: str) -> Iterator[None]:
+        """Turns a refusal into the part's problem, in place of its last."""
+        self.set_problem(part)
+        try:
+            yield
+        except SeabedError as error:
+            self.set_problem(part, str(error))
 
     def need_samples(self) -> SampleLayer:
         if self.samples is None:
@@ -150,8 +163,10 @@ class Session(QObject):
                 return
             self.samples.release()
             self.samples = None
-        if layer is not None and field:
-            with self.reporting():
+        self.evidence = DRAWN
+        self.said.emit("", False)
+        with self.watching("samples"):
+            if layer is not None and field:
                 self.samples = SampleLayer(self.iface, layer, field)
                 self.samples.changed.connect(self._samples_changed)
         self._set_review(NO_REVIEW, [])
@@ -161,7 +176,9 @@ class Session(QObject):
         if rasters == self.rasters:
             return
         self.opening.cancel()
-        self.rasters, self.features = rasters, None
+        self.rasters, self.features, self.raster_warnings = rasters, None, []
+        self.set_problem("reading")
+        self.said.emit("", False)
         self._set_review(NO_REVIEW, [])
         self._samples_changed()
         if rasters is not None:
@@ -174,16 +191,15 @@ class Session(QObject):
 
     def _open(self, rasters: Rasters) -> None:
         def done(outcome: tuple[TrainingFeatures, list[str]]) -> None:
-            self.features, warnings = outcome
+            self.features, self.raster_warnings = outcome
             self._samples_changed()
-            self.said.emit(" ".join(warnings), False)
 
-        self.said.emit(tr("Reading the raster…"), False)
+        self.set_problem("reading")
         self.opening.start(
             tr("Reading the raster for training"),
-            lambda run: (rasters.open(run), run.warnings),
+            lambda run: (open_training_features(rasters, run), run.warnings),
             done,
-            lambda message: self.said.emit(message, True),
+            partial(self.set_problem, "reading"),
         )
 
     def _samples_changed(self) -> None:
@@ -200,13 +216,15 @@ class Session(QObject):
 
         def failed(message: str) -> None:
             self._set_review(NO_REVIEW, [])
-            self.said.emit(message, False)
+            self.set_problem("review", message)
 
-        work = partial(review_samples, features, truth, field)
+        drawn = {position for position, feature in enumerate(ids) if feature in samples.drawn}
+        work = partial(review_samples, features, truth, field, drawn)
         self.reviewing.start(
             tr("Checking the samples"), work, lambda found: self._set_review(found, ids), failed
         )
 
     def _set_review(self, review: Review, ids: list[int]) -> None:
         self.review, self.reviewed_ids = review, ids
+        self.set_problem("review")
         self.reviewed.emit()

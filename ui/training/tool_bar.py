@@ -1,17 +1,46 @@
-"""The dock's row of map tools, with Undo, Redo and Save."""
+"""The dock's row of map tools, with Undo, Redo and Save, and the choice of what their samples count as."""
 
 from __future__ import annotations
 
 from functools import partial
 
 from qgis.PyQt.QtCore import QSize
-from qgis.PyQt.QtWidgets import QAction, QToolBar
+from qgis.PyQt.QtWidgets import QAction, QComboBox, QHBoxLayout, QLabel, QToolBar, QWidget
 
 from ...algorithms.toolbox.base.translation import tr
 from ..icons import icon
 from .canvas.map_tools import TOOLS, SampleTool
 from .probe import Probe
+from .samples.evidence import DRAWN, OBSERVED
 from .session import Session
+
+
+class EvidenceChoice(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session, self.box = session, QComboBox()
+        self.box.addItem(tr("drawn: they only train"), DRAWN)
+        self.box.addItem(tr("observed: they test too"), OBSERVED)
+        self.setToolTip(
+            tr(
+                "Choose “observed” only for places where the seabed was seen or sampled. What is drawn by eye "
+                "from the same rasters agrees with them, and would flatter the map's accuracy."
+            )
+        )
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(QLabel(tr("New samples are")))
+        row.addWidget(self.box, 1)
+        self.box.currentIndexChanged.connect(self._chosen)
+        session.changed.connect(self._show)
+        self._show()
+
+    def _chosen(self) -> None:
+        self.session.evidence = self.box.currentData()
+
+    def _show(self) -> None:
+        self.setEnabled(self.session.samples is not None)
+        self.box.setCurrentIndex(self.box.findData(self.session.evidence))
 
 
 class ToolBar(QToolBar):

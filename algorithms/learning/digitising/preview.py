@@ -1,60 +1,99 @@
-"""A quick, unvalidated map of part of a survey."""
+"""A quick, unvalidated map of the part of a survey that is in view, made anew after each edit."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 
-from ...errors import SeabedError
+import numpy as np
+
 from ...geodata.outputs.staging import Outputs
-from ...geodata.rasters.align import align
-from ...geodata.rasters.grid import Window
+from ...geodata.rasters.grid import Grid, Window
 from ...geodata.references import FilePath, Layer
+from ...geodata.stored.class_map import ClassMapWriter
+from ...geodata.tiling.tiles import map_threads
 from ...libraries import import_failure
-from ...methods.classes.legend import Legend, label_key
-from ...methods.learning.model import Model
+from ...methods.classes.legend import NO_CLASS, Legend, label_key
+from ...methods.learning.model import Member, predict
 from ...methods.learning.training import Learner
 from ...run import Run
-from ..prediction import MapPaths, write_prediction
 from ..splits import check_classes
 from .training_features import TrainingFeatures
+from .view_features import Cells, ViewFeatures, step_for
 
-MOST_CELLS = 25_000_000
+FIRST_CELLS = 30_000  # A view of more is drawn coarsely first, so that an edit shows at once.
+BATCH = 30_000
 
 
-def preview(
-    features: TrainingFeatures,
-    truth: Layer,
-    class_field: str,
-    window: Window,
-    colours: Mapping[str, str],
-    output: FilePath,
-    run: Run,
-) -> str:
-    """Maps `window` from all the samples, and returns the method. `colours` are by `label_key`.
+@dataclass(frozen=True)
+class Fitted:
+    method: str
+    legend: Legend
+    members: tuple[Member, ...]
 
-    The method is a small random forest, or minimum distance where scikit-learn is missing.
-    """
-    if window.height * window.width > MOST_CELLS:
-        raise SeabedError(
-            f"The view holds {window.width:,} × {window.height:,} cells, too many for a preview. "
-            "Zoom in, or make the full map."
-        )
-    if all(features.footprint.tile(tile) is None for tile in window.tiles(run.tile_size)):
-        raise SeabedError(f"“{features.footprint.label}” has no data in view. Move the map onto the survey.")
-    with Outputs(truth) as outputs:
-        paths = MapPaths.staged(outputs, output)
-        samples, values = features.sample(truth, class_field, run.part(0, 0.2))
+
+@dataclass(frozen=True)
+class Shown:
+    fitted: Fitted
+    view: Window
+    step: int  # How many cells wide each square of the preview is.
+    finest: int  # What `refine` would make that.
+
+
+class Previewer:
+    def __init__(self, features: TrainingFeatures) -> None:
+        self.features, self.in_view = features, ViewFeatures(features.source, features.footprint)
+
+    def draw(
+        self,
+        truth: Layer,
+        class_field: str,
+        view: Window,
+        colours: Mapping[str, str],
+        output: FilePath,
+        run: Run,
+    ) -> Shown:
+        """Maps the view from all the samples. `colours` are by `label_key`."""
+        fitted = self._fit(truth, class_field, colours, run.part(0, 0))
+        cells = self.in_view.cells(view, run)
+        step = cells.step * step_for(len(cells.rows), FIRST_CELLS)
+        coarse = cells.every(step)
+        self._write(fitted, coarse if len(coarse.rows) else cells, output, run.part(1, 1))
+        return Shown(fitted, view, step, cells.step)
+
+    def refine(self, shown: Shown, output: FilePath, run: Run) -> Shown:
+        self._write(shown.fitted, self.in_view.cells(shown.view, run), output, run)
+        return replace(shown, step=shown.finest)
+
+    def _fit(self, truth: Layer, class_field: str, colours: Mapping[str, str], run: Run) -> Fitted:
+        samples, values = self.features.sample(truth, class_field, run)
         check_classes(samples, run)
         method = "minimum_distance" if import_failure("scikit-learn") else "random_forest"
         learner = Learner(method, quick=True, check=run.check)
         members = tuple(
-            learner.fit(values, samples.labels, samples.features, bands) for bands in features.subsets
+            learner.fit(values, samples.labels, samples.features, bands) for bands in self.features.subsets
         )
-        legend = Legend(
-            tuple(replace(c, colour=colours.get(label_key(c.name), c.colour)) for c in samples.legend.classes)
+        classes = (
+            replace(c, colour=colours.get(label_key(c.name), c.colour)) for c in samples.legend.classes
         )
-        model = Model(legend, features.source.names, members, samples.grid.cell_metres)
-        in_view = align(features.source, samples.grid.part(window))
-        write_prediction(model, in_view, paths, run.part(0.3, 1))
-    return method
+        return Fitted(method, Legend(tuple(classes)), members)
+
+    def _write(self, fitted: Fitted, cells: Cells, output: FilePath, run: Run) -> None:
+        batches = [cells.values[:, start : start + BATCH] for start in range(0, len(cells.rows), BATCH)]
+        labels = np.concatenate(map_threads(partial(_labels, fitted, run.compiled()), batches, run))
+        top, left = int(cells.rows.min()), int(cells.cols.min())
+        rows, cols = (cells.rows - top) // cells.step, (cells.cols - left) // cells.step
+        codes = np.full((1, rows.max() + 1, cols.max() + 1), NO_CLASS, np.int32)
+        codes[0, rows, cols] = np.array(fitted.legend.codes)[labels]
+        grid = _coarser(self.features.source.grid.part(Window(top, left, *codes.shape[1:])), cells.step)
+        with Outputs() as outputs, ClassMapWriter(outputs.raster(output), grid, fitted.legend, run) as writer:
+            writer.write(grid.window, codes)
+
+
+def _labels(fitted: Fitted, compiled: bool, values: np.ndarray) -> np.ndarray:
+    return predict(fitted.members, values.T, len(fitted.legend.classes), compiled).labels
+
+
+def _coarser(grid: Grid, step: int) -> Grid:
+    return replace(grid, cell_width=grid.cell_width * step, cell_height=grid.cell_height * step)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,12 +21,17 @@ from .training_features import TrainingFeatures
 class Review:
     """Samples are given by their position in the layer."""
 
-    signatures: dict[str, np.ndarray]  # By `label_key`: (2, bands) means and deviations.
-    lookalikes: dict[int, str]  # The class that each looks like.
-    set_aside: dict[int, str]  # Why the algorithms would not use each.
+    # By `label_key`: (2, bands) means and deviations, the number of samples, and how many of those are drawn.
+    signatures: dict[str, np.ndarray] = field(default_factory=dict)
+    counts: Counter[str] = field(default_factory=Counter)
+    drawn: Counter[str] = field(default_factory=Counter)
+    lookalikes: dict[int, str] = field(default_factory=dict)  # The class that each looks like.
+    set_aside: dict[int, str] = field(default_factory=dict)  # Why the algorithms would not use each.
 
 
-def review_samples(features: TrainingFeatures, truth: Layer, class_field: str, run: Run) -> Review:
+def review_samples(
+    features: TrainingFeatures, truth: Layer, class_field: str, drawn: Collection[int], run: Run
+) -> Review:
     samples, values = features.sample(truth, class_field, run)
     names, labels = samples.legend.names, samples.labels
     signatures = {label_key(names[label]): _signature(values[labels == label]) for label in np.unique(labels)}
@@ -33,6 +40,10 @@ def review_samples(features: TrainingFeatures, truth: Layer, class_field: str, r
     found = lookalikes(class_means(Scaling.fit(values).filled(values), owner), labels[first])
     return Review(
         signatures,
+        Counter(label_key(names[label]) for label in labels[first]),
+        Counter(
+            label_key(names[label]) for position, label in zip(positions, labels[first]) if position in drawn
+        ),
         {position: names[label] for position, label in zip(positions.tolist(), found) if label >= 0},
         {aside.number - 1: aside.reason for aside in samples.set_aside if aside.reason != REPEAT},
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ...features.recipe import Recipe, SurveyFeatures, open_survey, plan_recipe
 from ...geodata.rasters.grid import Window
 from ...geodata.rasters.inputs import open_features
 from ...geodata.rasters.source import Source
-from ...geodata.references import Layer, RasterInput
+from ...geodata.references import Layer, RasterFile, RasterInput
 from ...geodata.tiling.passes import fixed_sample, values_at
 from ...geodata.vectors.samples import Samples, read_samples
 from ...methods.learning.training import band_subsets
@@ -23,6 +24,21 @@ from ...run import Run
 PLAIN_BANDS = ("depth", "slope_9", "vrm_9", "bpi_1_3", "backscatter_mean_9", "backscatter_deviation_9")
 PLAIN_WINDOW = 9
 SCOUTED_PLACES, SCOUTED_HALO = 24, 8
+
+
+class Rasters(NamedTuple):
+    """Each in its part as an input of `map_seabed`. There is a bathymetry or an image."""
+
+    bathymetry: RasterFile | None = None
+    backscatter: RasterFile | None = None
+    image: RasterFile | None = None
+    extra: RasterFile | None = None
+    positive_down: bool = False
+
+    @property
+    def first(self) -> RasterFile | None:
+        """The one whose grid the map has."""
+        return self.bathymetry or self.image
 
 
 @dataclass(frozen=True)
@@ -59,6 +75,12 @@ class TrainingFeatures:
             rows, cols = np.array(new).T
             self._known.update(zip(new, values_at(self.source, rows, cols, run.part(0.1, 1))))
         return samples, np.array([self._known[cell] for cell in cells])
+
+
+def open_training_features(rasters: Rasters, run: Run) -> TrainingFeatures:
+    if rasters.bathymetry is None:
+        return band_features([file for file in (rasters.image, rasters.extra) if file], run)
+    return survey_features(rasters.bathymetry, rasters.backscatter, rasters.positive_down, run)
 
 
 def survey_features(

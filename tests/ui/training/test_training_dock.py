@@ -2,126 +2,21 @@
 
 import shutil
 import sys
-from unittest.mock import MagicMock
 
 import numpy as np
 import pytest
-from osgeo import gdal, ogr, osr
-from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer, QgsVectorLayer
-from qgis.gui import QgsMapCanvas, QgsMessageBar
+from osgeo import gdal, ogr
+from qgis.core import QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QMainWindow
 
 from seabed_mapper.ui.training.canvas.preview_layer import preview_layer
-from seabed_mapper.ui.training.dock import TrainingDock
 from seabed_mapper.ui.training.samples import safe_keeping
-from seabed_mapper.ui.training.samples.layer_file import create_layer
-from support.desktop.gestures import LEFT, Mouse, accept, answer, no_task_runs, press, typing, wait_for
-from support.files import NORTH, UTM, WEST, class_names, read_band, write_points, write_raster
+from seabed_mapper.ui.training.samples.class_style import POINTS, POLYGONS
+from support.desktop.gestures import LEFT, accept, answer, typing, wait_for
+from support.files import class_names, read_band, write_points, write_raster
 from support.package import ROOT
-
-SAND = [(row, col) for row in (10, 25, 40, 55) for col in (8, 22)]
-ROCK = [(row, col) for row in (10, 25, 40, 55) for col in (56, 70)]
-HOLE = (72, 8)
-
-
-def at(row, col):
-    return WEST + col + 0.5, NORTH - row - 0.5
-
-
-def write_survey(path):
-    """Smooth and deep in the west, rough and shallow in the east, with a hole in the south-west."""
-    rough = np.arange(80) >= 40
-    depth = -30 + 10 * rough + np.random.default_rng(0).normal(size=(80, 80)) * np.where(rough, 1, 0.02)
-    depth[66:, :16] = np.nan
-    return write_raster(path, depth.astype(np.float32))
-
-
-def on_disk(path):
-    """(class, cells of the vertices) of each feature, read with OGR alone."""
-    dataset, utm = ogr.Open(str(path)), osr.SpatialReference()
-    utm.SetFromUserInput(UTM)
-    found = []
-    for feature in dataset.GetLayer(0):
-        shape = feature.GetGeometryRef()
-        shape.TransformTo(utm)
-        centres = [part.Centroid() for part in shape]
-        found.append((feature["class"], [(int(NORTH - c.GetY()), int(c.GetX() - WEST)) for c in centres]))
-    return found
-
-
-class Bench:
-    def __init__(self, folder, polygons):
-        self.path, self.project = folder / "samples.gpkg", QgsProject.instance()
-        self.window, self.canvas, self.iface = QMainWindow(), QgsMapCanvas(), MagicMock()
-        self.iface.mainWindow.return_value, self.iface.mapCanvas.return_value = self.window, self.canvas
-        self.iface.messageBar.return_value = QgsMessageBar()
-        self.dock = TrainingDock(self.iface, MagicMock())
-        self.window.setCentralWidget(self.canvas)
-        self.window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
-        self.window.resize(1100, 800)
-        self.window.show()
-        raster = QgsRasterLayer(str(write_survey(folder / "depth.tif")), "depth")
-        self.layer = create_layer(self.path, QgsCoordinateReferenceSystem("EPSG:4326"), polygons)
-        self.project.addMapLayers([raster, self.layer])
-        self.canvas.setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
-        self.canvas.setExtent(
-            self.canvas.mapSettings().layerExtentToOutputExtent(raster, raster.extent().buffered(5))
-        )
-        self.mouse = Mouse(self.canvas, UTM)
-        self.dock.inputs.suggest()
-        self.dock.inputs.samples.setLayer(self.layer)
-        for name in ("sand", "rock"):
-            self.class_command("add", typing(name))
-        self.settle()
-        self.tool("point")
-
-    def settle(self):
-        wait_for(lambda: no_task_runs() and not self.dock.session.busy and self.dock.previewing.task is None)
-
-    def tool(self, name):
-        press(self.dock.tools, self.dock.tools.commands[name])
-
-    def class_command(self, name, reply):
-        answer(reply)
-        press(self.dock.classes.bar, self.dock.classes.commands[name])
-
-    def add(self, key, cells):
-        QTest.keyClick(self.canvas, key)
-        for cell in cells:
-            self.mouse.click(at(*cell))
-
-    def listed(self):
-        wait_for(lambda: not self.dock.session.samples.timer.isActive())
-        tree = self.dock.classes.tree
-        return {
-            item.text(1): int(item.text(2))
-            for item in map(tree.topLevelItem, range(tree.topLevelItemCount()))
-        }
-
-    def saved(self):
-        self.tool("save")
-        return on_disk(self.path)
-
-
-@pytest.fixture
-def bench(qgis_app, tmp_path, monkeypatch, request):
-    errors = []
-    (tmp_path / "temp").mkdir()
-    monkeypatch.setenv(
-        "TMPDIR", str(tmp_path / "temp")
-    )  # QGIS takes any file under it for a temporary layer.
-    monkeypatch.setenv("SEABED_USE_NUMBA", "0")
-    monkeypatch.setattr(sys, "excepthook", lambda *error: errors.append(error))
-    monkeypatch.setattr(safe_keeping, "rescue_folder", lambda: tmp_path / "rescued")
-    made = Bench(tmp_path, getattr(request, "param", False))
-    yield made
-    made.dock.shut_down()
-    wait_for(no_task_runs)
-    made.project.clear()
-    made.window.close()
-    assert not errors
+from support.training_bench import HOLE, ROCK, SAND, at, on_disk
 
 
 def test_clicks_land_in_their_cells_with_the_class_of_the_key(bench):
@@ -154,7 +49,7 @@ def test_move_relabel_delete_undo_and_redo(bench):
     assert sorted(bench.saved()) == [("rock", [SAND[1]]), ("sand", [(30, 30)])]
 
 
-@pytest.mark.parametrize("bench", [False, True], indirect=True, ids=["points", "polygons"])
+@pytest.mark.parametrize("bench", [POINTS, POLYGONS], indirect=True)
 def test_a_polygon_is_one_sample_in_either_kind_of_layer(bench):
     bench.add("1", [SAND[0]])
     bench.tool("polygon")
@@ -204,10 +99,10 @@ def test_previews_share_one_layer_with_or_without_scikit_learn(bench, method, mo
         monkeypatch.setitem(sys.modules, "sklearn", None)
     bench.add("1", SAND)
     bench.add("2", ROCK)
-    for zoom in (1, 0.5):
-        bench.canvas.zoomByFactor(zoom)
-        QTest.mouseClick(bench.dock.preview_button, LEFT)
-        bench.settle()
+    QTest.mouseClick(bench.dock.preview, LEFT)
+    bench.settle()
+    bench.canvas.zoomByFactor(0.5)
+    bench.settle()
     assert method in bench.dock.status.text()
     assert len(bench.project.mapLayers()) == 3
     codes = read_band(preview_layer().source())
@@ -217,10 +112,10 @@ def test_previews_share_one_layer_with_or_without_scikit_learn(bench, method, mo
 
 
 def test_a_failed_preview_loses_nothing(bench, monkeypatch):
-    monkeypatch.setattr("seabed_mapper.ui.training.dock.preview", lambda *_: 1 / 0)
+    monkeypatch.setattr("seabed_mapper.ui.training.live_preview.Previewer.draw", lambda *_: 1 / 0)
     bench.add("1", SAND[:1])
     bench.add("2", ROCK[:1])
-    QTest.mouseClick(bench.dock.preview_button, LEFT)
+    QTest.mouseClick(bench.dock.preview, LEFT)
     bench.settle()
     assert "Unexpected error" in bench.dock.status.text()
     assert len(bench.saved()) == 2
@@ -290,7 +185,11 @@ def test_it_goes_on_with_a_shapefile_of_numbered_classes_on_an_image(bench, tmp_
     wait_for(lambda: not bench.dock.probe.timer.isActive())
     assert bench.dock.probe.chart.series.cursor.tolist() == bands[(slice(None), *ROCK[1])].tolist()
     QTest.mouseClick(bench.dock.full_button, LEFT)
-    filled_in = {"FEATURES": [image.id()], "TRUTH": grabs.id(), "CLASS_FIELD": "class"}
-    bench.dock.open_algorithm.assert_called_once_with("classify", filled_in)
+    filled_in = {"IMAGE": image.id(), "TRUTH": grabs.id(), "CLASS_FIELD": "class"}
+    bench.dock.open_algorithm.assert_called_once_with("mapseabed", filled_in)
     stored = ogr.Open(str(tmp_path / "grabs.shp"))
-    assert [feature.items() for feature in stored.GetLayer(0)] == [{"class": 3}, {"class": 12}, {"class": 12}]
+    assert [tuple(feature.items().values()) for feature in stored.GetLayer(0)] == [
+        (3, None),
+        (12, None),
+        (12, "drawn"),
+    ]

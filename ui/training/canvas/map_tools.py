@@ -1,4 +1,4 @@
-"""The tools that add, move, relabel and delete samples on the map."""
+"""The tools that add, move, relabel, mark and delete samples on the map."""
 
 from __future__ import annotations
 
@@ -9,7 +9,8 @@ from qgis.PyQt.QtGui import QKeyEvent, QKeySequence
 
 from ....algorithms.errors import SeabedError
 from ....algorithms.toolbox.base.translation import tr
-from ..samples.class_style import has_polygons
+from ..samples.class_style import LINES, POINTS, shapes_of
+from ..samples.evidence import DRAWN, OBSERVED
 from ..session import Session
 from .marks import Mark
 
@@ -81,6 +82,11 @@ class SampleTool(QgsMapTool):
     def say(self, text: str) -> None:
         self.session.said.emit(text, False)
 
+    def say_changed(self, text: str, feature: int, was_drawn: bool) -> None:
+        if not was_drawn and feature in self.session.need_samples().drawn:
+            text += " " + tr("It is no longer as observed, so it counts as drawn.")
+        self.say(text)
+
 
 class PointTool(SampleTool):
     picture, title = "mActionCapturePoint", tr("Add points")
@@ -88,7 +94,9 @@ class PointTool(SampleTool):
 
     def click(self, place: QgsPointXY) -> None:
         entry = self.session.need_class()
-        self.session.need_samples().add_sample(self.session.placing().point_sample(place), entry)
+        self.session.need_samples().add_sample(
+            self.session.placing().point_sample(place), entry, self.session.evidence
+        )
         self.say(tr("Added a sample of “{}”.").format(entry.name))
 
 
@@ -129,14 +137,20 @@ class PolygonTool(SampleTool):
         super().keyPressEvent(event)
 
     def _draw(self, corners: list[QgsPointXY]) -> None:
-        self.sketch.show_shape(QgsGeometry.fromPolylineXY([*corners, *corners[:1]]))
+        self.sketch.show_shape(
+            QgsGeometry.fromPolylineXY(corners if self._open() else [*corners, *corners[:1]])
+        )
+
+    def _open(self) -> bool:
+        """In a layer of lines, such as video transects, the tool draws a line."""
+        return self.session.samples is not None and shapes_of(self.session.samples.layer) == LINES
 
     def _finish(self) -> None:
         if not self.corners:
             return
         with self.session.reporting():
-            if len(self.corners) < 3:
-                raise SeabedError(tr("A polygon needs three corners. Click another, or press Esc."))
+            if len(self.corners) < (2 if self._open() else 3):
+                raise SeabedError(tr("That is too few corners. Click another, or press Esc."))
             samples, entry, placing = (
                 self.session.need_samples(),
                 self.session.need_class(),
@@ -144,10 +158,10 @@ class PolygonTool(SampleTool):
             )
             corners = self.corners
             self.abandon()
-            parts = placing.polygon_sample(corners)
-            samples.add_sample(parts, entry)
-            if has_polygons(samples.layer):
-                self.say(tr("Added a polygon of “{}”.").format(entry.name))
+            parts = placing.line_sample(corners) if self._open() else placing.polygon_sample(corners)
+            samples.add_sample(parts, entry, self.session.evidence)
+            if shapes_of(samples.layer) != POINTS:
+                self.say(tr("Added a sample of “{}”.").format(entry.name))
             else:
                 self.say(tr("Added a patch of “{}”, as {} points.").format(entry.name, len(parts)))
 
@@ -183,8 +197,10 @@ class MoveTool(SampleTool):
         if held and held[1] != place:
             shape = self._dragged(*held, place)
             self.session.placing().check_on_data(shape)
-            self.session.need_samples().move_sample(held[0].id(), shape)
-            self.say(tr("Moved the sample."))
+            samples, feature = self.session.need_samples(), held[0].id()
+            was_drawn = feature in samples.drawn
+            samples.move_sample(feature, shape, self.session.evidence)
+            self.say_changed(tr("Moved the sample."), feature, was_drawn)
 
     def _dragged(self, feature: QgsFeature, start: QgsPointXY, end: QgsPointXY) -> QgsGeometry:
         placing = self.session.placing()
@@ -200,8 +216,24 @@ class RelabelTool(SampleTool):
 
     def click(self, place: QgsPointXY) -> None:
         entry = self.session.need_class()
-        self.session.need_samples().relabel_sample(self.sample_at(place).id(), entry)
-        self.say(tr("The sample is now “{}”.").format(entry.name))
+        samples, feature = self.session.need_samples(), self.sample_at(place).id()
+        was_drawn = feature in samples.drawn
+        samples.relabel_sample(feature, entry, self.session.evidence)
+        self.say_changed(tr("The sample is now “{}”.").format(entry.name), feature, was_drawn)
+
+
+class EvidenceTool(SampleTool):
+    picture, title = "evidence", tr("Mark samples as observed or drawn")
+    hint = tr("Click on a sample to switch it between observed (a circle) and drawn (a triangle).")
+
+    def click(self, place: QgsPointXY) -> None:
+        samples, feature = self.session.need_samples(), self.sample_at(place).id()
+        if feature in samples.drawn:
+            samples.mark_samples([feature], OBSERVED)
+            self.say(tr("The sample is now observed: it trains the map and tests it."))
+        else:
+            samples.mark_samples([feature], DRAWN)
+            self.say(tr("The sample is now drawn: it trains the map, but does not test it."))
 
 
 class DeleteTool(SampleTool):
@@ -218,5 +250,6 @@ TOOLS = {
     "polygon": PolygonTool,
     "move": MoveTool,
     "relabel": RelabelTool,
+    "evidence": EvidenceTool,
     "delete": DeleteTool,
 }

@@ -27,7 +27,7 @@ from ....algorithms.learning.digitising.training_features import TrainingFeature
 from ....algorithms.run import Run
 from ....algorithms.toolbox.base.layers import crs_wkt
 from ....algorithms.toolbox.base.translation import tr
-from ..samples.class_style import has_polygons
+from ..samples.class_style import POINTS, POLYGONS, shapes_of
 
 PATCH_POINTS = 30  # More would let one patch outweigh the single points of its class.
 
@@ -54,10 +54,21 @@ class Placing:
         return _moved(QgsGeometry.fromRect(self._rectangle(window)), self.raster_crs, self.layer.crs())
 
     def point_sample(self, clicked: QgsPointXY) -> list[QgsGeometry]:
-        """The point, or in a layer of polygons its cell."""
+        """The point. In a layer of polygons it is its cell, and in one of lines a stroke within that."""
         point = self.to_layer(QgsGeometry.fromPointXY(clicked))
         cell = self._usable_cell(point)
-        return [self.outline(Window(*cell, 1, 1)) if has_polygons(self.layer) else point]
+        if shapes_of(self.layer) == POINTS:
+            return [point]
+        square = self.outline(Window(*cell, 1, 1))
+        if shapes_of(self.layer) == POLYGONS:
+            return [square]
+        middle, step = square.centroid().asPoint(), square.boundingBox().width() / 8
+        return [QgsGeometry.fromPolylineXY([QgsPointXY(middle.x() + dx, middle.y()) for dx in (-step, step)])]
+
+    def line_sample(self, corners: list[QgsPointXY]) -> list[QgsGeometry]:
+        line = self.to_layer(QgsGeometry.fromPolylineXY(corners))
+        self._usable_cells(line)
+        return [line]
 
     def polygon_sample(self, corners: list[QgsPointXY]) -> list[QgsGeometry]:
         """The polygon, or in a layer of points some of its cells, evenly spread."""
@@ -65,7 +76,7 @@ class Placing:
         if not polygon.isGeosValid():
             raise SeabedError(tr("Not added: the outline crosses itself. Draw it again."))
         rows, cols = self._usable_cells(polygon)
-        if has_polygons(self.layer):
+        if shapes_of(self.layer) == POLYGONS:
             return [polygon]
         for step in range(max(1, math.isqrt(len(rows) // PATCH_POINTS)), len(rows) + 1):
             middle = len(rows) // 2
@@ -78,7 +89,7 @@ class Placing:
         ).asGeometryCollection()
 
     def check_on_data(self, shape: QgsGeometry) -> None:
-        if has_polygons(self.layer) or shape.constGet().nCoordinates() > 1:
+        if shape.constGet().nCoordinates() > 1:
             self._usable_cells(shape)
         else:
             self._usable_cell(shape.centroid())

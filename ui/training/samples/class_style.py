@@ -9,10 +9,13 @@ from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsCentroidFillSymbolLayer,
     QgsFillSymbol,
+    QgsLineSymbol,
+    QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
     QgsProperty,
     QgsRendererCategory,
     QgsSymbol,
+    QgsSymbolLayer,
     QgsVectorLayer,
     QgsWkbTypes,
 )
@@ -25,6 +28,10 @@ try:
     from qgis.PyQt.QtGui import QUndoCommand
 except ImportError:  # Qt 5 has it here.
     from qgis.PyQt.QtWidgets import QUndoCommand
+
+POINTS, LINES, POLYGONS = "MultiPoint", "MultiLineString", "MultiPolygon"
+# By name: a bare field would be an error in a layer that has yet to gain it.
+IS_DRAWN = "lower(trim(attribute($currentfeature, 'evidence'))) = 'drawn'"
 
 
 class SampleClass(NamedTuple):
@@ -40,8 +47,9 @@ def label_of(value: Any) -> str:
     return "" if isinstance(value, QVariant) and value.isNull() else label_text(value)
 
 
-def has_polygons(layer: QgsVectorLayer) -> bool:
-    return bool(layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry)
+def shapes_of(layer: QgsVectorLayer) -> str:
+    kinds = QgsWkbTypes.GeometryType
+    return {kinds.LineGeometry: LINES, kinds.PolygonGeometry: POLYGONS}.get(layer.geometryType(), POINTS)
 
 
 def styled_classes(layer: QgsVectorLayer, field: str) -> list[SampleClass]:
@@ -104,9 +112,22 @@ def _styled(layer: QgsVectorLayer, field: str) -> dict[str, tuple[str, QgsRender
 def _symbol(layer: QgsVectorLayer) -> QgsSymbol:
     outline = {"outline_color": "#ffffff", "outline_width": "0.25"}
     marker = QgsMarkerSymbol.createSimple({"color": "#bbbbbb", "size": "2.6", **outline})
-    if not has_polygons(layer):
-        marker.setDataDefinedSize(QgsProperty.fromExpression("if(num_geometries($geometry) > 1, 1.6, 2.6)"))
+    for part, drawn, observed in (
+        (QgsSymbolLayer.Property.PropertyName, "triangle", "circle"),
+        (QgsSymbolLayer.Property.PropertyStrokeColor, "black", "white"),
+    ):
+        choice = QgsProperty.fromExpression(f"if({IS_DRAWN}, '{drawn}', '{observed}')")
+        marker.symbolLayer(0).setDataDefinedProperty(part, choice)
+    if shapes_of(layer) == POINTS:
+        size = f"if(num_geometries($geometry) > 1, 1.6, 2.6) * if({IS_DRAWN}, 1.3, 1)"
+        marker.setDataDefinedSize(QgsProperty.fromExpression(size))
         return marker
+    if shapes_of(layer) == LINES:
+        line = QgsLineSymbol.createSimple({"color": "#bbbbbb", "width": "0.8"})
+        middle = QgsMarkerLineSymbolLayer.create({"placement": "centralpoint", "rotate": "0"})
+        middle.setSubSymbol(marker)
+        line.appendSymbolLayer(middle)
+        return line
     fill = QgsFillSymbol.createSimple({"color": "187,187,187,170", **outline})
     # A polygon of one cell is too small to see.
     centre = QgsCentroidFillSymbolLayer()

@@ -21,6 +21,8 @@ from ....algorithms.run import Run
 from ....algorithms.toolbox.base.layers import file_of, plain_layer
 from ....algorithms.toolbox.base.translation import tr
 from .class_style import Restyle, SampleClass, class_renderer, label_of, styled_classes
+from .evidence import DRAWN, EVIDENCE_FIELD, check_evidence_field, evidence_of
+from .layer_file import new_field
 from .safe_keeping import SafeKeeping
 
 
@@ -32,6 +34,7 @@ class SampleLayer(QObject):
         self.layer, self.field = layer, field
         self.classes: list[SampleClass] = []
         self.keys: dict[int, str] = {}  # Each feature's class, by its id.
+        self.drawn: set[int] = set()
         self.spellings: dict[str, set[str]] = {}
         self._read()
         if len(self.classes) > 20:  # The algorithms' own refusal of a field of ids or measurements.
@@ -66,30 +69,53 @@ class SampleLayer(QObject):
     def counts(self) -> Counter[str]:
         return Counter(self.keys.values())
 
+    @property
+    def may_hide_drawn(self) -> bool:
+        """A training layer of version 1, where clicks and observations look the same."""
+        fields = self.layer.fields()
+        return bool(self.keys) and fields.lookupField(EVIDENCE_FIELD) < 0 <= fields.lookupField(COLOUR_FIELD)
+
     def find(self, name: str) -> SampleClass | None:
         return next((entry for entry in self.classes if entry.key == label_key(name)), None)
+
+    def members(self, entry: SampleClass) -> list[int]:
+        self._read()
+        return [feature for feature, key in self.keys.items() if key == entry.key]
 
     def snapshot(self) -> tuple[Layer, list[int]]:
         """A copy for another thread, unsaved edits included, and the id of each of its features."""
         features = list(self.layer.getFeatures())
         return plain_layer(self.layer, features, file_of(self.layer)), [feature.id() for feature in features]
 
-    def add_sample(self, parts: Sequence[QgsGeometry], entry: SampleClass) -> None:
+    def add_sample(self, parts: Sequence[QgsGeometry], entry: SampleClass, evidence: str) -> None:
         """One feature of all the parts, or one for each where the layer cannot hold several."""
         kind = self.layer.wkbType()
         whole = QgsGeometry.collectGeometry(list(parts)) if parts[1:] else parts[0]
         with self._step(tr("Add a sample")):
+            attributes = {**self._evidence(evidence), **self._attributes(entry)}
             for shape in whole.coerceToType(kind) if kind != QgsWkbTypes.Type.Unknown else [whole]:
-                feature = QgsVectorLayerUtils.createFeature(self.layer, shape, self._attributes(entry))
+                feature = QgsVectorLayerUtils.createFeature(self.layer, shape, attributes)
                 self._check(self.layer.addFeature(feature))
 
-    def move_sample(self, feature: int, shape: QgsGeometry) -> None:
+    def move_sample(self, feature: int, shape: QgsGeometry, evidence: str) -> None:
+        """`evidence` is that of the change. One made by eye turns an observed sample into a drawn one."""
         with self._step(tr("Move a sample")):
             self._check(self.layer.changeGeometry(feature, shape))
+            if evidence == DRAWN:
+                self._mark([feature], DRAWN)
 
-    def relabel_sample(self, feature: int, entry: SampleClass) -> None:
+    def relabel_sample(self, feature: int, entry: SampleClass, evidence: str) -> None:
+        """`evidence` is as for `move_sample`."""
+        if self.keys.get(feature) == entry.key:
+            return
         with self._step(tr("Relabel a sample")):
             self._label([feature], entry)
+            if evidence == DRAWN:
+                self._mark([feature], DRAWN)
+
+    def mark_samples(self, features: Sequence[int], evidence: str) -> None:
+        with self._step(tr("Mark samples as drawn") if evidence == DRAWN else tr("Mark samples as observed")):
+            self._mark(features, evidence)
 
     def delete_sample(self, feature: int) -> None:
         with self._step(tr("Delete a sample")):
@@ -110,17 +136,17 @@ class SampleLayer(QObject):
         if new == old:
             return
         with self._step(tr("Recolour a class") if new.name == old.name else tr("Rename a class")):
-            self._label(self._members(old), new, rename=new.name != old.name)
+            self._label(self.members(old), new, rename=new.name != old.name)
             self._restyle([new if entry == old else entry for entry in self.classes])
 
     def merge_class(self, old: SampleClass, into: SampleClass) -> None:
         with self._step(tr("Merge classes")):
-            self._label(self._members(old), into)
+            self._label(self.members(old), into)
             self._restyle([entry for entry in self.classes if entry != old])
 
     def delete_class(self, old: SampleClass) -> None:
         with self._step(tr("Delete a class")):
-            for feature in self._members(old):
+            for feature in self.members(old):
                 self._check(self.layer.deleteFeature(feature))
             self._restyle([entry for entry in self.classes if entry != old])
 
@@ -145,6 +171,7 @@ class SampleLayer(QObject):
             yield
         except BaseException:
             self.layer.destroyEditCommand()
+            self._refresh()  # Now: a later change would take the refusal off the screen.
             raise
         self.layer.endEditCommand()
         self.layer.triggerRepaint()
@@ -158,9 +185,20 @@ class SampleLayer(QObject):
                 )
             )
 
-    def _members(self, entry: SampleClass) -> list[int]:
-        self._read()
-        return [feature for feature, key in self.keys.items() if key == entry.key]
+    def _mark(self, features: Sequence[int], evidence: str) -> None:
+        for index, value in self._evidence(evidence).items():
+            for feature in features:
+                self._check(self.layer.changeAttributeValue(feature, index, value))
+
+    def _evidence(self, evidence: str) -> dict[int, str]:
+        """The attribute that says so. A layer without the field gains it with its first drawn sample."""
+        if self.layer.fields().lookupField(EVIDENCE_FIELD) < 0:
+            if evidence != DRAWN:
+                return {}
+            self._check(self.layer.addAttribute(new_field(EVIDENCE_FIELD)))
+        index = self.layer.fields().lookupField(EVIDENCE_FIELD)
+        check_evidence_field(self.layer, index)
+        return {index: evidence}
 
     def _label(self, features: Sequence[int], entry: SampleClass, rename: bool = True) -> None:
         attributes = self._attributes(entry)
@@ -226,12 +264,15 @@ class SampleLayer(QObject):
         fields = self.layer.fields()
         index, colour_index = fields.lookupField(self.field), fields.lookupField(COLOUR_FIELD)
         request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
-        self.keys, self.spellings = {}, defaultdict(set)
+        evidence_index = fields.lookupField(EVIDENCE_FIELD)
+        self.keys, self.drawn, self.spellings = {}, set(), defaultdict(set)
         stored: dict[str, SampleClass] = {}
         for feature in self.layer.getFeatures(request) if index >= 0 else ():
             name = label_of(feature[index])
             key = self.keys[feature.id()] = label_key(name)
             self.spellings[key].add(str(feature[index]) if key else "")
+            if evidence_index >= 0 and evidence_of(feature[evidence_index]) == DRAWN:
+                self.drawn.add(feature.id())
             if key and key not in stored:
                 stored[key] = SampleClass(name, str(feature[colour_index]) if colour_index >= 0 else "")
         self.classes = styled_classes(self.layer, self.field)

@@ -1,0 +1,72 @@
+"""The preview follows the edits, and messages go with their causes."""
+
+import numpy as np
+import pytest
+from qgis.core import QgsPointXY
+from qgis.PyQt.QtTest import QTest
+
+from seabed_mapper.algorithms.geodata.rasters.grid import Window
+from seabed_mapper.algorithms.geodata.rasters.raster import Raster
+from seabed_mapper.algorithms.learning.digitising import preview, view_features
+from seabed_mapper.algorithms.learning.digitising.view_features import ViewFeatures
+from seabed_mapper.ui.training.canvas.preview_layer import preview_layer
+from support.desktop.gestures import typing
+from support.files import write_raster
+from support.training_bench import HOLE, ROCK, SAND, at
+
+
+def previewed(cell):
+    layer = preview_layer()
+    code = layer.dataProvider().sample(QgsPointXY(*at(*cell)), 1)[0]
+    return next(entry.label for entry in layer.renderer().classes() if entry.value == code)
+
+
+def test_it_follows_edits_and_computes_the_features_of_a_view_once(bench, monkeypatch):
+    computed, compute = [], ViewFeatures._compute
+    monkeypatch.setattr(ViewFeatures, "_compute", lambda *given: computed.append(given) or compute(*given))
+    monkeypatch.setattr(preview, "FIRST_CELLS", 2000)
+    bench.push(bench.dock.preview)
+    assert "two classes" in bench.dock.status.text() and bench.dock.status.font().bold()
+    bench.add("1", SAND)
+    bench.add("2", ROCK)
+    bench.settle()
+    assert not bench.dock.status.font().bold()
+    assert (previewed((33, 15)), previewed((33, 63))) == ("sand", "rock")
+    assert preview_layer().rasterUnitsPerPixelX() == 1
+    bench.class_command("rename", typing("reef"))
+    bench.settle()
+    assert previewed((33, 63)) == "reef"
+    bench.tool("undo")
+    bench.canvas.zoomByFactor(0.8)
+    bench.settle()
+    assert previewed((33, 63)) == "rock" and len(computed) == 1
+    assert [layer.name() for layer in bench.project.layerTreeRoot().checkedLayers()] == [
+        "samples",
+        "Preview (not validated)",
+        "depth",
+    ]
+    bench.push(bench.dock.full_button)
+    assert preview_layer() not in bench.project.layerTreeRoot().checkedLayers()
+
+
+def test_a_refusal_goes_with_the_next_change(bench):
+    bench.add("1", [HOLE])
+    assert bench.dock.status.font().bold()
+    QTest.keyClick(bench.canvas, "2")
+    assert not bench.dock.status.font().bold() and "no data" not in bench.dock.status.text()
+
+
+@pytest.mark.parametrize("step", [1, 2, 4])
+def test_the_cells_in_view_are_those_of_the_raster(tmp_path, run, monkeypatch, step):
+    values = np.arange(70 * 90, dtype=np.float32).reshape(70, 90)
+    values[:40, :35] = np.nan
+    source, view = Raster(write_raster(tmp_path / "cells.tif", values)), Window(20, 12, 44, 60)
+    with_data = int((~np.isnan(values[20:64, 12:72])).sum())
+    monkeypatch.setattr(view_features, "TILE", 32)
+    monkeypatch.setattr(view_features, "MOST_VALUES", -(-with_data // step**2))
+    features = ViewFeatures(source, source)
+    features.cells(source.grid.window, run)  # Coarser, so it must not be reused.
+    cells = features.cells(view, run)
+    expected = values[20:64:step, 12:72:step]
+    assert cells.step == step and sorted(cells.values[0]) == sorted(expected[~np.isnan(expected)])
+    assert (cells.values[0] == values[cells.rows, cells.cols]).all()

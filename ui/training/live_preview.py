@@ -1,0 +1,148 @@
+"""The preview, which follows the samples and the view for as long as it is switched on."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Callable
+
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QPushButton
+
+from ...algorithms.errors import SeabedError
+from ...algorithms.learning.digitising.preview import Previewer, Shown
+from ...algorithms.run import Run
+from ...algorithms.toolbox.base.translation import tr
+from ..icons import icon
+from .canvas.preview_layer import FILE, hide_preview, show_preview
+from .session import LatestTask, Session
+
+AFTER_A_PAN_MS = 150
+PROBLEM = "preview"
+METHODS = {
+    "random_forest": tr("The preview is a small random forest. Add samples where it is wrong."),
+    "minimum_distance": tr(
+        "The preview takes the nearest class mean, which is rough. For a random forest, install scikit-learn "
+        "under Raster ▸ Seabed Mapper ▸ Setup."
+    ),
+}
+
+
+class LivePreview(QPushButton):
+    def __init__(self, session: Session) -> None:
+        super().__init__(icon("mActionShowAllLayers"), tr("Preview"))
+        self.session, self.working = session, LatestTask()
+        self.previewer: Previewer | None = None
+        self.asked: object = None  # All that the latest preview depends on.
+        self.introduced = False
+        self.withdrawn = False  # By a problem. A preview that the user has unticked stays so.
+        self.setCheckable(True)
+        self.setToolTip(tr("Classify what the map shows, and again after each edit"))
+        self.timer = QTimer(self)
+        self.timer.setSingleShot(True)
+        self.timer.timeout.connect(self._update)
+        self.toggled.connect(self._switch)
+        session.changed.connect(self._update_now)
+        session.canvas.extentsChanged.connect(self._update_soon)
+
+    @property
+    def busy(self) -> bool:
+        return self.timer.isActive() or self.working.task is not None
+
+    def shut_down(self) -> None:
+        self.stop()
+        self.session.canvas.extentsChanged.disconnect(self._update_soon)
+
+    def stop(self) -> None:
+        """Switches it off, and leaves the last preview on the map."""
+        self.blockSignals(True)
+        self.setChecked(False)
+        self.blockSignals(False)
+        self.timer.stop()
+        self._rest()
+        self.previewer, self.introduced = None, False  # Its features may take much memory.
+        self.session.set_problem(PROBLEM)
+
+    def _switch(self, on: bool) -> None:
+        if on:
+            self._update()
+        else:
+            self.stop()
+            hide_preview()
+            self.session.said.emit("", False)
+
+    def _update_now(self) -> None:
+        if self.isChecked():
+            self.timer.start(0)
+
+    def _update_soon(self) -> None:
+        if self.isChecked():
+            self.timer.start(AFTER_A_PAN_MS)
+
+    def _update(self) -> None:
+        try:
+            self._start()
+        except SeabedError as error:
+            self._rest()
+            self._failed(str(error))
+
+    def _start(self) -> None:
+        session = self.session
+        if session.opening.task is not None:  # The session changes again when the raster is read.
+            self._rest()
+            session.set_problem(PROBLEM)
+            return
+        samples, placing = session.need_samples(), session.placing()
+        if len(samples.counts.keys() - {""}) < 2:
+            raise SeabedError(tr("A preview needs samples of two classes or more."))
+        if self.previewer is None or self.previewer.features is not placing.features:
+            self.previewer, self.asked = Previewer(placing.features), None
+        colours = {entry.key: entry.colour for entry in samples.classes}
+        asked = (samples.snapshot()[0], samples.field, placing.view(), colours)
+        if asked != self.asked:
+            self.asked = asked
+            self._work(partial(self.previewer.draw, *asked))
+            self.working.task.progressChanged.connect(self._show_progress)
+
+    def _work(self, draw: Callable[[Path, Run], Shown]) -> None:
+        """Each task has a folder of its own, since one that was cancelled may still be writing."""
+
+        def work(run: Run) -> tuple[Shown, TemporaryDirectory[str]]:
+            folder = TemporaryDirectory(prefix="seabed_")
+            return draw(Path(folder.name) / FILE, run), folder
+
+        def done(outcome: tuple[Shown, TemporaryDirectory[str]]) -> None:
+            with outcome[1] as folder:
+                self._show(outcome[0], Path(folder) / FILE)
+
+        self.working.start(tr("Previewing the map"), work, done, self._failed)
+
+    def _show(self, shown: Shown, path: Path) -> None:
+        self._show_state()
+        self.session.set_problem(PROBLEM)
+        show_preview(path, tick=not self.introduced or self.withdrawn)
+        self.withdrawn = False
+        if not self.introduced:
+            self.introduced = True
+            self.session.said.emit(METHODS[shown.fitted.method], False)
+        if shown.step > shown.finest and self.previewer is not None:
+            self._work(partial(self.previewer.refine, shown))
+
+    def _failed(self, message: str) -> None:
+        self._show_state()
+        self.session.set_problem(PROBLEM, message)
+        self.withdrawn = True
+        hide_preview()  # It no longer follows from the samples.
+
+    def _show_progress(self, percent: float) -> None:
+        if self.working.task is not None and 0 < percent < 100:
+            self.setText(tr("Preview ({:.0f}%)").format(percent))
+
+    def _show_state(self) -> None:
+        self.setText(tr("Preview is on") if self.isChecked() else tr("Preview"))
+
+    def _rest(self) -> None:
+        self.working.cancel()
+        self.asked = None
+        self._show_state()
