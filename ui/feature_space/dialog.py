@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import os
 from functools import partial
-from html import escape
 from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsProcessingUtils, QgsProject, QgsRasterLayer
-from qgis.gui import QgsApplicationExitBlockerInterface, QgsFileWidget, QgsMessageBar
+from qgis.gui import QgsApplicationExitBlockerInterface, QgsFileWidget
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtWidgets import (
     QComboBox,
@@ -30,12 +29,15 @@ from ...algorithms.geodata.stored.box_table import read_boxes, write_boxes
 from ...algorithms.methods.classes.boxes import BoxSet
 from ...algorithms.run import Run
 from ...algorithms.toolbox.base.parameters import TABLE_FILES
+from ...algorithms.toolbox.base.placing import place_map
 from ...algorithms.toolbox.base.translation import tr
 from ...algorithms.toolbox.classify.box_classify import OVERLAPS
 from ...algorithms.workflows.classify.box_classify import BoxShares, box_classify
+from ..survey_layers import doubt_of_field
 from ..tasks import start_task
 from .draft import Draft, History
 from .editor import BoxEditor, row_of
+from .notice import SUCCESS, Notice
 from .sources import SourcePanel
 
 Answer = QMessageBox.StandardButton
@@ -47,7 +49,7 @@ class FeatureSpaceDialog(QDialog):
         self.iface, self.table_path, self.map_layer_id = iface, "", ""
         self.task: Any = None
         self._exit_blocker: Any = None
-        self.messages, self.editor = QgsMessageBar(), BoxEditor()
+        self.messages, self.refusal, self.editor = Notice(), Notice(), BoxEditor()
         self.sources = SourcePanel(iface and iface.activeLayer())
         self.overlap, self.output = QComboBox(), QgsFileWidget()
         for key, name in OVERLAPS.items():
@@ -62,9 +64,10 @@ class FeatureSpaceDialog(QDialog):
             for name in (tr("Open boxes…"), tr("Save boxes…"), tr("Stop"))
         )
         layout = QVBoxLayout(self)
-        layout.addWidget(self.messages)
         layout.addWidget(self.sources)
+        layout.addWidget(self.messages)
         layout.addWidget(self.editor, 1)
+        layout.addWidget(self.refusal)
         run = row_of(QLabel(tr("Where classes overlap")), self.overlap, QLabel(tr("Class map")), self.output)
         run.addWidget(self.classify)
         layout.addLayout(run)
@@ -73,6 +76,7 @@ class FeatureSpaceDialog(QDialog):
             button.setAutoDefault(False)  # Enter ends the typing of a limit, and nothing more.
         buttons.rejected.connect(self.reject)
         self.sources.load.clicked.connect(self._load)
+        self.sources.class_field.fieldChanged.connect(self._check_field)
         self.open_table.clicked.connect(self._open)
         self.save_table.clicked.connect(self._save)
         self.classify.clicked.connect(self._classify)
@@ -125,12 +129,17 @@ class FeatureSpaceDialog(QDialog):
                 self._exit_blocker = None
             super().reject()
 
+    def _check_field(self, field: str) -> None:
+        doubt = doubt_of_field(self.sources.truth.currentLayer(), field)
+        self.refusal.say([doubt] if doubt else [])
+
     def _load(self) -> None:
         try:
-            read = partial(self.sources.request().read, self.editor.limit_rule)
+            request = self.sources.request()
         except SeabedError as error:
             self._warn(str(error))
             return
+        read = partial(request.read, self.editor.limit_rule)
         if not (self.unsaved or self.table_path):
             self._start(tr("Reading the feature space"), read, self._show)
             return
@@ -140,6 +149,8 @@ class FeatureSpaceDialog(QDialog):
         )
         if answer == Answer.Yes:
             boxes = self.editor.draft.boxes
+            kept = [band for band, name in enumerate(boxes.bands) if name not in request.unticked]
+            boxes = boxes.select(kept) if kept else boxes
             self._start(
                 tr("Reading the feature space"), lambda run: read(run).with_table(boxes, run), self._keep
             )
@@ -217,24 +228,29 @@ class FeatureSpaceDialog(QDialog):
         earlier = project.mapLayer(self.map_layer_id)
         if earlier is not None and earlier.source().startswith(temporary):
             project.removeMapLayer(self.map_layer_id)
-        layer = QgsRasterLayer(path, tr("Box classes") if path.startswith(temporary) else Path(path).stem)
-        project.addMapLayer(layer)
+        layer = QgsRasterLayer(
+            path, tr("Box classes (temporary)") if path.startswith(temporary) else Path(path).stem
+        )
+        project.addMapLayer(layer, False)
+        place_map(layer)
         self.map_layer_id = layer.id()
-        text = tr("{:.1%} of the cells are unclassified, and {:.1%} lie in several classes.")
-        self.messages.pushSuccess(tr("Map added"), text.format(*shares))
+        text = tr(
+            "The map is added. {:.1%} of its cells are unclassified, and {:.1%} lie in several classes."
+        )
+        self.messages.say([text.format(*shares)], SUCCESS)
 
     def _start(self, description: str, work: Callable[[Run], Any], show: Callable[[Any], None]) -> None:
         def done(outcome: tuple[Any, list[str]]) -> None:
             self._end_task()
             show(outcome[0])
-            for warning in outcome[1]:
-                self._warn(warning)
+            if outcome[1]:
+                self.messages.say([*self.messages.text().splitlines(), *outcome[1]])
 
         def failed(message: str) -> None:
             self._end_task()
             self._warn(message)
 
-        self.messages.clearWidgets()
+        self.messages.say([])
         self.progress.setValue(0)
         self.task = start_task(description, lambda run: (work(run), run.warnings), done, failed)
         self.task.progressChanged.connect(self._show_progress)
@@ -252,9 +268,11 @@ class FeatureSpaceDialog(QDialog):
             self.task.cancel()
 
     def _warn(self, message: str) -> None:
-        self.messages.pushWarning("", escape(message))
+        """It stays until the next change."""
+        self.refusal.say([message])
 
     def _refresh(self) -> None:
+        self.refusal.say([])
         idle, started = self.task is None, self.editor.history is not None
         has_boxes = started and bool(self.editor.draft.boxes.boxes)
         # Edits made while data loads would be lost when it arrives.

@@ -87,6 +87,9 @@ class BoxEditor(QWidget):
         self.undo.setShortcuts(QKeySequence.StandardKey.Undo)
         self.redo.setShortcuts(QKeySequence.StandardKey.Redo)
         self.zoom = self._action(tr("Zoom to all"), "mActionZoomFullExtent", self._show_bands)
+        self.zoom_in = self._action(
+            tr("Zoom to boxes"), "mActionZoomToSelected", partial(self._show_bands, False)
+        )
         self.merge = self._button(
             tr("Merge"), tr("Join the selected classes. Ctrl+click selects several."), Draft.merged
         )
@@ -227,8 +230,8 @@ class BoxEditor(QWidget):
                 self.draft.with_class(code, replace(self.draft.legend.by_code(code), colour=colour.name()))
             )
 
-    def _show_bands(self) -> None:
-        self.plot.show_bands(self.across.currentIndex(), self.up.currentIndex())
+    def _show_bands(self, with_image: bool = True) -> None:
+        self.plot.show_bands(self.across.currentIndex(), self.up.currentIndex(), with_image)
 
     def _refresh(self, codes: Sequence[int]) -> None:
         """Shows the present draft with these classes selected, and a box of theirs if there is one class."""
@@ -251,6 +254,7 @@ class BoxEditor(QWidget):
             (self.tools[LEAVE_OUT], len(draft.used) > 0),
             (self.rule, len(draft.used) > 0),
             (self.delete, self.selected is not None),
+            (self.zoom_in, draft.scene is not None and bool(draft.boxes.boxes)),
             (self.undo, self.history.can_step(-1)),
             (self.redo, self.history.can_step(1)),
             (self.colour, len(codes) == 1),

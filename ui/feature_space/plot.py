@@ -65,14 +65,15 @@ class FeatureSpacePlot(QWidget):
         self.draft, self.selected = draft, selected
         self.update()
 
-    def show_bands(self, across: int, up: int) -> None:
-        """Zooms to everything in these bands."""
+    def show_bands(self, across: int, up: int, with_image: bool = True) -> None:
+        """Zooms to the boxes and samples in these bands, and to the image's values."""
         draft, axes = self.draft, []
+        scene = draft.scene if with_image else None
         for band in (across, up):
             marks = np.concatenate(
                 [draft.boxes.low[:, band], draft.boxes.high[:, band], draft.samples.values[:, band]]
             )
-            axes.append(Axis(band, *view_range(marks, draft.scene and draft.scene.values[:, band])))
+            axes.append(Axis(band, *view_range(marks, None if scene is None else scene.values[:, band])))
         self._look_at(View(*axes))
 
     def paintEvent(self, _event: Any) -> None:

@@ -16,7 +16,7 @@ from ...geodata.references import FilePath, LayerInput, RasterInput
 from ...geodata.stored.box_table import write_boxes
 from ...geodata.tables.reader import checked
 from ...geodata.vectors.layers import as_table, read_layer
-from ...geodata.vectors.samples import UNLABELLED, SetAside, read_labels, read_samples
+from ...geodata.vectors.samples import ON_NODATA, UNLABELLED, SetAside, read_labels, read_samples
 from ...limits import check_choice, check_range
 from ...methods.classes.boxes import BoxSet
 from ...methods.classes.signatures import LIMITS, LimitRule, Signatures
@@ -26,6 +26,7 @@ from ...reports.parts.samples import add_samples
 from ...run import Run
 
 FEW_SAMPLES = 5
+NAMED_BANDS = 5
 NO_VALUE = "without a value in every field"
 
 
@@ -84,9 +85,28 @@ def check_table_name(path: Path) -> None:
 def sampled_signatures(
     truth: LayerInput, class_field: str | None, source: Source, run: Run, seed: int = 0
 ) -> tuple[Signatures, Sequence[SetAside]]:
-    found, values = read_samples(truth, class_field, source, run, seed=seed, complete=True)
+    """A box needs every band, so a sample that lacks one is set aside, and the band is named."""
+    found, values = read_samples(truth, class_field, source, run, seed=seed)
+    missing = np.isnan(values)
+    incomplete = missing.any(axis=1)
+    if incomplete.all():
+        raise SeabedError(f"No sample has a value in every band. {_band_costs(source.names, missing)}")
+    if incomplete.any():
+        kept = (
+            f"{(~incomplete).sum():,} of the {len(found):,} samples have a value in every band, and are used."
+        )
+        run.warn(f"{kept} {_band_costs(source.names, missing)}")
+    found, values = found.without(incomplete, ON_NODATA), values[~incomplete]
     samples = Signatures(source.names, source.dtypes, found.legend, found.codes, values.astype(np.float64))
     return samples, found.set_aside
+
+
+def _band_costs(names: Sequence[str], missing: np.ndarray) -> str:
+    lost = missing.sum(axis=0)
+    worst = [band for band in np.argsort(-lost, kind="stable") if lost[band]]
+    listed = ", ".join(f"“{names[band]}” at {lost[band]:,}" for band in worst[:NAMED_BANDS])
+    more = f", and {len(worst) - NAMED_BANDS} more bands" * (len(worst) > NAMED_BANDS)
+    return f"Values are missing in {listed}{more}. Leave a band out to keep its samples."
 
 
 def tabled_signatures(

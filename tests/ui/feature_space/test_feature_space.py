@@ -81,7 +81,7 @@ class User:
 
     @property
     def messages(self):
-        return " ".join(item.text() for item in self.dialog.messages.items())
+        return self.dialog.messages.text() + self.dialog.refusal.text()
 
 
 def add(layer):
@@ -230,7 +230,7 @@ def test_typing_names_codes_and_limits(caicos):
         (classes, (row, 0), "lobophora", "name of its own"),
         (classes, (row, 1), "1", "code of its own"),
         (limits, (1, 1), "9", "above the maximum"),
-        (limits, (1, 1), "<i>", "“&lt;i&gt;” is not a number"),
+        (limits, (1, 1), "<i>", "“<i>” is not a number"),
     ):
         shown = table.item(*cell).text()
         caicos.type(table, *cell, text)
@@ -239,6 +239,7 @@ def test_typing_names_codes_and_limits(caicos):
         )
     caicos.drag((caicos.plot.view.x.high - 0.02, 6.4), (7.3, 6.4))  # The open side lies along the frame.
     assert caicos.limits("<b>Sand")[0][1] == pytest.approx(7.3, abs=PIXEL)
+    assert not caicos.messages
 
 
 def test_the_map_is_the_algorithms_and_replaces_the_last_trial(survey, process, tmp_path):
@@ -251,7 +252,7 @@ def test_the_map_is_the_algorithms_and_replaces_the_last_trial(survey, process, 
     survey.push(survey.editor.move_up)
     survey.dialog.overlap.setCurrentText("first listed")
     survey.push(survey.dialog.classify)
-    (layer,) = QgsProject.instance().mapLayersByName("Box classes")
+    (layer,) = QgsProject.instance().mapLayersByName("Box classes (temporary)")
     assert [entry.label for entry in layer.renderer().classes()] == ["a", "Class 3", "b", "Unclassified"]
     codes = read_band(layer.source())
     assert [codes[4, 4], codes[7, 7], codes[10, 10], codes[15, 15], codes[0, 19]] == [1, 3, 3, 2, 0]
@@ -261,6 +262,47 @@ def test_the_map_is_the_algorithms_and_replaces_the_last_trial(survey, process, 
         "boxclassify", FEATURES=[tmp_path / "image.tif"], BOXES=tmp_path / "boxes.csv", OVERLAP=2
     )
     np.testing.assert_equal(codes, read_band(result["OUTPUT"]))
+
+
+def test_bookkeeping_is_left_out_and_a_band_that_costs_samples_is_named(user, tmp_path):
+    rows, cols = np.indices((20, 20), np.float32)
+    flags, sonar = np.where(rows + cols == 0, 1, np.nan), np.where(rows < 8, cols, np.nan)
+    depth = write_raster(tmp_path / "depth.tif", [-10 - rows, flags], names=["Depth", "Depth Interpolated"])
+    for path in (depth, write_raster(tmp_path / "sonar.tif", sonar)):
+        add(QgsRasterLayer(str(path), path.stem))
+    truth = write_points(tmp_path / "truth.geojson", [(0, 0), (4, 4), (6, 6), (10, 10), (19, 19)], "aabbb")
+    sources = user.dialog.sources
+    sources.rasters.setCheckedItems(["depth", "sonar"])
+    sources.truth.setLayer(add(QgsVectorLayer(str(truth), "truth")))
+    assert sources.bands.checkedItems() == ["Depth", "sonar"] and sources.bands.count() == 2
+    user.push(sources.load)
+    assert "3 of the 5 samples" in user.messages and "missing in “sonar” at 2." in user.messages
+    assert user.limits("b") == [(-16, -16, 6, 6)]
+
+    sources.bands.toggleItemCheckState(1)
+    user.push(sources.load)
+    assert user.limits("b") == [(-29, -16)] and not user.messages
+    user.push(user.dialog.classify)
+    (layer,) = QgsProject.instance().mapLayersByName("Box classes (temporary)")
+    assert read_band(layer.source())[:, 3].tolist() == [1] * 5 + [0] + [2] * 14
+
+
+def test_a_field_of_ids_draws_a_warning(caicos):
+    sources = caicos.dialog.sources
+    proposed = sources.class_field.currentField()
+    sources.class_field.setField(sources.truth.currentLayer().fields().names()[0])
+    assert "differs for every feature" in caicos.messages
+    sources.class_field.setField(proposed)
+    assert not caicos.messages
+
+
+def test_edited_boxes_outlast_an_unticked_band(survey):
+    survey.drag((4, 2), (7, 2))
+    survey.dialog.sources.bands.toggleItemCheckState(1)
+    survey.will_answer(Answer.Yes)
+    survey.push(survey.dialog.sources.load)
+    assert survey.editor.draft.boxes.bands == ("x", "sum")
+    assert survey.limits("a") == [pytest.approx((0, 7, 0, 8), abs=0.1)]
 
 
 def test_a_map_is_kept_in_a_file(survey, tmp_path):
@@ -295,7 +337,7 @@ def test_a_table_first_and_then_one_band_without_samples(user, tmp_path):
     user.will_answer(Answer.Yes)
     user.push(user.dialog.sources.load)
     user.push(user.dialog.classify)
-    (layer,) = QgsProject.instance().mapLayersByName("Box classes")
+    (layer,) = QgsProject.instance().mapLayersByName("Box classes (temporary)")
     assert read_band(layer.source()).tolist() == [[0, 1, 0, 2]] and user.dialog.unsaved
     for name in ("deep", "shallow"):
         user.select(name)
