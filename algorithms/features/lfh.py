@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..geodata.rasters.grid import Window
-from ..geodata.rasters.inputs import open_raster
+from ..geodata.rasters.inputs import open_surface
 from ..geodata.rasters.source import Source, Windowed, check_fits
 from ..geodata.references import RasterInput
 from ..limits import check_choice
@@ -60,10 +60,7 @@ def _band_names(settings: LfhSettings) -> list[str]:
 
 
 def with_ranges(surface: Source, settings: LfhSettings, run: Run) -> LfhSettings:
-    """The settings with ranges from this surface, unless they have some already.
-
-    For tools whose users cannot give ranges, so spikes must not be allowed to set them.
-    """
+    """The settings with ranges from this surface, unless they have some already."""
     if settings.ranges:
         return settings
     return replace(
@@ -75,7 +72,7 @@ def open_histograms(
     input: RasterInput, band: int, settings: LfhSettings, mode: str, run: Run
 ) -> LfhSource | LfhBlockSource:
     check_choice("mode", mode, MODES)
-    surface = open_raster(input, run, band)
+    surface = open_surface(input, run, band)
     check_fits(surface, max(settings.block_size, 2 * settings.radius + 1))
     run.info(
         f"A block is {settings.block_size} cells, or {settings.block_size * surface.grid.cell_metres:,.4g} m, across."

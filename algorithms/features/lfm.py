@@ -29,14 +29,14 @@ def sample_maps(surface: Source, radius: int, run: Run) -> np.ndarray:
 
 
 def find_ranges(surface: Source, radius: int, run: Run) -> tuple[float, ...]:
-    """The 99th percentile of each map, for a tool that has RANGES. Warns when spikes have set them."""
+    """For a tool that has RANGES: the 99th percentile of each map, unless spikes would set that."""
     sample = sample_maps(surface, radius, run)
-    ranges, better = default_ranges(sample, surface.dtype), spike_proof_ranges(sample, surface.dtype)
+    plain, ranges = default_ranges(sample, surface.dtype), spike_proof_ranges(sample, surface.dtype)
     run.info(f"The ranges of lfm0 to lfm3 in this survey (RANGES) are {_typed(ranges)}.")
-    if better != ranges:
-        run.warn(
-            f"A few very rough cells of “{surface.label}”, perhaps bad soundings, have set the ranges so high "
-            f"that most of the seabed looks smooth. To bring out its texture, give RANGES as {_typed(better)}."
+    if ranges != plain:
+        run.info(
+            f"A few very rough cells of “{surface.label}”, perhaps bad soundings, were kept from setting them. "
+            f"To tell such cells apart instead, give RANGES as {_typed(plain)}."
         )
     return ranges
 

@@ -12,13 +12,15 @@ from scipy.sparse.csgraph import connected_components
 # Splitting one bell-shaped mode explains 64% of its variance, and a flat histogram 75%.
 TWO_MODES = 0.78
 LAND_OVER_WATER = 2.5  # The least ratio of their brightness that a second search accepts.
-FEW_VALUES = 100
+ONE_MODE = 0.7
+WATER_SPREAD = 5  # Standard deviations of the logarithm, beyond which a cell is no water.
 
 
 class Split(NamedTuple):
     threshold: float
     explained: float  # The share of the variance that lies between the two sides.
     contrast: float  # The ratio of their geometric means.
+    scarce_land: bool = False  # Land is a bright tail of the histogram, too small to be a mode.
 
 
 def water_threshold(values: np.ndarray) -> Split | None:
@@ -38,19 +40,33 @@ def water_threshold(values: np.ndarray) -> Split | None:
     if best is None:
         return None
     threshold = np.floor(best.threshold) if (values == np.rint(values)).all() else best.threshold
-    return Split(float(threshold), best.explained if best.threshold > noise else 0.0, best.contrast)
+    return best._replace(threshold=float(threshold))
 
 
 def _search(values: np.ndarray, noise: float) -> Split | None:
     """Where land or water is scarce, Otsu's method cuts the larger mode in two, and both lie on one side of that."""
-    first = split = _otsu(values)
+    first = _otsu(values)
     if first is None or (first.explained >= TWO_MODES and first.threshold > noise):
         return first
-    found = [_otsu(values[values <= first.threshold])]
-    while split and len(values := values[values > split.threshold]) >= FEW_VALUES:
-        found.append(split := _otsu(values))
-    clear = [split for split in found if split and _is_clear(split, noise)]
-    return max(clear, key=lambda split: split.contrast) if clear else first
+    darker = _otsu(values[values <= first.threshold])
+    if darker and _is_clear(darker, noise):
+        return darker
+    first = first if first.threshold > noise else first._replace(explained=0.0)
+    tail = _bright_tail(values, noise)
+    if tail is not None:
+        return first._replace(threshold=tail, scarce_land=True)
+    return first._replace(threshold=float(values.max())) if first.explained < ONE_MODE else first
+
+
+def _bright_tail(values: np.ndarray, noise: float) -> float | None:
+    """Halfway, on a log scale, from the usual water to the brightest land. None if nothing outshines the water."""
+    water, upper = np.percentile(values, [50, 75])
+    limit = max(water * (upper / water) ** (WATER_SPREAD / 0.6745), 2 * water, 3 * noise)
+    bright = values[values > limit]
+    land = np.percentile(bright, 98) if bright.size else 0
+    if land < max(LAND_OVER_WATER * water, 1.25 * limit):
+        return None
+    return float(max(limit, np.sqrt(water * land)))
 
 
 def _is_clear(split: Split, noise: float) -> bool:

@@ -17,7 +17,8 @@ class LocalFourierPicture(SeabedAlgorithm):
         "finest relief (lfm3). Flat ground is black, and ground that is rough in every way is white."
     )
     advice = tr(
-        "Each colour is full at its range, by default the survey's 99th percentile. Smaller ranges bring out "
+        "Each colour is full at its range, by default the survey's 99th percentile, or less if spikes set that. "
+        "Smaller ranges bring out "
         "faint relief. Give the same ranges to compare surveys; the first of four, for depth, is not used."
     )
     next_steps = tr("Pick a point in each texture that you can see, and give them to “LFH prototypes”.")

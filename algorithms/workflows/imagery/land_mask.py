@@ -18,7 +18,7 @@ from ...geodata.rasters.raster import Raster
 from ...geodata.rasters.source import Masked, Source
 from ...geodata.references import FilePath, LayerInput, RasterInput
 from ...geodata.stored.class_map import ClassMapWriter
-from ...geodata.tiling.passes import fixed_sample
+from ...geodata.tiling.passes import band_statistics, fixed_sample
 from ...geodata.tiling.tiles import map_tiles
 from ...methods.classes.legend import NO_CLASS, Legend, MapClass
 from ...methods.imagery.water import TWO_MODES, Bodies, find_bodies, find_sea, label_water, water_threshold
@@ -75,7 +75,7 @@ def _find_threshold(infrared: Source, water: LayerInput | None, run: Run) -> flo
     if water is not None:
         largest = float(str(infrared.dtype(polygon_values(infrared, water, "water", run.part(0.6, 1)).max())))
         run.info(f"The threshold is {largest:g}, the largest value in the water polygons.")
-        if split and split.explained >= TWO_MODES:
+        if split and (split.scarce_land or split.explained >= TWO_MODES):
             ours, automatic = (np.mean(values > infrared.dtype(t)) for t in (largest, split.threshold))
             if abs(ours - automatic) > 0.03:
                 run.warn(
@@ -89,12 +89,21 @@ def _find_threshold(infrared: Source, water: LayerInput | None, run: Run) -> flo
             f"The band “{infrared.names[0]}” has no range of positive values to find a threshold in. "
             "Choose an infrared band, or give the threshold."
         )
+    if split.scarce_land:
+        run.info(f"The threshold is {split.threshold:g}: land is scarce, so it is set far above the water.")
+        return split.threshold
+    if (values <= split.threshold).all():
+        run.warn(
+            f"The band “{infrared.names[0]}” does not have two modes, and no cell stands out as land. An image "
+            "with no land needs no mask. If there is land, choose an infrared band, or give a threshold."
+        )
+        return band_statistics(infrared, run.part(0.6, 1)).maximum
     run.info(f"The threshold is {split.threshold:g}, by Otsu's method on the logarithm of the band.")
     if split.explained < TWO_MODES:
         run.warn(
             f"The band “{infrared.names[0]}” does not have two modes, a dark one for water and a bright one for "
             "land, so the threshold may cut through the water. Choose an infrared band, or give a threshold or "
-            "water polygons. An image with no land needs no mask."
+            "water polygons."
         )
     return split.threshold
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...features.lfm import LfmSource
 from ...geodata.outputs.geotiff import write_features
 from ...geodata.outputs.staging import Outputs
-from ...geodata.rasters.inputs import open_raster
+from ...geodata.rasters.inputs import open_surface
 from ...geodata.rasters.source import check_fits
 from ...geodata.references import FilePath, RasterInput
 from ...run import Run
@@ -18,6 +18,6 @@ def lfm(
     run = run or Run()
     with Outputs(input) as outputs:
         path = outputs.raster(output)
-        source = LfmSource(open_raster(input, run, band), radius)
+        source = LfmSource(open_surface(input, run, band), radius)
         check_fits(source, 2 * source.halo + 1)
         write_features(source, path, run)

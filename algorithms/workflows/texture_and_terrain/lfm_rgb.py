@@ -12,7 +12,7 @@ from ...geodata.outputs.geotiff import GeoTiffWriter
 from ...geodata.outputs.staging import Outputs
 from ...geodata.outputs.styles import write_rgb_style
 from ...geodata.rasters.grid import Window
-from ...geodata.rasters.inputs import open_raster
+from ...geodata.rasters.inputs import open_surface
 from ...geodata.rasters.source import check_fits
 from ...geodata.references import FilePath, RasterInput
 from ...geodata.tiling.passes import no_data_error
@@ -36,7 +36,7 @@ def lfm_rgb(
     settings = LfhSettings(radius, ranges=ranges, use_depth=False)
     with Outputs(input) as outputs:
         path = outputs.raster(output)
-        surface = open_raster(input, run, band)
+        surface = open_surface(input, run, band)
         check_fits(surface, 2 * settings.radius + 1)
         source = LfmSource(surface, radius)
         job = partial(_colours, source, settings.ranges or find_ranges(surface, radius, run.part(0, 0.4)))

@@ -53,7 +53,17 @@ def test_a_border_of_zeros_is_not_taken_for_the_only_water():
     [lognormal(150, 0.3, 20_000), np.rint(lognormal(5, 0.15, 20_000)), np.log(lognormal(1, 0.003, 20_000))],
 )
 def test_open_water_has_one_mode(values):
-    assert water_threshold(values).explained < TWO_MODES
+    split = water_threshold(values)
+    assert split.explained < TWO_MODES and (values <= split.threshold).all()
+
+
+@pytest.mark.parametrize("offset", [0, 1000])
+@pytest.mark.parametrize("land", [10, 100, 500])
+def test_an_islet_among_bright_shallows(land, offset):
+    water = np.append(lognormal(185, 0.06, 40_000), lognormal(240, 0.2, 10_000)) + offset
+    values = np.append(water, lognormal(2500, 0.15, land) + offset)
+    threshold = water_threshold(values).threshold
+    assert (values > threshold).sum() == pytest.approx(land, abs=2)
 
 
 def test_the_attenuation_ratio_is_the_slope_of_the_major_axis():

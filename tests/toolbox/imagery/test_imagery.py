@@ -186,6 +186,11 @@ def test_sen2corals_values_on_lizard_island(process, lizard):
     assert [index[707, 512], index[667, 494]] == pytest.approx([2.256, 1.544], abs=5e-4)
 
 
+def test_the_islet_of_seribu_is_land_and_its_reef_flat_water(process, data):
+    land = read_band(process("landmask", INPUT=data / "seribu" / "image.tif", BAND=4)["OUTPUT"]) == 0
+    assert land[104:107, 122:125].all() and land.mean() < 0.01  # Besides the islet, there is surf.
+
+
 def test_lizard_island_from_raw_bands_to_a_smoothed_map(process, lizard, tmp_path):
     mask = process("landmask", INPUT=lizard["INPUT"], BAND=4, REMOVE_INLAND=True)["OUTPUT"]
     land = read_band(mask) == 0
