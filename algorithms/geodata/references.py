@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -23,6 +25,9 @@ class RasterFile:
     nodata: tuple[tuple[int, float, float], ...] = ()  # Further nodata, as (band, lowest, highest).
     nodata_off: tuple[int, ...] = ()  # The bands whose own nodata value counts as data.
     hidden_colours: tuple[tuple[tuple[int, float], ...], ...] = ()  # Each as (band, value) for all its bands.
+    classes: tuple[
+        tuple[int, int, str, str], ...
+    ] = ()  # As the layer shows them: (band, code, name, colour).
 
     def __fspath__(self) -> str:
         return self.path
@@ -45,23 +50,45 @@ class Layer:
     crs: str = ""
     path: str = ""  # The file that it came from, if any.
     lines: list[int] | None = None  # Each row's line, if that was a table.
+    typed: list[list[str]] | None = None  # Each row's cells as they were typed, likewise.
+    units: tuple[tuple[str, str], ...] = ()  # (field, unit), from a table's row of units.
+    table: str = ""  # Its name in the file, if that holds several.
 
     def __str__(self) -> str:
         return self.path or self.name
 
     def column(self, field: str) -> list[Any]:
+        index = self._index(field)
+        return [row[index] for row in self.rows]
+
+    def typed_column(self, field: str) -> list[str]:
+        index = self._index(field)
+        return [row[index] if index < len(row) else "" for row in self.typed or ()]
+
+    def _index(self, field: str) -> int:
         keys = [name.strip().casefold() for name in self.fields]
         if field.strip().casefold() not in keys:
             raise SeabedError(
                 f"“{self.name}” has no field “{field}”. Its fields are: {', '.join(self.fields)}."
             )
-        index = self.fields.index(field) if field in self.fields else keys.index(field.strip().casefold())
-        return [row[index] for row in self.rows]
+        return self.fields.index(field) if field in self.fields else keys.index(field.strip().casefold())
 
     def subset(self, indices: Sequence[int]) -> Layer:
         lines = self.lines and [self.lines[i] for i in indices]
         rows, geometries = [self.rows[i] for i in indices], [self.geometries[i] for i in indices]
-        return replace(self, rows=rows, geometries=geometries, lines=lines)
+        typed = self.typed and [self.typed[i] for i in indices]
+        return replace(self, rows=rows, geometries=geometries, lines=lines, typed=typed)
 
 
 LayerInput = Union[str, Path, Layer]
+
+
+def layer_address(uri: FilePath) -> tuple[str, str]:
+    """The file and the layer, if any, in a.gpkg|layername=b or in QGIS's ogr:dbname='a.gpkg' table="b"."""
+    text = os.fspath(uri)
+    database = re.match(r"""ogr:dbname='((?:\\.|[^'])*)'.*?\btable="((?:\\.|[^"])*)\"""", text)
+    if database:
+        file, name = (re.sub(r"""\\([\\'"])""", r"\1", part) for part in database.groups())
+        return file, name
+    named = re.search(r"\|layername=([^|]*)", text)
+    return (text.split("|")[0], named[1]) if named and not os.path.exists(text) else (text, "")

@@ -14,9 +14,10 @@ from typing import overload
 from ...errors import SeabedError
 from ..gdal_calls import STAGING_PREFIX
 from ..rasters.formats import Address, open_dataset
-from ..references import FilePath
+from ..references import FilePath, layer_address
+from .geopackage import NewLayer, add_layers, check_layer_name, contents, holds_others, own_layer_name
 
-SIDECAR_ENDINGS = (".aux.xml", ".ovr", ".msk", ".vat.dbf", "-wal", "-shm")
+SIDECAR_ENDINGS = (".aux.xml", ".ovr", ".msk", ".vat.dbf", ".vat.cpg", "-wal", "-shm")
 SIDECAR_SUFFIXES = {
     ".tif": (".qml", ".tfw"),
     ".tiff": (".qml", ".tfw"),
@@ -36,10 +37,14 @@ class Outputs:
     Ask for the paths first, so that a bad one is refused before the work starts. Each lies in a hidden
     folder beside its target, and whatever is written next to it moves with it. The arguments are the
     job's inputs (paths, objects with a `path`, lists of them, None), which no output may replace.
+
+    A target such as survey.gpkg|layername=grabs, or a GeoPackage that holds other layers, gets a layer added.
     """
 
     def __init__(self, *inputs: object) -> None:
         self._inputs = _files_of(inputs)
+        self._input_layers = _layers_of(inputs)
+        self._layers: dict[Path, list[NewLayer]] = {}
         self._staged: dict[Path, Path] = {}
         self._folders: list[Path] = []
 
@@ -50,24 +55,44 @@ class Outputs:
     def file(self, target: FilePath | None) -> Path | None:
         if target is None:
             return None
-        path = Path(os.path.realpath(target))
-        if any(_same_file(path, file) for file in self._inputs):
+        file_name, layer = layer_address(target)
+        path = Path(os.path.realpath(file_name))
+        if self._is_input(path, layer):
             raise SeabedError(f"The output “{target}” is also an input. Choose another name for it.")
-        if any(_same_file(path, other) for other in self._staged):
+        earlier = [
+            new.name.lower()
+            for other, news in self._layers.items()
+            if _same_file(path, other)
+            for new in news
+        ]
+        if any(_same_file(path, other) for other in self._staged) or (
+            earlier and layer.lower() in ("", *earlier)
+        ):
             raise SeabedError(f"Two outputs are both named “{target}”. Give each its own name.")
         if path.exists() and not path.is_file():
             raise SeabedError(f"The output “{target}” is not a file. Give a file name.")
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             folder = self._new_folder(path.parent)
+            layer = layer or (own_layer_name(path) if holds_others(path) else "")
         except OSError as error:
             raise SeabedError(
                 f"The folder “{path.parent}” cannot be written to ({error.strerror}). Choose another folder."
             ) from error
+        if layer:
+            check_layer_name(path, layer)
+            self._layers.setdefault(path, []).append(NewLayer(layer, folder / path.name))
+            return folder / path.name
         self._staged[path] = folder / path.name
         if path.exists():
             _move(path, path, path)  # Windows refuses this while the file is open.
         return self._staged[path]
+
+    def _is_input(self, path: Path, layer: str) -> bool:
+        if not any(_same_file(path, file) for file in self._inputs):
+            return False
+        read = [name.lower() for file, name in self._input_layers if _same_file(path, file)]
+        return not layer or layer.lower() in read or ("" in read and layer.lower() in contents(path))
 
     @overload
     def raster(self, target: FilePath) -> Path: ...
@@ -80,7 +105,8 @@ class Outputs:
 
     def scratch(self, name: str) -> Path:
         """A path for an intermediate file, on the first output's disk. It is always removed."""
-        return self._new_folder(next(iter(self._staged)).parent if self._staged else None) / name
+        first = next(iter([*self._staged, *self._layers]), None)
+        return self._new_folder(first and first.parent) / name
 
     def __enter__(self) -> Outputs:
         return self
@@ -115,6 +141,7 @@ class Outputs:
         return folder
 
     def _publish(self) -> None:
+        additions = self._build_new_packages()
         # A style that an input shares with an output, as survey.qml would, stays the input's.
         taken = {
             file for source in self._inputs for file in (source, source.with_suffix(".qml")) if file.exists()
@@ -129,14 +156,30 @@ class Outputs:
             backup = self._new_folder(target.parent)
             moves += [(file, backup / file.name, target) for file in own if file.exists()]
             moves += [(new[file], file, target) for file in own if file in new]
-        for done, move in enumerate(moves):
-            try:
+        done = []
+        try:
+            for move in moves:
                 _move(*move)
-            except SeabedError:
-                for origin, destination, _ in reversed(moves[:done]):
-                    with suppress(OSError):
-                        os.replace(destination, origin)
-                raise
+                done.append(move)
+            for target, layers in additions.items():
+                add_layers(target, layers)
+        except SeabedError:
+            for origin, destination, _ in reversed(done):
+                with suppress(OSError):
+                    os.replace(destination, origin)
+            raise
+
+    def _build_new_packages(self) -> dict[Path, list[NewLayer]]:
+        """A GeoPackage that is not there yet is staged like any file. Returns what the others are to gain."""
+        additions = {}
+        for target, wanted in self._layers.items():
+            layers = [layer for layer in wanted if layer.written.exists()]
+            if layers and target.exists():
+                additions[target] = layers
+            elif layers:
+                self._staged[target] = self._new_folder(target.parent) / target.name
+                add_layers(self._staged[target], layers)
+        return additions
 
 
 def _move(origin: Path, destination: Path, target: Path) -> None:
@@ -160,6 +203,18 @@ def _same_file(first: Path, second: Path) -> bool:
     if first.exists() and second.exists():
         return first.samefile(second)
     return os.path.normcase(first) == os.path.normcase(second)
+
+
+def _layers_of(inputs: Iterable[object]) -> list[tuple[Path, str]]:
+    """Each input's file, and the layer in it if that is known."""
+    layers = []
+    for item in inputs:
+        if isinstance(item, (list, tuple)):
+            layers += _layers_of(item)
+        elif uri := str(getattr(item, "path", item) or ""):
+            address = Address.parse(uri)
+            layers.append((Path(os.path.realpath(address.file)), getattr(item, "table", "") or address.grid))
+    return layers
 
 
 def _files_of(inputs: Iterable[object]) -> list[Path]:
