@@ -23,3 +23,12 @@ def metres_in(unit: str) -> float | None:
     words = " ".join(re.findall(r"[^\W_]+|/", unit.casefold()))
     datum = r"( (below|above|relative|to|from|msl|mllw|lat|navd|chart|cd)\w*\b.*)?"
     return next((size for name, size in _METRES.items() if re.fullmatch(f"({name}){datum}", words)), None)
+
+
+def unit_in_name(name: str) -> str:
+    """The unit in a column's name, such as "Depth (ft)", "d50_um" or "MeanPhi"; else empty."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+    if {"phi", "φ"} & set(words):
+        return "phi"
+    lone = len(words) == 1 and name.casefold() == words[0] and len(name) <= 2  # A column called just "m".
+    return "" if lone else next((word for word in reversed(words) if metres_in(word)), "")

@@ -19,7 +19,10 @@ _FAMILIAR = re.compile(
     r"lon|long|longitude|lat|latitude|easting|northing|x|y|z|depth|class|code|colou?r|habitat|label|name|id"
     r"|zone|site|station|value|ping|profile|beam"
 )
-_UNIT = re.compile(r"[(\[].*[)\]]|units?:?|m|mm|ft|s|db|%|°[NSEW]?|dd|met(er|re)s?|(decimal.?)?deg.*|-", re.I)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|units?:?|[cdkmuµμ]?m|microns?|phi|[φϕ]|ft|feet|fathoms?|fm|s|db|%|°[NSEW]?|dd|met(er|re)s?|(decimal.?)?deg.*|-",
+    re.I,
+)
 _TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|summe|gesamt|mean|average|median|count)( ?[:=].*)?", re.I)
 # These could also be a label or a diver's name.
 _STATISTIC = re.compile(
@@ -63,6 +66,13 @@ class Layout:
         self.header: list[str] = []
         self.header_line = 0
         self.first_line = self._find_header(body, filled) if body else 1
+        under = [r.cells for r in body if self.header and self.header_line < r.line <= self.first_line]
+        self.units = {
+            column: unit.strip("()[] ")
+            for cells in under
+            if _is_units(cells)
+            for column, unit in zip(self.columns, cells)
+        }
 
     @property
     def columns(self) -> list[str]:

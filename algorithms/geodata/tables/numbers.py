@@ -8,8 +8,14 @@ import unicodedata
 from collections.abc import Iterable
 
 MISSING = frozenset(
-    ["", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nd", "n.d.", "-", "--", "–", "—", "?"]
+    [
+        *("", "-", "--", "---", "–", "—", "?", ".", "na", "n/a", "n.a.", "n.a", "nd", "n.d.", "none", "nil"),
+        *("<na>", "na_character_", "na_real_", "na_integer_", "nan", "-nan", "nat"),  # R and pandas.
+        *("null", "<null>", "(null)", "[null]", "\\n", "nodata", "no data", "missing"),  # Databases and GIS.
+        *("(blank)", "(empty)", "#n/a", "#na", "#nv", "#n/d", "#n/b", "#н/д"),  # Excel.
+    ]
 )
+_SHEET_ERROR = re.compile(r"#[^\W_][\w/]*[!?]|#¡\w[\w/]*!|Err:5[0-9]{2}")  # Such as #DIV/0! and #NAME?
 
 _PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?")
@@ -26,7 +32,8 @@ _ANGLE = re.compile(
 
 
 def is_missing(text: str) -> bool:
-    return text.lower() in MISSING
+    """Whether a cell is empty, in any program's spelling."""
+    return text.lower() in MISSING or (text[0] in "#E" and bool(_SHEET_ERROR.fullmatch(text)))
 
 
 def parse_number(text: str, thousands: str = "") -> float | None:

@@ -14,6 +14,7 @@ from typing import TypeVar
 from ...errors import SeabedError
 from ...methods.classes.legend import label_key
 from ...run import Run
+from ..units import unit_in_name
 from .encoding import TextFile
 from .layout import SAMPLE_LINES, Layout, line_list
 from .numbers import is_missing, number_marks, parse_number
@@ -39,6 +40,7 @@ class Table:
     notes: list[str] = field(default_factory=list)  # How it was read and what was skipped, for the log.
     doubts: list[str] = field(default_factory=list)  # Those of the notes that deserve a warning.
     thousands: str = ""  # The mark that makes 1,234 or 1.234 a whole number.
+    units: dict[str, str] = field(default_factory=dict)  # By column, from a row of units under the header.
 
     def find(self, *names: str) -> int | None:
         """The first column with one of these names, whatever its case and spacing."""
@@ -57,6 +59,11 @@ class Table:
         """As `require`, but "3" may stand for the third column."""
         numbered = self.find(field) is None and field.isdecimal() and 1 <= int(field) <= len(self.columns)
         return int(field) - 1 if numbered else self.require(field)
+
+    def unit(self, column: int) -> str:
+        """The unit of length, or phi, that a column's name or the row of units gives it."""
+        name = self.columns[column]
+        return unit_in_name(f"_{self.units.get(name, '')}") or unit_in_name(name)
 
     def cell(self, row: int, column: int) -> str:
         return self.rows[row][column] if column < len(self.rows[row]) else ""
@@ -145,6 +152,7 @@ def make_table(name: str, layout: Layout, rows: Sequence[Record], decimal: str =
     if not rows:
         raise SeabedError(f"“{name}” has no rows of data. Check that it is the right file and is whole.")
     table = Table(name, layout.columns, [r.cells for r in rows], [r.line for r in rows], bool(layout.header))
+    table.units = layout.units
     cells = chain.from_iterable(islice(table.rows, 50_000))
     table.decimal_comma, table.thousands, unsure = number_marks(cells, layout.delimiter)
     if decimal:

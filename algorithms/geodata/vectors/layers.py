@@ -20,6 +20,7 @@ from ...run import Run
 from ..crs import WGS84, crs_name, is_geographic, same_crs, spatial_reference
 from ..gdal_calls import gdal_errors
 from ..outputs.csv_output import write_csv
+from ..outputs.geopackage import own_layer_name
 from ..rasters.grid import Grid
 from ..references import TABLE_SUFFIXES, Layer, LayerInput
 from ..tables.coordinates import table_points
@@ -33,6 +34,9 @@ DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON"}
 INDEXED_FEATURES = 150_000  # A spatial index is built on closing, and that cannot be cancelled.
 # Digits that a number would change: 007, 12E3, and more of them than a float holds.
 _ID = re.compile(r"0[0-9]+|[0-9]+[eE][0-9]+|[0-9]{16,}")
+_NAMES_CODES = re.compile(
+    r"(?<![a-z])(class|code|habitat|label|biotope|id|site|station|sample)$", re.IGNORECASE
+)
 
 
 def point_wkb(x: float, y: float) -> bytes | None:
@@ -65,7 +69,8 @@ def with_points(layer: Layer, x: np.ndarray, y: np.ndarray, crs: str) -> Layer:
 
 def as_table(layer: Layer) -> Table:
     rows = [["" if value is None else str(value).strip() for value in row] for row in layer.rows]
-    return Table(layer.name, layer.fields, rows, layer.lines or list(range(1, len(rows) + 1)))
+    lines = layer.lines or list(range(1, len(rows) + 1))
+    return Table(layer.name, layer.fields, rows, lines, units=dict(layer.units))
 
 
 def table_layer(table: Table, path: str = "", run: Run | None = None) -> Layer:
@@ -75,26 +80,49 @@ def table_layer(table: Table, path: str = "", run: Run | None = None) -> Layer:
     for column in range(len(table.columns)):
         if run:
             run.check()
-        columns.append(_typed(table.texts(column), table))
-    return Layer(
+        columns.append(_typed(table.texts(column), table, table.columns[column]))
+    layer = Layer(
         table.name, table.columns, list(zip(*columns)), [None] * len(table.rows), "", path, table.lines
     )
+    return replace(layer, typed=table.rows, units=tuple(table.units.items()))
 
 
-def _typed(texts: list[str], table: Table) -> list[Any]:
+def _typed(texts: list[str], table: Table, name: str) -> list[Any]:
     numbers: dict[str, Any] = {}
     for text in set(texts):
-        if not is_missing(text) and not re.fullmatch(r"#[A-Z/0]+[!?]", text):  # Such as #DIV/0!
+        if not is_missing(text):
             numbers[text] = table.parse(text)
             if numbers[text] is None or _ID.fullmatch(text):
                 return [text or None for text in texts]
-    # In a list of numbered classes, 1.1 and 1.10 differ.
-    numbered = all(re.fullmatch(r"[0-9]{1,2}\.[1-9][0-9]?", text) for text in numbers)
-    if not numbers or (numbered and len(set(numbers.values())) < len(numbers)):
+    if not numbers or _are_codes(numbers, name):
         return [text or None for text in texts]
     if all(number.is_integer() and abs(number) < 2**53 for number in numbers.values()):
         numbers = {text: int(number) for text, number in numbers.items()}
     return [numbers.get(text) for text in texts]
+
+
+def _are_codes(numbers: dict[str, float], name: str) -> bool:
+    """Whether digits would be lost that tell labels apart: in a list of numbered classes, 1.10 is not 1.1."""
+    if _NAMES_CODES.search(name) and not all(number.is_integer() for number in numbers.values()):
+        return any(text != f"{number:.15g}" for text, number in numbers.items())
+    numbered = all(re.fullmatch(r"[0-9]{1,2}\.[1-9][0-9]?", text) for text in numbers)
+    return numbered and len(set(numbers.values())) < len(numbers)
+
+
+def single_parts(layer: Layer) -> Layer:
+    """Each point, line or polygon of a multipart feature as a feature of its own, with the same fields."""
+    parts = [(index, part) for index, wkb in enumerate(layer.geometries) for part in _split(wkb)]
+    if len(parts) == len(layer.geometries):
+        return layer
+    return replace(layer.subset([index for index, _ in parts]), geometries=[part for _, part in parts])
+
+
+def _split(wkb: bytes | None) -> list[bytes | None]:
+    shape = ogr.CreateGeometryFromWkb(wkb) if wkb else None
+    if shape is None or not ogr.GT_IsSubClassOf(shape.GetGeometryType(), ogr.wkbGeometryCollection):
+        return [wkb]
+    members = (bytes(shape.GetGeometryRef(n).ExportToIsoWkb()) for n in range(shape.GetGeometryCount()))
+    return [part for member in members for part in _split(member)] or [None]
 
 
 def _read_vector(uri: str, run: Run) -> Layer:
@@ -126,7 +154,7 @@ def _read_vector(uri: str, run: Run) -> Layer:
         # A GeoPackage marks an unknown CRS with one that is called undefined.
         known = reference is not None and not reference.GetName().lower().startswith("undefined")
         crs = reference.ExportToWkt() if known else ""
-    return Layer(file.name, fields, rows, geometries, crs, path)
+    return Layer(file.name, fields, rows, geometries, crs, path, table=wanted or names[0])
 
 
 def check_layer_path(path: Path) -> None:
@@ -164,7 +192,7 @@ def write_layer(layer: Layer, path: Path, run: Run, more: Iterable[Feature] = ()
     options = {"GPKG": [f"FID={key}", f"GEOMETRY_NAME={geometry}"], "ESRI Shapefile": ["ENCODING=UTF-8"]}
     if max(len(shapes), total) > INDEXED_FEATURES:
         options["GPKG"].append("SPATIAL_INDEX=NO")
-    name = re.sub(r"^(?=gpkg|sqlite_|\W)", "layer_", path.stem) if driver == "GPKG" else path.stem
+    name = own_layer_name(path) if driver == "GPKG" else path.stem
     with gdal_errors(f"“{path.name}” cannot be written", "Check that the disk has free space."):
         dataset = gdal.GetDriverByName(driver).Create(str(path), 0, 0, 0, gdal.GDT_Unknown)
         try:
@@ -225,11 +253,20 @@ def _write_as_csv(layer: Layer, shapes: list[Any], path: Path, run: Run) -> None
     if layer.lines is not None or not any(shapes):  # A table still has its own coordinate columns.
         write_csv(path, layer.fields, checked(layer.rows, run))
         return
-    if any(shape and shape.GetGeometryName() != "POINT" for shape in checked(shapes, run)):
+    if any(shape and "POINT" not in shape.GetGeometryName() for shape in checked(shapes, run)):
         raise SeabedError(f"A CSV file holds only points. End the name “{path.name}” with .gpkg.")
     header = ["longitude", "latitude"] if is_geographic(layer.crs) else ["easting", "northing"]
     if not same_crs(layer.crs, WGS84):
         run.info(f"A CSV file does not record its CRS. “{path.name}” is in {crs_name(layer.crs)}.")
-    places = [(shape.GetX(), shape.GetY()) if shape else (None, None) for shape in checked(shapes, run)]
-    rows = ((*place, *row) for place, row in checked(zip(places, layer.rows), run))
+    rows = (
+        (*place, *row) for shape, row in checked(zip(shapes, layer.rows), run) for place in _places(shape)
+    )
     write_csv(path, distinct_columns([*header, *layer.fields]), rows)
+
+
+def _places(shape: ogr.Geometry | None) -> list[tuple[float | None, float | None]]:
+    """A multipoint takes one row for each of its points."""
+    if not shape:
+        return [(None, None)]
+    points = [shape.GetGeometryRef(n) for n in range(shape.GetGeometryCount())] or [shape]
+    return [(point.GetX(), point.GetY()) for point in points]

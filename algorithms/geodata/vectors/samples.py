@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import SeabedError
-from ...limits import MAX_CLASSES
+from ...methods.classes.class_field import is_unique, likely_class_field
 from ...methods.classes.colours import is_colour
-from ...methods.classes.legend import Legend, code_labels, label_key, label_text
+from ...methods.classes.legend import Legend, code_labels, label_key
 from ...run import Run
 from ..crs import crs_name
 from ..rasters.grid import Grid
@@ -19,6 +19,7 @@ from ..rasters.source import Source
 from ..references import Layer, LayerInput
 from ..tiling.passes import values_at
 from .coverage import POLYGON_CELLS_PER_CLASS, cover_cells
+from .labels import field_labels, report_joined
 from .layers import read_layer
 
 UNLABELLED = "without a class label"
@@ -120,6 +121,11 @@ def read_samples(
     missing = np.isnan(values).any(axis=1) if complete else np.isnan(values).all(axis=1)
     samples, values = samples.without(missing, ON_NODATA), values[~missing]
     if one_per_cell:
+        if is_unique(samples.codes[np.unique(samples.places, return_index=True)[1]].tolist()):
+            run.warn(
+                f"The class of “{samples.layer.name}” differs for every feature, so each is a class of its own. "
+                "Check that the right class field is chosen."
+            )
         for rule, reason in ((_outvoted, CONFLICT), (_repeated, REPEAT)):
             drop = rule(samples.rows * samples.grid.width + samples.cols, samples.codes)
             samples, values = samples.without(drop, reason), values[~drop]
@@ -137,23 +143,10 @@ def read_samples(
 def read_labels(layer: Layer, class_field: str | None, run: Run) -> tuple[Legend, np.ndarray]:
     """The layer's classes, and each feature's code: -1 where it has no label."""
     class_field = class_field or _class_field(layer, run)
-    labels = [label_text(value) for value in layer.column(class_field)]
-    labelled = [index for index, label in enumerate(labels) if label_key(label)]
-    distinct = {label_key(label) for label in set(labels)} - {""}
-    if not distinct:
-        raise SeabedError(
-            f"The field “{class_field}” of “{layer.name}” is empty. Choose the field with the classes."
-        )
-    if len(distinct) > MAX_CLASSES or (
-        len(distinct) > 20 and all(map(_is_measurement, distinct)) and "." in "".join(distinct)
-    ):
-        raise SeabedError(
-            f"The field “{class_field}” has {len(distinct):,} different values, so it looks like a measurement "
-            f"or an id. Choose a field with class names or codes; there can be up to {MAX_CLASSES}."
-        )
+    labels = field_labels(layer, class_field, run)
+    labelled = [index for index, label in enumerate(labels) if label]
     legend, found, joined = code_labels([labels[index] for index in labelled])
-    for name, spellings in joined.items():
-        run.info(f"The labels {', '.join(f'“{s}”' for s in spellings)} are read as one class, “{name}”.")
+    report_joined(joined, run)
     codes = np.full(len(labels), -1, np.int32)
     codes[labelled] = found
     return _with_own_colours(legend, layer, codes), codes
@@ -228,16 +221,14 @@ def _with_own_colours(legend: Legend, layer: Layer, codes: np.ndarray) -> Legend
 
 def _class_field(layer: Layer, run: Run) -> str:
     likely = [field for field in layer.fields if label_key(field) in CLASS_FIELDS]
-    if len(likely) != 1:
+    if not likely:
+        likely = [likely_class_field({field: layer.column(field) for field in layer.fields})]
+    if len(likely) != 1 or not likely[0]:
         raise SeabedError(
             f"Choose the class field (CLASS_FIELD) of “{layer.name}”: {', '.join(layer.fields)}."
         )
     run.info(f"No class field was chosen, so “{likely[0]}” is used.")
     return likely[0]
-
-
-def _is_measurement(label: str) -> bool:
-    return label.lstrip("+-").replace(".", "", 1).isdecimal()
 
 
 def _number(layer: Layer, feature: int) -> int:

@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 from osgeo import ogr
 
 from ...errors import SeabedError
+from ...methods.soundings.dropouts import SUSPECT_DEPTHS, are_dropouts
 from ...run import Run
 from ..crs import is_geographic
+from ..rasters.depths import DEEPEST
 from ..references import Layer, LayerInput
 from ..tables.coordinate_columns import Axis, name_words
 from ..tables.coordinates import Reading, find_reading, in_degrees
 from ..tables.layout import bare_name, line_list
 from ..tables.reader import Table, split_uri
 from ..tables.stream import TableStream
+from ..units import metres_in
 from .layers import as_table, read_layer
 
 DEPTH_NAMES = ("depth", "z", "elevation", "elev", "bathymetry", "bathy", "height", "sounding", "tiefe")
 VECTOR_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".gml", ".kml", ".sqlite", ".gdb", ".tab")
-FILL_DEPTHS = (-9999, -99999, 99999, -32768, -32767)
+FILL_DEPTHS = (-9999, -99999, 99999, -32768, -32767, 32767)
+REMEMBERED = 20_000  # Earlier soundings that a suspect one is compared with.
 
 
 def find_column(table: Table, field: str, names: Sequence[str]) -> int | None:
@@ -74,9 +79,44 @@ class Soundings:
                 self._points = np.array(table.lines), np.column_stack([a.values(table) for a in self._axes])
         origin = "the points' own Z" if column is None else f"“{table.columns[column]}”"
         run.info(f"Depths come from {origin}, with the sign and unit that they have there.")
+        unit = "" if column is None else table.unit(column)
+        self.unit = unit if metres_in(unit) else ""
+        if metres_in(unit) not in (None, 1):
+            run.warn(
+                f"The depths of {origin} are in {unit}, not metres. The grid keeps that unit and records it, "
+                "so the terrain tools convert it: leave their Z factor at 1."
+            )
 
     def batches(self, run: Run) -> Iterator[np.ndarray]:
         """(n, 3) arrays. Rows without a position or a depth are left out, and counted in the log."""
+        known, waiting = np.empty((0, 3)), np.empty((0, 3))
+        dropped: Counter[float] = Counter()
+        deepest = 0.0
+        for batch in self._complete_rows(run):
+            suspect = np.isin(batch[:, 2], SUSPECT_DEPTHS)
+            if suspect.any():
+                waiting, batch = np.concatenate([waiting, batch[suspect]]), batch[~suspect]
+            if len(waiting) and len(batch) + len(known):
+                lost = are_dropouts(waiting, np.concatenate([known, batch]))
+                dropped.update(waiting[lost, 2].tolist())
+                real, waiting = waiting[~lost], waiting[:0]
+            else:
+                real = waiting[:0]
+            known = np.concatenate([known, batch[-REMEMBERED:]])[-REMEMBERED:]
+            deepest = max(deepest, np.abs(batch[:, 2]).max(initial=0))
+            yield from filter(len, (batch, real))
+        yield from filter(len, [waiting])
+        for value, count in dropped.items():
+            run.warn(
+                f"{count:,} soundings of exactly {value:g} lie among quite other depths. They are taken for the "
+                f"sounder's “no bottom”, and left out. If they are real, as a shoreline is, write {value + 0.001:g}."
+            )
+        if deepest * (metres_in(self.unit) or 1) > DEEPEST:
+            run.warn(
+                f"“{self.name}” has a depth of {deepest:,.0f}, and no sea is that deep. Check Z_FIELD and its unit."
+            )
+
+    def _complete_rows(self, run: Run) -> Iterator[np.ndarray]:
         if self._stream is None:
             parts = iter([self._points])
         else:

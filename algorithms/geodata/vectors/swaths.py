@@ -119,7 +119,7 @@ class SwathTable:
                     f"“{self.head.name}” names more than {MAX_LINES:,} lines. Check LINE_FIELD."
                 )
             values = np.column_stack([lines, block.values])
-            values[~is_depth(values[:, 3]), 3] = np.nan
+            values[~is_depth(values[:, 3]) | (values[:, 3] == 0), 3] = np.nan  # 0 is a lost bottom.
             yield block, values
 
 

@@ -17,8 +17,9 @@ class SedimentClass(SeabedAlgorithm):
         "Copies a layer or table of samples and adds the field “sediment”, named from their grain sizes."
     )
     advice = tr(
-        "Wentworth needs a diameter in millimetres, usually the median. It gives grades such as “fine sand”, "
-        "and in “sed_group” the broader class, “sand”.\n\n"
+        "Wentworth needs a diameter, usually the median: in millimetres, unless the field's name gives another "
+        "unit, as “d50_um” or “mean_phi” do. It gives grades such as “fine sand”, and in “sed_group” the "
+        "broader class, “sand”.\n\n"
         "Folk 5 needs gravel, sand and mud (silt plus clay) as percentages or fractions. It gives mud to muddy "
         "sand, sand, coarse sediment or mixed sediment. The fifth class, rock and boulders, cannot come from "
         "grain sizes: type it in for the stations where you saw it."
@@ -29,7 +30,7 @@ class SedimentClass(SeabedAlgorithm):
         return [
             p.layer("INPUT", tr("Samples")),
             p.choice("SCHEME", tr("Scheme"), SCHEMES),
-            p.field("DIAMETER_FIELD", tr("Diameter in mm (Wentworth)"), "INPUT", optional=True),
+            p.field("DIAMETER_FIELD", tr("Diameter (Wentworth)"), "INPUT", optional=True),
             p.field("GRAVEL_FIELD", tr("Gravel (Folk)"), "INPUT", optional=True),
             p.field("SAND_FIELD", tr("Sand (Folk)"), "INPUT", optional=True),
             p.field("MUD_FIELD", tr("Mud (Folk)"), "INPUT", optional=True),

@@ -72,6 +72,8 @@ def grid_soundings(
                 stack.enter_context(FeatureWriter(path, grid, [name], run, ramp)) if path else None
                 for path, name, ramp in zip(paths, ("depth", "count"), ("depth", "viridis"))
             ]
+            if writers[0] and source.unit:
+                writers[0].dataset.GetRasterBand(1).SetUnitType(source.unit)
             for window, bands in map_tiles(job.tile, job.windows(), run.part(0.8, 1)):
                 filled += int(np.isfinite(bands[0]).sum())
                 for writer, band in zip(writers, bands):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 import statistics
 from collections import Counter
 from collections.abc import Sequence
@@ -16,6 +15,7 @@ from ...geodata.tables.coordinate_columns import named_axes
 from ...geodata.tables.layout import distinct_columns, line_list
 from ...geodata.tables.numbers import is_missing
 from ...geodata.tables.reader import Table
+from ...geodata.units import metres_in
 from ...geodata.vectors.layers import as_table, check_layer_path, read_layer, write_layer
 from ...geodata.vectors.soundings import find_column, missing_column
 from ...limits import check_choice
@@ -23,7 +23,7 @@ from ...methods.classes.sediment import folk5, wentworth
 from ...run import Run
 
 SCHEMES = ("wentworth", "folk5")
-DIAMETER_NAMES = ("diameter", "d50", "d50mm", "grainsize", "grainsizemm")
+DIAMETER_NAMES = ("diameter", "d50", "d50mm", "grainsize", "grainsizemm", "grain", "mz", "phi")
 
 
 def classify_sediment(
@@ -39,7 +39,8 @@ def classify_sediment(
 ) -> None:
     """Copies a layer or table, and adds the field `sediment`.
 
-    "wentworth" takes a diameter in millimetres, and also adds `sed_group`, the class without its grade.
+    "wentworth" takes a diameter, in millimetres unless its field names another unit, and also adds
+    `sed_group`, the class without its grade.
     "folk5" takes the shares of gravel, sand and mud. Fields that are not given are found by their names.
     """
     run = run or Run()
@@ -91,18 +92,38 @@ def _column(table: Table, field: str, names: Sequence[str], run: Run) -> int:
 
 def _by_diameter(table: Table, field: str, run: Run) -> list[tuple[str, ...] | None]:
     column = _column(table, field, DIAMETER_NAMES, run)
-    diameters = [table.parse(text) for text in table.texts(column)]
-    heading = table.columns[column]
-    if re.search(r"(?<![a-z])(phi|[uµμ]m|microns?|cm)(?![a-z])|[φϕ]", heading.lower()):
-        raise SeabedError(
-            f"By its name, “{heading}” is not in millimetres. Convert it first with the field calculator: "
-            "2^(-phi), micrometres / 1000, or centimetres × 10."
-        )
-    if any(d is not None and -20 < d < 0 for d in diameters):
-        run.warn(
-            f"“{heading}” has negative values. If it is in phi, every class is wrong: convert it with 2^(-phi)."
-        )
+    values = [table.parse(text) for text in table.texts(column)]
+    heading, unit = table.columns[column], table.unit(column)
+    if unit not in ("", "mm"):
+        run.info(f"“{heading}” is read in {unit}, and converted to millimetres.")
+    diameters = [None if value is None else _millimetres(value, unit) for value in values]
+    _check_plausible([diameter for diameter in diameters if diameter is not None], heading, unit, run)
     return [None if diameter is None else wentworth(diameter) for diameter in diameters]
+
+
+def _millimetres(value: float, unit: str) -> float:
+    if unit == "phi":
+        return float(2**-value) if abs(value) < 20 else math.nan
+    return round(value * 1000 * (metres_in(unit) or 0.001), 12)  # So that 62.5 µm is on the limit of sand.
+
+
+def _check_plausible(diameters: Sequence[float], heading: str, unit: str, run: Run) -> None:
+    """Most seabed samples are mud or sand, and no grab brings up boulders."""
+    sizes = [diameter for diameter in diameters if diameter > 0]
+    usual = statistics.median(sizes) if sizes else 1
+    remedy = "If so, every class is wrong: end the field's name with its unit, such as _um, _phi or _mm."
+    if any(-20 < diameter < 0 for diameter in diameters):
+        run.warn(f"“{heading}” has negative values, as if it were in phi. {remedy}")
+    elif usual > (256 if unit else 16) and unit != "phi":
+        run.warn(
+            f"The usual grain of “{heading}” is {usual:,.0f} mm across, so it may be in micrometres. {remedy}"
+        )
+    elif not unit and usual > 1.5 and max(sizes) < 12 and len(sizes) >= 5:
+        run.warn(f"“{heading}” is read in millimetres, but its values are those usual for phi. {remedy}")
+    elif unit and usual < 0.001:
+        run.warn(
+            f"Read in {unit}, the usual grain of “{heading}” is finer than clay, so it may be in mm. {remedy}"
+        )
 
 
 def _by_shares(table: Table, fields: Sequence[str], run: Run) -> list[tuple[str, ...] | None]:

@@ -122,8 +122,7 @@ def test_folk_from_a_table(process, tmp_path):
 def test_sediment_refusals(process, tmp_path):
     table = tmp_path / "lab.csv"
     table.write_text("id,D50 (µm),size\nA,250,0.25\n", encoding="utf-8")
-    with pytest.raises(QgsProcessingException, match="not in millimetres"):
-        process("sedimentclass", INPUT=table)
+    assert features(process("sedimentclass", INPUT=table)["OUTPUT"])[0][0][0]["sediment"] == "medium sand"
     with pytest.raises(QgsProcessingException, match="GRAVEL_FIELD"):
         process("sedimentclass", INPUT=table, SCHEME=1)
     rows, _ = features(process("sedimentclass", INPUT=table, DIAMETER_FIELD="size")["OUTPUT"])
