@@ -7,11 +7,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import SeabedError
+from ..geodata.crs import crs_name, true_north
 from ..geodata.rasters.grid import Window
 from ..geodata.rasters.inputs import Elevation
 from ..geodata.rasters.source import Source, Windowed
 from ..limits import check_range, check_window
 from ..methods.terrain.measures import MEASURES, terrain_halo, terrain_measures
+from ..run import Run
+
+DIRECTIONS = ("aspect", "eastness", "northness")
+NEARLY_NORTH = 7  # Degrees. A UTM zone stays within 3, and most national grids within this.
 
 
 class TerrainSource(Windowed):
@@ -44,6 +49,21 @@ class TerrainSource(Windowed):
         windows, measures = [self.windows[w] for w, _ in pairs], [self.measures[m] for _, m in pairs]
         fewer = TerrainSource(self.surface, windows, measures, self.min_valid, self.compiled)
         return Source.select(fewer, [fewer.names.index(self.names[band]) for band in bands])
+
+
+def check_north(source: TerrainSource, run: Run) -> None:
+    """Directions count from the top of the grid, which far from a projection's meridian is not north."""
+    grid, used = source.grid, [name for name in source.measures if name in DIRECTIONS]
+    rows, cols = np.meshgrid(np.linspace(0, grid.height - 1, 3), np.linspace(0, grid.width - 1, 3))
+    angles = true_north(*grid.centres(rows.ravel(), cols.ravel()), grid.crs) if used else np.zeros(1)
+    angles = angles[np.isfinite(angles)]
+    if np.abs(angles).max(initial=0) > NEARLY_NORTH:
+        low, high = f"{angles.min():.0f}°", f"{angles.max():.0f}°"
+        run.warn(
+            f"Grid north is not true north here: in {crs_name(grid.crs)}, true north lies "
+            f"{low if low == high else f'{low} to {high}'} clockwise from the top of “{source.label}”. Directions "
+            f"({', '.join(used)}) count from grid north. For true ones, reproject it to its UTM zone first."
+        )
 
 
 def check_terrain_settings(windows: Sequence[int], measures: Sequence[str], min_valid: float) -> None:

@@ -119,3 +119,15 @@ def area_scale(x: np.ndarray, y: np.ndarray, crs: str) -> np.ndarray:
     point = np.stack([normal * axis for axis in axes], axis=-1)
     scale = np.linalg.norm(np.cross(point[1] - point[0], point[2] - point[0]), axis=-1)
     return np.where(np.isfinite(scale), scale, nominal)
+
+
+def true_north(x: np.ndarray, y: np.ndarray, crs: str) -> np.ndarray:
+    """The direction of true north at these points, in degrees clockwise from the grid's. NaN where unknown."""
+    if not crs or not spatial_reference(crs).IsProjected():
+        return np.zeros(np.shape(x))
+    geographic = spatial_reference(crs).CloneGeogCS().ExportToWkt()
+    lon, lat = transform_points(x, y, crs, geographic)
+    (x0, x1), (y0, y1) = transform_points(
+        np.stack([lon, lon]), np.stack([lat - 1e-5, lat + 1e-5]), geographic, crs
+    )
+    return np.asarray(np.degrees(np.arctan2(x1 - x0, y1 - y0)))

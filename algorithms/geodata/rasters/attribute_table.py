@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
 from osgeo import gdal
 
 from ...errors import SeabedError
+from ...methods.classes.colours import to_rgb
+from ...methods.classes.legend import Legend
 from ..gdal_calls import gdal_errors
 
 Rgb = tuple[int, int, int]
@@ -24,6 +27,25 @@ _ROLES = {
     gdal.GFU_Blue: "blue",
 }
 _NAME_COLUMNS = ("^class_name$", "class|habitat|substrat|sediment", "name|label", "desc|type|categ|zone", "")
+
+
+def write_attribute_table(band: gdal.Band, legend: Legend, cells: Mapping[int, int]) -> None:
+    """One row for each class, under the column names that ArcGIS looks for."""
+    table = gdal.RasterAttributeTable()
+    table.SetTableType(gdal.GRTT_THEMATIC)
+    counted_as = gdal.GFT_Integer if max(cells.values(), default=0) < 2**31 else gdal.GFT_Real
+    table.CreateColumn("Value", gdal.GFT_Integer, gdal.GFU_MinMax)
+    table.CreateColumn("Count", counted_as, gdal.GFU_PixelCount)
+    table.CreateColumn("Class_name", gdal.GFT_String, gdal.GFU_Name)
+    for name, usage in (("Red", gdal.GFU_Red), ("Green", gdal.GFU_Green), ("Blue", gdal.GFU_Blue)):
+        table.CreateColumn(name, gdal.GFT_Integer, usage)
+    table.SetRowCount(len(legend.classes))
+    for row, entry in enumerate(sorted(legend.classes, key=lambda entry: entry.code)):
+        for column, value in enumerate(
+            (entry.code, cells.get(entry.code, 0), entry.name, *to_rgb(entry.colour))
+        ):
+            table.SetValueAsString(row, column, str(value))
+    band.SetDefaultRAT(table)
 
 
 def read_attribute_table(dataset: gdal.Dataset, number: int) -> tuple[dict[int, str], dict[int, Rgb]]:

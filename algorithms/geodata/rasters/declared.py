@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from osgeo import gdal
 
+from ...methods.classes.colours import to_rgb
 from ..crs import vertical_axis
+from ..gdal_calls import gdal_errors
 from ..units import metres_in
 from .attribute_table import Rgb, read_attribute_table
 
@@ -31,6 +35,16 @@ class Declared:
         """Metres for each unit, if the unit is one of length."""
         return metres_in(self.unit)
 
+    def with_classes(self, shown: Sequence[tuple[int, str, str]]) -> Declared:
+        """With the (code, name, colour) that a QGIS layer shows. A label that only repeats the code is no name."""
+        names = {code: name.strip() for code, name, _ in shown if not re.fullmatch(r"[-−\d.,\s]*", name)}
+        return replace(
+            self,
+            thematic=self.thematic or bool(names),
+            class_names=self.class_names | names,
+            palette=self.palette | {code: to_rgb(colour) for code, _, colour in shown},
+        )
+
 
 def read_declared(dataset: gdal.Dataset, number: int, crs: str) -> Declared:
     band = dataset.GetRasterBand(number)
@@ -52,6 +66,24 @@ def read_declared(dataset: gdal.Dataset, number: int, crs: str) -> Declared:
         class_names=names,
         palette=colours,
     )
+
+
+def write_declared(path: Path, bands: Sequence[Declared]) -> None:
+    """Gives the bands of a finished GeoTIFF the meaning of those that they were copied from."""
+    if not any(band.unit or band.down or band.thematic for band in bands):
+        return
+    with gdal_errors(f"“{path.name}” cannot be written", "Check that the disk has free space."):
+        dataset = gdal.Open(str(path), gdal.GA_Update)
+        try:
+            for number, declared in enumerate(bands, 1):
+                dataset.GetRasterBand(number).SetUnitType(declared.unit)
+                if declared.down:
+                    dataset.GetRasterBand(number).SetMetadataItem("positive", "down")
+                if declared.thematic:
+                    dataset.GetRasterBand(number).SetMetadataItem("LAYER_TYPE", "thematic")
+            dataset.FlushCache()
+        finally:
+            dataset = None
 
 
 def _says_down(items: dict[str, str]) -> bool:

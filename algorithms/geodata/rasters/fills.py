@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .glimpse import Glimpse
+from .glimpse import ENOUGH, Glimpse
 
 _NINES = [10**digits - 1 for digits in range(3, 11)]
 _LIMITS = [2**bits + step for bits in (15, 16, 31, 32, 63) for step in (-1, 0)]
@@ -48,11 +48,13 @@ def find_fills(band: Glimpse, scale: float = 1.0, offset: float = 0.0) -> list[F
     for value in _markers_in(band, scale, offset):
         in_a_mask = np.inf if value < offset or abs(value) > 1e5 else 0
         if _stands_out(band, value, scale) and _cliff(band, value, otherwise=in_a_mask) >= CLIFF:
-            fills.append(Fill(value, True, _sides(band, value)))
+            fills.append(Fill(value, True, sides_held(band, value)))
             band = band.without(value)
-    for value in _flat_values(band):
-        sides = _sides(band, value)
-        if (sides or value == offset) and _cliff(band, value) >= (FRAMED_CLIFF if sides == 4 else CLIFF):
+    for value in _flat_values(band, offset):
+        sides = sides_held(band, value)
+        if (sides or value in (offset, 255)) and _cliff(band, value) >= (
+            FRAMED_CLIFF if sides == 4 else CLIFF
+        ):
             fills.append(Fill(value, False, sides))
             band = band.without(value)
     return fills
@@ -85,8 +87,8 @@ def _stands_out(band: Glimpse, value: float, scale: float) -> bool:
     return count >= max(SMALLEST_AREA, 2 * near)
 
 
-def _flat_values(band: Glimpse) -> list[float]:
-    """The three values that most often fill a square of four cells."""
+def _flat_values(band: Glimpse, zero: float) -> list[float]:
+    """Of the values that fill squares of four cells, 0 and the three commonest."""
     found = []
     for tile in band.tiles:
         if not any(tile.strides):
@@ -100,11 +102,12 @@ def _flat_values(band: Glimpse) -> list[float]:
                 corner[flat & (corner == tile[1::every, :-1:every]) & (corner == tile[:-1:every, 1::every])]
             )
     values, counts = np.unique(np.concatenate([np.empty(0), *found]), return_counts=True)
-    commonest = np.argsort(-counts, kind="stable")[:3]
+    commonest = np.argsort(-counts, kind="stable")[:3].tolist()
+    commonest += [n for n in np.flatnonzero(values == zero).tolist() if n not in commonest]
     return [float(values[n]) for n in commonest if counts[n] >= SMALLEST_AREA and not np.isnan(values[n])]
 
 
-def _sides(band: Glimpse, value: float) -> int:
+def sides_held(band: Glimpse, value: float) -> int:
     """The edges of the raster of which the value holds a tenth or more."""
     edges: list[list[np.ndarray]] = [[], [], [], []]
     for window, tile in zip(band.windows, band.tiles):
@@ -138,14 +141,17 @@ def _cliff(band: Glimpse, value: float, otherwise: float = 0.0) -> float:
 def _rim(band: Glimpse, value: float) -> tuple[np.ndarray, np.ndarray]:
     """The other values that lie beside this one, and those one cell further on."""
     rims, beyond = [np.empty(0)], [np.empty(0)]
+    common = np.count_nonzero(band.values == value) > band.values.size / 200
+    every = 1 + common * sum(tile.size for tile in band.varied) // ENOUGH  # Some lines give the same medians.
     for tile in band.varied:
-        held = tile == value
-        if not held.any():
-            continue
-        rim = ~held & ~np.isnan(tile)
-        for turn in range(4):
-            cells, at, beside = (np.rot90(array, turn) for array in (tile, held, rim))
-            rows, cols = np.nonzero(at[:, :-1] & beside[:, 1:])
-            rims.append(cells[rows, cols + 1])
-            beyond.append(cells[rows, np.minimum(cols + 2, cells.shape[1] - 1)])
+        for lines in (tile[::every], tile.T[::every]):
+            held = lines == value
+            rim = ~held & ~np.isnan(lines)
+            for way in (slice(None), slice(None, None, -1)) if held.any() else ():
+                cells, width = lines[:, way], lines.shape[1]
+                rows, cols = np.divmod(
+                    np.flatnonzero(held[:, way][:, :-1] & rim[:, way][:, 1:]), max(1, width - 1)
+                )
+                rims.append(cells[rows, cols + 1])
+                beyond.append(cells[rows, np.minimum(cols + 2, width - 1)])
     return np.concatenate(rims), np.concatenate(beyond)

@@ -15,6 +15,7 @@ from .content import (
     CLASSES,
     DEPTH,
     IMAGE,
+    MOST_GUESSED_CLASSES,
     OTHER,
     PICTURE,
     band_kind,
@@ -22,11 +23,12 @@ from .content import (
     declared_kind,
     is_grey,
 )
-from .fills import Fill, find_fills
+from .fills import Fill, find_fills, sides_held
 from .glimpse import MOST_TILES, Glimpse, glimpse_bands
 from .raster import BEYOND_MEASURE, Band, Raster
 
 MOST_IMAGE_BANDS = 24
+ROUND_FILLS = (-1, -99, -99.9, -99.99, -1000, -10_000)
 TRANSPARENCY = "Layer Properties ▸ Transparency"
 
 
@@ -111,6 +113,9 @@ def inspect(
                 _say_left_out(source.label, f"{fill.value:.10g}", run)
             elif _is_doubtful(fill, entry, used_as or kind, guessed, rest):
                 _say_doubtful(source.label, fill.value, run)
+        if _has_unnamed_border(entry, rest):
+            sure.append(Fill(0, marker=False, sides=1))
+            _say_left_out(source.label, "0", run)
         seen[position] = rest if sure == fills else _without(seen[position], sure)
         bands.append(replace(entry, fills=tuple(fill.value for fill in sure), categorical=kind == CLASSES))
         kinds.append(kind)
@@ -145,23 +150,31 @@ def _may_be_fill(fill: Fill, band: Band) -> bool:
 def _is_sure(fill: Fill, band: Band, kind: str, guessed: bool, rest: Glimpse) -> bool:
     if fill.marker:
         return True
+    white = fill.value == 255 and band.stored_as == np.uint8
     if kind == CLASSES:
-        return (
-            fill.value == 255
-            and band.stored_as == np.uint8
-            and band.nodata is None
-            and not band.declared.palette
-        )
-    blank = fill.value == band.offset or (fill.value == 255 and band.stored_as == np.uint8)
+        return white and not band.declares_nodata
+    blank = fill.value == band.offset or (white and fill.sides > 0)
     # Below zero lie depths and decibels. Above it, 0 may be an honest count or cover.
     below_zero = bool(rest.values.size) and np.percentile(rest.values, 90) < 0
+    # Any other value below zero could be a level seabed.
+    frame = fill.sides == 4 and (fill.value > 0 or round(fill.value, 2) in ROUND_FILLS)
     if kind in (DEPTH, BACKSCATTER) and not guessed:
-        return blank or (below_zero and fill.sides == 4)
-    return below_zero and kind != OTHER and (blank or fill.sides == 4)
+        return blank or (below_zero and frame)
+    return below_zero and kind != OTHER and (blank or frame)
+
+
+def _has_unnamed_border(band: Band, seen: Glimpse) -> bool:
+    """Where every class has a name, a 0 without one is the background of a rasterised map."""
+    names = band.declared.class_names
+    if len(names) < 2 or band.declares_nodata or band.hidden:
+        return False
+    return set(seen.levels.tolist()) - set(names) == {0} and sides_held(seen, 0) > 0
 
 
 def _is_doubtful(fill: Fill, band: Band, kind: str, guessed: bool, rest: Glimpse) -> bool:
     if band.declares_nodata or not fill.sides or kind == CLASSES or (kind == OTHER and not guessed):
+        return False
+    if len(rest.levels) <= MOST_GUESSED_CLASSES:  # A few levels meet in cliffs everywhere.
         return False
     share = fill.value == 0 and rest.values.min() >= 0 and rest.values.max() <= 100
     return fill.sides == 4 or not share

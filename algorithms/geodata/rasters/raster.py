@@ -45,6 +45,7 @@ class Band:
     fills: tuple[float, ...] = ()  # Nodata that nothing declares.
     limit: float = BEYOND_MEASURE  # Values of this size and more are nodata.
     categorical: bool = False
+    recoded: tuple[tuple[int, int], ...] = ()  # (stored code, the code that it is read as).
 
     @property
     def dtype(self) -> type:
@@ -75,6 +76,10 @@ class Raster(Source):
         if self._alpha:
             self.notes.append(
                 f"Band {self._alpha} of “{label}” is transparency: cells where it is 0 are nodata."
+            )
+        if file.hidden_colours or any(band.hidden for band in self.bands):
+            self.notes.append(
+                f"Values that the layer of “{label}” hides as nodata or as transparent are left out."
             )
         self._forget_handles()
         self._collars = list(file.hidden_colours)
@@ -173,6 +178,8 @@ class Raster(Source):
         for low, high in (*band.hidden, *zip(band.fills, band.fills)):
             # QGIS compares these with the values that it shows.
             out[_between(stored if (band.scale, band.offset) == (1, 0) else out, low, high)] = np.nan
+        for cells, code in [(out == old, new) for old, new in band.recoded]:
+            out[cells] = code
 
 
 def _between(values: np.ndarray, low: float, high: float) -> np.ndarray:
@@ -237,10 +244,13 @@ def _describe(dataset: gdal.Dataset, number: int, crs: str, label: str) -> Band:
 
 
 def _as_layer(band: Band, file: RasterFile) -> Band:
-    """With the nodata settings of the QGIS layer."""
+    """With the settings of the QGIS layer."""
     band = replace(
         band, hidden=tuple((low, high) for number, low, high in file.nodata if number == band.number)
     )
+    shown = [entry[1:] for entry in file.classes if entry[0] == band.number]
+    if shown:
+        band = replace(band, declared=band.declared.with_classes(shown))
     if band.number in file.nodata_off and band.nodata is not None:
         return replace(
             band, nodata=None, missing_value=None, shown_nodata=band.nodata * band.scale + band.offset

@@ -9,8 +9,9 @@ import base64
 import json
 import zlib
 from collections import defaultdict
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Callable
@@ -19,14 +20,17 @@ import numpy as np
 from osgeo import gdal
 
 from ...errors import SeabedError
-from ...methods.classes.colours import to_hex, to_rgb
-from ...methods.classes.legend import MAX_CODE, NO_CLASS, Legend
+from ...methods.classes.colours import UNCLASSIFIED_COLOUR, to_hex, to_rgb
+from ...methods.classes.legend import MAX_CODE, NO_CLASS, Legend, label_key
+from ...phrases import listed
 from ...run import Run
 from ..outputs.geotiff import GeoTiffWriter
 from ..outputs.styles import write_class_style
-from ..rasters.declared import LEGEND_ITEM
+from ..rasters.attribute_table import write_attribute_table
+from ..rasters.content import CLASSES, DEPTH, PICTURE
+from ..rasters.declared import LEGEND_ITEM, Declared
 from ..rasters.grid import Grid, Window
-from ..rasters.inputs import open_raster
+from ..rasters.inspection import Inspected, inspect
 from ..rasters.raster import Raster, open_dataset
 from ..references import RasterInput
 from ..tiling.tiles import map_tiles, plan_tiles
@@ -35,6 +39,8 @@ LEGEND_VERSION = 1
 # In a domain of its own, which layer properties and gdalinfo do not print.
 TRAINING_ITEM, TRAINING_DOMAIN = "TRAINED_AT", "SEABED"
 MAX_MAP_CLASSES = 1000
+MAX_ODD_CODES = 24  # More negative or huge values than this, without names, are a quantity.
+UNCLASSIFIED_BELOW = -99  # Other programs mark such cells with -999, -1000 and the like.
 
 
 class ClassMapWriter(GeoTiffWriter):
@@ -48,6 +54,7 @@ class ClassMapWriter(GeoTiffWriter):
         self, path: Path, grid: Grid, legend: Legend, run: Run, trained_at: np.ndarray | None = None
     ) -> None:
         self.trained_at = trained_at
+        self._cells = np.zeros(MAX_CODE + 2, np.int64)
         small = max(legend.codes, default=0) < 255
         self.legend, self.nodata = legend, 255 if small else MAX_CODE + 1
         super().__init__(path, grid, ["class"], run, np.uint8 if small else np.uint16, self.nodata)
@@ -55,12 +62,17 @@ class ClassMapWriter(GeoTiffWriter):
             _store_colours(self.dataset, legend)  # A TIFF cannot become paletted once it holds data.
 
     def write(self, window: Window, values: np.ndarray) -> None:
-        super().write(window, np.where(values == NO_CLASS, self.nodata, values))
+        stored = np.where(values == NO_CLASS, self.nodata, values).astype(self.dtype)
+        counts = np.bincount(stored.ravel())
+        self._cells[: len(counts)] += counts
+        super().write(window, stored)
 
     def finish(self) -> None:
         with self.writing():
             self.dataset.FlushCache()  # libtiff takes a new colour table only between writes.
-            store_legend(self.dataset, self.legend)
+            store_legend(
+                self.dataset, self.legend, {code: int(self._cells[code]) for code in self.legend.codes}
+            )
             if self.trained_at is not None and len(self.trained_at):
                 packed = zlib.compress(self.trained_at.T.astype("<f8").tobytes())
                 self.dataset.SetMetadataItem(
@@ -70,13 +82,14 @@ class ClassMapWriter(GeoTiffWriter):
         super().finish()
 
 
-def store_legend(dataset: gdal.Dataset, legend: Legend) -> None:
+def store_legend(dataset: gdal.Dataset, legend: Legend, cells: Mapping[int, int]) -> None:
     _store_colours(dataset, legend)
     names = [""] * (max(legend.codes, default=0) + 1)
     for entry in legend.classes:
         names[entry.code] = entry.name
     dataset.GetRasterBand(1).SetCategoryNames(names)
-    # Category names live in a sidecar; this copy travels inside the TIFF.
+    write_attribute_table(dataset.GetRasterBand(1), legend, cells)
+    # Category names and that table live in a sidecar; this copy travels inside the TIFF.
     dataset.SetMetadataItem(LEGEND_ITEM, _encode(legend))
 
 
@@ -112,6 +125,12 @@ class ClassMap:
     legend: Legend
     cells: dict[int, int]  # By code, for every class of the legend.
     areas: dict[int, float]  # True square metres.
+    # The file's codes that are read as others, as a legend holds none below 0 or above MAX_CODE.
+    recoded: dict[int, int] = field(default_factory=dict)
+
+    def stored_code(self, code: int) -> int:
+        """The value that a class has in the file."""
+        return next((old for old, new in self.recoded.items() if new == code), code)
 
     @property
     def grid(self) -> Grid:
@@ -136,7 +155,10 @@ def to_codes(values: np.ndarray) -> np.ndarray:
 
 def open_class_map(raster: RasterInput, run: Run, band: int = 1) -> ClassMap:
     """Any raster of whole numbers, from this plugin or another, with its classes counted and measured."""
-    source = open_raster(raster, run, band)
+    found = inspect(raster, run, band, used_as=CLASSES)
+    source = found.raster
+    if found.kinds[0] == PICTURE and not source.bands[0].declared.palette:
+        raise _not_a_class_map(source, "the red, green and blue of a picture")
     cells: dict[int, int] = defaultdict(int)
     areas: dict[int, float] = defaultdict(float)
     for _, tally in map_tiles(partial(_tally, source), source.grid.window.tiles(512), run):
@@ -145,8 +167,36 @@ def open_class_map(raster: RasterInput, run: Run, band: int = 1) -> ClassMap:
             areas[code] += area
         if len(cells) > MAX_MAP_CLASSES:
             raise _not_a_class_map(source, f"more than {MAX_MAP_CLASSES:,} different values")
-    legend = _read_legend(source.path, band, sorted(cells))
-    return ClassMap(source, legend, {c: cells[c] for c in legend.codes}, {c: areas[c] for c in legend.codes})
+    own = _own_legend(source.path)
+    recoded = _spare_codes(found, sorted(cells), own, run)
+    legend = _completed(
+        own, source.bands[0].declared, {recoded.get(code, code): code for code in sorted(cells)}
+    )
+    for old, new in recoded.items():
+        cells[new], areas[new] = cells[old], areas[old]
+    source = source.with_bands([replace(source.bands[0], categorical=True, recoded=tuple(recoded.items()))])
+    return ClassMap(
+        source, legend, {c: cells[c] for c in legend.codes}, {c: areas[c] for c in legend.codes}, recoded
+    )
+
+
+def with_names_joined(class_map: ClassMap) -> ClassMap:
+    """Codes that share a name as one class, as an attribute table may have them."""
+    legend, band = class_map.legend, class_map.raster.bands[0]
+    first = {label_key(entry.name): entry.code for entry in reversed(legend.classes)}
+    leader = {entry.code: first[label_key(entry.name)] for entry in legend.classes}
+    if len(first) == len(leader):
+        return class_map
+    cells: dict[int, int] = defaultdict(int)
+    areas: dict[int, float] = defaultdict(float)
+    for code, to in leader.items():
+        cells[to] += class_map.cells[code]
+        areas[to] += class_map.areas[code]
+    recoded = {class_map.stored_code(code): to for code, to in leader.items()}
+    kept = tuple(entry for entry in legend.classes if entry.code in cells)
+    raster = class_map.raster.with_bands([replace(band, recoded=tuple(recoded.items()))])
+    unclassified = None if legend.unclassified is None else leader[legend.unclassified]
+    return ClassMap(raster, Legend(kept, unclassified), dict(cells), dict(areas), recoded)
 
 
 def _tally(source: Raster, window: Window) -> list[tuple[int, int, float]] | None:
@@ -155,11 +205,38 @@ def _tally(source: Raster, window: Window) -> list[tuple[int, int, float]] | Non
         return None
     valid = ~np.isnan(values[0])
     found = values[0][valid]
-    if found.min() < 0 or found.max() > MAX_CODE or (found != np.rint(found)).any():
+    if (found != np.rint(found)).any():
+        raise _not_a_class_map(source, "values other than whole numbers")
+    if 0 <= found.min() <= found.max() <= MAX_CODE:
+        codes, positions = np.arange(MAX_CODE + 1), found.astype(np.intp)
+    else:
+        codes, positions = np.unique(found, return_inverse=True)
+    counts, areas = np.bincount(positions), np.bincount(positions, source.grid.cell_areas(window)[valid])
+    return [(int(codes[n]), int(counts[n]), float(areas[n])) for n in np.flatnonzero(counts)]
+
+
+def _spare_codes(found: Inspected, present: list[int], own: Legend, run: Run) -> dict[int, int]:
+    """A code that a legend can hold for each of the file's that it cannot."""
+    source, named = found.raster, found.raster.bands[0].declared.class_names
+    odd = [code for code in present if not 0 <= code <= MAX_CODE]
+    unnamed = [code for code in odd if code not in named]
+    if unnamed and (len(unnamed) > MAX_ODD_CODES or present[-1] <= 0 or found.kinds[0] == DEPTH):
         raise _not_a_class_map(source, f"values other than whole numbers from 0 to {MAX_CODE:,}")
-    codes = found.astype(np.intp)
-    counts, areas = np.bincount(codes), np.bincount(codes, source.grid.cell_areas(window)[valid])
-    return [(int(code), int(counts[code]), float(areas[code])) for code in np.flatnonzero(counts)]
+    taken = {*present, *own.codes}
+    start = max((code for code in taken if code <= MAX_CODE - MAX_MAP_CLASSES), default=0) + 1
+    recoded = dict(zip(odd, (code for code in range(max(start, 1), MAX_CODE + 1) if code not in taken)))
+    if recoded:
+        run.info(
+            f"“{source.label}” has the codes {listed([str(code) for code in odd])}. In a map made from it they "
+            f"become {listed([str(code) for code in recoded.values()])}."
+        )
+    marks = [str(code) for code in unnamed if code < 0]
+    if marks:
+        run.warn(
+            f"In “{source.label}”, cells of {listed(marks)} count as mapped, under that name or as unclassified. "
+            "If they are nodata, add the value under Layer Properties ▸ Transparency."
+        )
+    return recoded
 
 
 def _not_a_class_map(source: Raster, holds: str) -> SeabedError:
@@ -174,22 +251,28 @@ def _encode(legend: Legend) -> str:
     return text.replace("&", "\\u0026").replace("<", "\\u003c").replace(">", "\\u003e")
 
 
-def _read_legend(path: str, band_number: int, present: list[int]) -> Legend:
-    """The stored legend, plus any code in the map that it lacks, named and coloured as GDAL has it."""
-    dataset = open_dataset(path)
-    dataset.GetGeoTransform()  # GDAL 3.6 loads category names only after this.
-    legend = Legend(())
+def _own_legend(path: str) -> Legend:
     with suppress(TypeError, ValueError, KeyError, AttributeError):  # Absent, or not ours.
-        legend = Legend.from_json(json.loads(dataset.GetMetadataItem(LEGEND_ITEM)))
-    band = dataset.GetRasterBand(band_number)
-    categories, table = dict(enumerate(band.GetCategoryNames() or [])), band.GetColorTable()
-    unknown = [code for code in present if code not in legend.codes]
-    added = Legend.of([categories.get(code) or str(code) for code in unknown], unknown).classes
-    if table is not None and not legend.classes:
-        added = tuple(
-            replace(entry, colour=to_hex(*table.GetColorEntry(entry.code)[:3]))
-            if entry.code < table.GetCount()
-            else entry
-            for entry in added
-        )
-    return replace(legend, classes=legend.classes + added)
+        return Legend.from_json(json.loads(open_dataset(path).GetMetadataItem(LEGEND_ITEM)))
+    return Legend(())
+
+
+def _completed(legend: Legend, declared: Declared, present: dict[int, int]) -> Legend:
+    """The legend plus any code that it lacks, named and coloured as the file has it. `present` gives stored codes."""
+    unknown = {code: stored for code, stored in sorted(present.items()) if code not in legend.codes}
+    names = {code: declared.class_names.get(stored) or str(stored) for code, stored in unknown.items()}
+    added = Legend.of(list(names.values()), names).classes
+    if legend.classes:
+        return replace(legend, classes=legend.classes + added)
+    colours = {
+        code: to_hex(*declared.palette[old]) for code, old in unknown.items() if old in declared.palette
+    }
+    unclassified = next((code for code, name in names.items() if label_key(name) == "unclassified"), None)
+    marks = [
+        code for code, old in unknown.items() if old <= UNCLASSIFIED_BELOW and old not in declared.class_names
+    ]
+    if unclassified is None and len(marks) == 1:
+        unclassified = marks[0]
+        names[unclassified], colours[unclassified] = "Unclassified", UNCLASSIFIED_COLOUR
+    classes = (replace(c, name=names[c.code], colour=colours.get(c.code, c.colour)) for c in added)
+    return Legend(tuple(classes), unclassified)

@@ -16,7 +16,7 @@ from ..gdal_calls import STAGING_PREFIX, gdal_errors
 from ..outputs.staging import SIDECAR_ENDINGS, Outputs
 from ..outputs.styles import style_path
 from ..rasters.formats import open_dataset
-from .class_map import LEGEND_ITEM, store_legend
+from .class_map import LEGEND_ITEM, open_class_map, store_legend
 
 REMEDY = "Check that the folder can be written to and that the disk has free space."
 
@@ -88,11 +88,12 @@ class RelabelledCopy:
             style_path(copy).write_text(style, encoding="utf-8")
         except OSError as error:
             raise SeabedError(f"{fault} ({error.strerror}). {REMEDY}") from error
+        cells = open_class_map(self.path, run).cells
         with gdal_errors(fault, REMEDY):
             dataset = gdal.Open(str(copy), gdal.GA_Update)
             try:
                 dataset.GetGeoTransform()  # GDAL 3.6 loads the sidecar only after this.
-                store_legend(dataset, legend)
+                store_legend(dataset, legend, cells)
                 dataset.FlushCache()
             finally:
                 del dataset

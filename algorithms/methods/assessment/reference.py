@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -56,23 +56,34 @@ class Matching:
     absent: list[str]  # The reference's classes that the map lacks.
 
 
-def match_classes(mapped: Legend, reference: Sequence[MapClass], coded: bool) -> Matching:
+def is_code(name: str) -> bool:
+    return name.removeprefix("-").isdecimal()
+
+
+def match_classes(
+    mapped: Legend, reference: Sequence[MapClass], coded: bool, recoded: Mapping[int, int] | None = None
+) -> Matching:
     """Pairs classes by name, else by code.
 
     `coded` says that the reference's codes are its own, as a raster's are; a label is a code only if it is
     a number. Two named classes are paired by code only if no name matches: otherwise they are two classes.
+    `recoded` gives the map's code for those that its file stores as another.
     """
     classes = [entry for entry in mapped.classes if entry.code != mapped.unclassified]
     own = Legend(tuple(classes))
     pairs = [own.by_name(entry.name) for entry in reference]
-    named = any(pair and not pair.name.isdecimal() for pair in pairs)
+    named = any(pair and not is_code(pair.name) for pair in pairs)
     free = {entry.code: entry for entry in classes if entry not in pairs}
+    moved = recoded or {}
+    stored = {code: entry for code, entry in free.items() if code not in moved.values()}
+    stored.update({old: own.by_code(new) for old, new in moved.items() if new in own.codes})
     unused_codes = (code for code in range(len(mapped.codes) + len(reference)) if code not in mapped.codes)
     positions, by_code, absent = [], [], []
     for entry, pair in zip(reference, pairs):
         if pair is None:
-            other = free.get(entry.code if coded else int(entry.name) if entry.name.isdecimal() else -1)
-            if other and (entry.name.isdecimal() or other.name.isdecimal() or not named):
+            code = int(entry.name) if is_code(entry.name) else entry.code if coded else None
+            other = None if code is None else stored.get(code)
+            if other and (is_code(entry.name) or is_code(other.name) or not named):
                 pair = other
                 by_code.append((entry, other))
             else:
@@ -98,13 +109,15 @@ def sample_places(features: np.ndarray, cells: np.ndarray) -> np.ndarray:
     return linked_groups(len(cells), np.tile(np.arange(len(cells)), 2), np.concatenate(leaders))
 
 
-def place_interval(correct: np.ndarray, places: np.ndarray, blocks: np.ndarray) -> tuple[float, float]:
+def place_interval(
+    correct: np.ndarray, places: np.ndarray, blocks: np.ndarray, weights: np.ndarray | None = None
+) -> tuple[float, float]:
     """A 95% interval of the share correct, for samples that are not independent.
 
-    It is Wilson's for (Σm)² / Σm² samples, where m is the number at each place, as if those all erred
+    It is Wilson's for (Σm)² / Σm² samples, where m is the weight of each place, as if its samples all erred
     together. It is widened where resampling whole spatial blocks asks for more.
     """
-    sizes, share = np.bincount(places).astype(float), float(correct.mean())
+    sizes, share = np.bincount(places, weights).astype(float), float(np.average(correct, weights=weights))
     effective = sizes.sum() ** 2 / (sizes**2).sum()
     wilson = ConfusionMatrix(effective * np.array([[share, 1 - share], [0, 0]])).interval
     lows, highs = zip(wilson, grouped_interval(correct, blocks))

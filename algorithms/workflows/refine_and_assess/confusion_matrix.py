@@ -16,13 +16,20 @@ from ...geodata.rasters.grid import Window
 from ...geodata.rasters.inputs import on_grid
 from ...geodata.rasters.source import Source
 from ...geodata.references import FilePath, LayerInput, RasterInput
-from ...geodata.stored.class_map import ClassMap, open_class_map, to_codes
+from ...geodata.stored.class_map import ClassMap, open_class_map, to_codes, with_names_joined
 from ...geodata.tiling.passes import values_at
 from ...geodata.tiling.tiles import cancellable, map_tiles, plan_tiles
 from ...geodata.vectors.samples import Samples, read_samples
 from ...learning.splits import sample_blocks
 from ...methods.assessment.accuracy import ConfusionMatrix
-from ...methods.assessment.reference import Assessment, Matching, match_classes, place_interval, sample_places
+from ...methods.assessment.reference import (
+    Assessment,
+    Matching,
+    is_code,
+    match_classes,
+    place_interval,
+    sample_places,
+)
 from ...methods.assessment.stratified import STRATUM_FIELD
 from ...methods.classes.legend import NO_CLASS, Legend, MapClass, label_key, label_text
 from ...phrases import listed, quoted
@@ -32,6 +39,8 @@ from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
 from ...reports.parts.samples import add_samples
 from ...run import Run
+
+POLYGON_CELLS_PER_CLASS = 100_000  # Counting is cheap beside training, so few tests are thinned.
 
 
 def confusion_matrix(
@@ -58,11 +67,16 @@ def confusion_matrix(
         raise SeabedError("Give either ground truth (TRUTH) or a reference map (REFERENCE), and not both.")
     with Outputs(input, truth, reference) as outputs:
         path, report_path = outputs.file(output), outputs.file(report)
-        class_map = open_class_map(input, run.part(0, 0.3), band)
+        class_map = with_names_joined(open_class_map(input, run.part(0, 0.3), band))
         samples = dots = None
         if truth is not None:
             samples, values = read_samples(
-                truth, class_field, class_map.raster, run.part(0.3, 0.5), one_per_cell=False
+                truth,
+                class_field,
+                class_map.raster,
+                run.part(0.3, 0.5),
+                one_per_cell=False,
+                most=POLYGON_CELLS_PER_CLASS,
             )
             mapped = to_codes(values[:, 0])
             if stratified:
@@ -101,11 +115,13 @@ def _against_samples(
     matching = _match(class_map, samples.legend.classes, samples.layer.name, False, run)
     legend, labels = matching.legend, matching.positions[samples.labels]
     found = legend.positions(mapped)
-    places = sample_places(samples.features, samples.rows * samples.grid.width + samples.cols)
-    interval = cancellable(lambda: place_interval(found == labels, places, sample_blocks(samples)[0]), run)
-    _check_independence(class_map, samples, places, found == labels, run)
-    counts = np.zeros((len(legend.classes) + 1,) * 2, np.int64)
-    np.add.at(counts, (found, labels), 1)
+    places = sample_places(samples.places, samples.rows * samples.grid.width + samples.cols)
+    correct, weights = found == labels, samples.weights
+    interval = cancellable(lambda: place_interval(correct, places, sample_blocks(samples)[0], weights), run)
+    _check_independence(class_map, samples, places, correct, run)
+    cells = np.zeros((len(legend.classes) + 1,) * 2)
+    np.add.at(cells, (found, labels), weights)
+    counts = np.rint(cells).astype(np.int64)
     tested = np.bincount(
         np.unique(np.column_stack([labels, places]), axis=0)[:, 0], minlength=len(legend.classes)
     )
@@ -160,7 +176,7 @@ def _assessment(class_map: ClassMap, legend: Legend, counts: np.ndarray) -> Asse
 
 
 def _match(class_map: ClassMap, classes: Sequence[MapClass], name: str, coded: bool, run: Run) -> Matching:
-    matching = match_classes(class_map.legend, classes, coded)
+    matching = match_classes(class_map.legend, classes, coded, class_map.recoded)
     if len(matching.absent) == len(classes):
         raise SeabedError(
             f"No class of “{name}” ({listed(matching.absent) or 'none'}) matches a class of the map "
@@ -168,7 +184,7 @@ def _match(class_map: ClassMap, classes: Sequence[MapClass], name: str, coded: b
             "classes with “Label clusters” or a palette."
         )
     if matching.by_code:
-        renamed = any(not (a.name.isdecimal() or b.name.isdecimal()) for a, b in matching.by_code)
+        renamed = any(not (is_code(a.name) or is_code(b.name)) for a, b in matching.by_code)
         pairs = "; ".join(f"“{theirs.name}” is the map's “{ours.name}”" for theirs, ours in matching.by_code)
         (run.warn if renamed else run.info)(f"These classes of “{name}” are matched by code: {pairs}.")
     if matching.absent:
@@ -201,10 +217,11 @@ def _check_independence(
     # Only some cells of a large polygon train a map, but they vouch for the rest.
     seen = np.isin(places, places[gaps == 0])
     if seen.any():
+        right = (correct * samples.weights)[~seen].sum() / max(1, samples.weights[~seen].sum())
         rest = (
             "Test it on other samples: see “Split samples”."
             if seen.all()
-            else f"It is right for {correct[~seen].mean():.0%} of the other {(~seen).sum():,}."
+            else f"It is right for {right:.0%} of the other {(~seen).sum():,}."
         )
         run.warn(
             f"{seen.sum():,} of the {len(seen):,} test samples lie in cells or polygons that trained the map, "
@@ -213,7 +230,7 @@ def _check_independence(
 
 
 def _check_design(samples: Samples, mapped: np.ndarray, legend: Legend, run: Run) -> None:
-    if len(np.unique(samples.features)) < len(samples):
+    if len(np.unique(samples.places)) < len(samples):
         raise SeabedError(
             f"A stratified estimate needs single random points, but features of “{samples.layer.name}” cover "
             "several cells. Switch STRATIFIED off, or use the points from “Sampling design”."

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...features.terrain import TerrainSource, check_terrain_settings
+from ...features.terrain import TerrainSource, check_north, check_terrain_settings
 from ...geodata.outputs.geotiff import write_features
 from ...geodata.outputs.staging import Outputs
 from ...geodata.rasters.inputs import open_elevation
@@ -44,6 +44,7 @@ def terrain(
         surface = open_elevation(input, run, band, positive_down, z_factor)
         check_fits(surface, max(windows))
         source = TerrainSource(surface, windows, measures, min_valid, run.compiled())
+        check_north(source, run)
         across = ", ".join(
             f"{size} cells = {size * surface.grid.cell_metres:,.4g} m" for size in source.windows
         )
