@@ -12,11 +12,14 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureSource,
+    QgsMultiBandColorRenderer,
+    QgsPalettedRasterRenderer,
     QgsProviderRegistry,
     QgsRasterLayer,
+    QgsRasterRenderer,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QUrl, QUrlQuery, QVariant
 
 from ...errors import SeabedError
 from ...geodata.references import Layer, RasterFile
@@ -27,7 +30,7 @@ def crs_wkt(crs: QgsCoordinateReferenceSystem) -> str:
 
 
 def raster_file(layer: QgsRasterLayer) -> RasterFile:
-    """The layer's file, with the CRS and the further nodata values that the user gave the layer."""
+    """The layer's file, with the CRS, nodata, hidden values and classes that the user gave the layer."""
     if layer.providerType() != "gdal":
         raise SeabedError(
             f"“{layer.name()}” is a {layer.providerType().upper()} layer, not a file of values. "
@@ -36,12 +39,76 @@ def raster_file(layer: QgsRasterLayer) -> RasterFile:
     provider = layer.dataProvider()
     if provider is None or not layer.isValid():
         return RasterFile(layer.source())
-    nodata = tuple(
-        (band, -math.inf if math.isnan(r.min()) else r.min(), math.inf if math.isnan(r.max()) else r.max())
-        for band in range(1, layer.bandCount() + 1)
-        for r in provider.userNoDataValues(band)
+    bands = range(1, layer.bandCount() + 1)
+    nodata = [_span(band, r.min(), r.max()) for band in bands for r in provider.userNoDataValues(band)]
+    renderer = layer.renderer()
+    hidden_values, hidden_colours = _transparent(renderer)
+    return RasterFile(
+        layer.source(),
+        crs="" if layer.crs() == provider.crs() else crs_wkt(layer.crs()),
+        nodata=(*nodata, *hidden_values),
+        nodata_off=tuple(
+            b for b in bands if provider.sourceHasNoDataValue(b) and not provider.useSourceNoDataValue(b)
+        ),
+        hidden_colours=tuple(hidden_colours),
+        classes=tuple(_shown_classes(renderer)),
     )
-    return RasterFile(layer.source(), "" if layer.crs() == provider.crs() else crs_wkt(layer.crs()), nodata)
+
+
+def _span(band: int, low: float, high: float) -> tuple[int, float, float]:
+    return band, -math.inf if math.isnan(low) else low, math.inf if math.isnan(high) else high
+
+
+def _transparent(renderer: QgsRasterRenderer | None) -> tuple[list[Any], list[Any]]:
+    """The values, or else the colours, that the transparent pixel list hides altogether."""
+    listed = None if renderer is None else renderer.rasterTransparency()
+    if renderer is None or listed is None:
+        return [], []
+    bands = [band for band in renderer.usesBands() if band > 0]
+    if isinstance(renderer, QgsMultiBandColorRenderer):
+        channels = (renderer.redBand(), renderer.greenBand(), renderer.blueBand())
+        pixels = filter(_is_clear, listed.transparentThreeValuePixelList() if min(channels) > 0 else [])
+        return [], [tuple(zip(channels, (pixel.red, pixel.green, pixel.blue))) for pixel in pixels]
+    spans = filter(_is_clear, listed.transparentSingleValuePixelList() if bands else [])
+    return [(bands[0], span.min, span.max) for span in spans if span.min <= span.max], []
+
+
+def _is_clear(pixel: Any) -> bool:
+    return bool(pixel.opacity <= 0 if hasattr(pixel, "opacity") else pixel.percentTransparent >= 100)
+
+
+def _shown_classes(renderer: QgsRasterRenderer | None) -> list[tuple[int, int, str, str]]:
+    if not isinstance(renderer, QgsPalettedRasterRenderer):
+        return []
+    band = renderer.usesBands()[0] if renderer.usesBands() else 1
+    return [
+        (band, int(entry.value), entry.label, entry.color.name())
+        for entry in renderer.classes()
+        if float(entry.value).is_integer()
+    ]
+
+
+def is_as_in_file(layer: QgsVectorLayer) -> bool:
+    """Whether a table layer shows just what its file holds, so that our own reader may read that."""
+    if layer.isSpatial() or layer.subsetString() or layer.isModified() or layer.vectorJoins():
+        return False
+    if layer.fields().names() != layer.dataProvider().fields().names():  # Virtual fields.
+        return False
+    if layer.providerType() == "delimitedtext":
+        options = dict(QUrlQuery(QUrl(layer.source())).queryItems())
+        encoding = options.pop("encoding", "")
+        if {"skipLines", "useHeader"} & set(options):
+            return False
+    else:
+        encoding = layer.dataProvider().encoding()
+    return encoding.casefold() in ("", "utf-8", "system")
+
+
+def table_of(layer: QgsVectorLayer) -> str:
+    """The layer's name in a file that holds several."""
+    return str(
+        QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("layerName") or ""
+    )
 
 
 def file_of(layer: QgsVectorLayer) -> str:

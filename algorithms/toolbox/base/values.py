@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +25,8 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QVariant
 
 from ...errors import SeabedError
-from ...geodata.references import TABLE_SUFFIXES, LayerInput, RasterFile
-from .layers import crs_wkt, file_of, plain_layer, raster_file
+from ...geodata.references import TABLE_SUFFIXES, LayerInput, RasterFile, layer_address
+from .layers import crs_wkt, file_of, is_as_in_file, plain_layer, raster_file, table_of
 from .parameters import Parameter
 
 
@@ -130,12 +131,28 @@ class Values:
             path = read(self.parameters, name, self.context)
             if path.startswith("memory:"):
                 path = definition.generateTemporaryDestination()
+            if definition.type() == "vectorDestination":
+                path = self._layer_destination(path)
             if re.match(r"\w{2,}:", path):
                 raise SeabedError(
                     f"“{definition.description()}” can only be saved to a file. Choose a file name."
                 )
             self.destinations[name] = path
         return self.destinations[name] or None
+
+    def _layer_destination(self, given: str) -> str:
+        """A layer of a GeoPackage that holds others is named, so that it is the one that QGIS opens."""
+        from ...geodata.outputs.geopackage import holds_others, own_layer_name
+
+        file, name = layer_address(given)
+        if not name and os.access(file, os.R_OK) and holds_others(Path(file)):
+            name = own_layer_name(Path(file))
+        path = f"{file}|layername={name}" if name else given
+        loading = self.context.layersToLoadOnCompletion()
+        if path != given and given in loading:
+            loading[path] = loading.pop(given)
+            self.context.setLayersToLoadOnCompletion(loading)
+        return path
 
     def _map_layer(self, given: Any) -> QgsMapLayer | None:
         """The layer that a value names, if it is one that is already open."""
@@ -163,10 +180,7 @@ class Values:
             given.selectedFeaturesOnly or given.featureLimit >= 0 or getattr(given, "filterExpression", "")
         )
         # Our reader copes with tables that QGIS misreads, but knows nothing of what the user did to a layer.
-        untouched = not restricted and not (
-            isinstance(layer, QgsVectorLayer)
-            and (layer.isSpatial() or layer.subsetString() or layer.isModified() or layer.vectorJoins())
-        )
+        untouched = not restricted and (not isinstance(layer, QgsVectorLayer) or is_as_in_file(layer))
         if untouched and os.path.isfile(path) and Path(path).suffix.lower() in TABLE_SUFFIXES:
             uri = layer.source() if layer is not None else self._text(given)
             return path + "".join(re.findall(r"\|layername=[^|]*", uri))
@@ -176,4 +190,5 @@ class Values:
         features = source.getFeatures(
             QgsFeatureRequest(), QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         )
-        return plain_layer(source, features, path if os.path.isfile(path) else "")
+        table = table_of(layer) if isinstance(layer, QgsVectorLayer) else layer_address(self._text(given))[1]
+        return replace(plain_layer(source, features, path if os.path.isfile(path) else ""), table=table)
