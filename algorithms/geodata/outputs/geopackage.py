@@ -114,6 +114,16 @@ def _copy(layer: NewLayer, target: gdal.Dataset) -> None:
         _store_style(target, layer.name, geometry, style)
 
 
+def store_style(path: Path, style: str) -> None:
+    """Makes it the default style of a new GeoPackage's one layer."""
+    with gdal_errors(f"“{path.name}” cannot be written", "Check that the disk has free space."):
+        target = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR)
+        try:
+            _store_style(target, target.GetLayer(0).GetName(), target.GetLayer(0).GetGeometryColumn(), style)
+        finally:
+            target = None
+
+
 def _store_style(target: gdal.Dataset, name: str, geometry: str, style: str) -> None:
     """Inside the file, since a style beside it would apply to all of its layers."""
     table = target.GetLayerByName(STYLES)

@@ -33,7 +33,11 @@ _ANGLE = re.compile(
 
 def is_missing(text: str) -> bool:
     """Whether a cell is empty, in any program's spelling."""
-    return text.lower() in MISSING or (text[0] in "#E" and bool(_SHEET_ERROR.fullmatch(text)))
+    return text.lower() in MISSING or is_sheet_error(text)
+
+
+def is_sheet_error(text: str) -> bool:
+    return text.startswith(("#", "E")) and bool(_SHEET_ERROR.fullmatch(text))
 
 
 def parse_number(text: str, thousands: str = "") -> float | None:

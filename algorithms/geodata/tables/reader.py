@@ -17,7 +17,7 @@ from ...run import Run
 from ..units import unit_in_name
 from .encoding import TextFile
 from .layout import SAMPLE_LINES, Layout, line_list
-from .numbers import is_missing, number_marks, parse_number
+from .numbers import is_missing, is_sheet_error, number_marks, parse_number
 from .records import DELIMITERS, Record, find_delimiter, split_records
 from .sheets import is_spreadsheet, read_sheet
 
@@ -76,10 +76,10 @@ class Table:
         return parse_number(text, self.thousands)
 
     def number(self, row: int, column: int) -> float | None:
-        """None for a cell that is empty or says NA. Other text is refused by its line."""
+        """None for a cell that is empty or says NA. Other text, or a failed formula, is refused by its line."""
         text = self.cell(row, column)
         value = self.parse(text)
-        if value is None and not is_missing(text):
+        if value is None and (is_sheet_error(text) or not is_missing(text)):
             raise SeabedError(
                 f"Line {self.lines[row]} of “{self.name}” has “{text}” under “{self.columns[column]}”. "
                 "Put a number there."

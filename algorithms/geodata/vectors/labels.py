@@ -45,6 +45,7 @@ def field_labels(layer: Layer, field: str, run: Run) -> list[str]:
         run.warn(
             f"In “{field}”, {quoted(doubtful)} is read as a class. If it means no label, empty those cells."
         )
+    _check_stray_marks([label for label in counts if label not in blank], run)
     labels = ["" if label in blank else label for label in labels]
     _check_classes(layer, field, Counter(filter(None, map(label_key, labels))), run)
     return labels
@@ -54,6 +55,15 @@ def _means_no_label(label: str, others: Counter[str]) -> bool:
     if label.casefold() in EITHER_WAY or (label == "-" and "+" in others):
         return False
     return not label_key(label) or is_missing(label) or label in NO_VALUE_CODES
+
+
+def _check_stray_marks(labels: list[str], run: Run) -> None:
+    keys = set(map(label_key, labels))
+    marked = [label for label in labels if label[-1] in ".,;:" and label_key(label[:-1]) in keys]
+    if marked:
+        run.warn(
+            f"Only a last mark sets {quoted(marked)} apart from another class. If it is a slip, remove it."
+        )
 
 
 def _check_classes(layer: Layer, field: str, counts: Counter[str], run: Run) -> None:

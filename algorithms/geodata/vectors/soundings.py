@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
@@ -34,7 +35,8 @@ def find_column(table: Table, field: str, names: Sequence[str]) -> int | None:
         return table.named_or_numbered(field)
     bare = [bare_name(column) for column in table.columns]
     exact = next((bare.index(name) for name in names if name in bare), None)
-    partly = [c for c, column in enumerate(table.columns) if set(name_words(column)) & set(names)]
+    words = [{*name_words(column), *re.split(r"[\W_]", column.casefold())} for column in table.columns]
+    partly = [c for c, found in enumerate(words) if found & set(names)]
     return partly[0] if exact is None and len(partly) == 1 else exact
 
 

@@ -305,3 +305,11 @@ def test_any_bytes_give_a_table_or_a_message(read, content):
     else:
         assert len(table.rows) == len(table.lines) > 0
         assert table.lines == sorted(set(table.lines))
+
+
+def test_a_failed_formula_is_not_taken_for_an_open_limit(tmp_path):
+    (tmp_path / "t.csv").write_text("class,low,high\nSand,1,2\nRock,#DIV/0!,NA\nMud,3,4\n")
+    table = read_table(tmp_path / "t.csv")
+    assert table.number(1, 2) is None
+    with pytest.raises(SeabedError, match="#DIV/0!"):
+        table.number(1, 1)

@@ -63,7 +63,8 @@ def test_labels_stay_as_typed(tmp_path, run, labels):
 
 
 @pytest.mark.parametrize(
-    ("labels", "words"), [(["Sand", "None"], "read as a class"), (["mS", "Ms"], "one class")]
+    ("labels", "words"),
+    [(["Sand", "None"], "read as a class"), (["mS", "Ms"], "one class"), (["Sand", "Sand."], "a slip")],
 )
 def test_labels_that_may_mean_something_else_get_a_warning(tmp_path, run, labels, words):
     names_of(table(tmp_path, labels), run)

@@ -50,7 +50,7 @@ def sediments(folder, heading, values, run):
     name, *unit = heading.split("\n")
     lines = [f"site,{name}", *(f",{text}" for text in unit), *rows]
     (folder / "g.csv").write_text("\n".join(lines), encoding="utf-8")
-    classify_sediment(folder / "g.csv", folder / "out.csv", diameter_field=name, run=run)
+    classify_sediment(folder / "g.csv", folder / "out.csv", run=run)
     return [line.split(",")[2] for line in (folder / "out.csv").read_text(encoding="utf-8").splitlines()[1:]]
 
 
