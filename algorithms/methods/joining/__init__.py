@@ -1,0 +1,1 @@
+"""Making surveys agree where they meet, and blending them."""

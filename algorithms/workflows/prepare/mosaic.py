@@ -1,0 +1,146 @@
+"""Joining tiles, or the surveys of several cruises, into one raster."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ...errors import SeabedError
+from ...geodata.crs import crs_name
+from ...geodata.mosaic.conventions import common_factors
+from ...geodata.mosaic.harmony import Mismatch, harmonised, mismatches, overall
+from ...geodata.mosaic.joined import Joined, Placed, without_seams
+from ...geodata.mosaic.layout import check_size, common_grid
+from ...geodata.mosaic.legends import common_legend
+from ...geodata.mosaic.overlaps import find_contacts
+from ...geodata.mosaic.surveys import Surveys, open_surveys
+from ...geodata.mosaic.writing import write_mosaic
+from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.align import align
+from ...geodata.rasters.content import BACKSCATTER, CLASSES, DEPTH, IMAGE, OTHER, PICTURE
+from ...geodata.rasters.grid import Grid
+from ...geodata.rasters.inputs import on_grid, open_surface
+from ...geodata.rasters.source import Source
+from ...geodata.references import FilePath, RasterFile, RasterInput
+from ...limits import MAX_WINDOW, check_choice, check_whole
+from ...phrases import quoted
+from ...run import Run
+
+KINDS = ("auto", DEPTH, BACKSCATTER, OTHER)
+MODELLED = (BACKSCATTER, IMAGE, PICTURE)  # Their gain differs between surveys. Depths differ only by a datum.
+
+
+def mosaic(
+    inputs: Sequence[RasterInput],
+    output: FilePath,
+    *,
+    cell_size: float | None = None,
+    feather: int = 0,
+    harmonise: bool = False,
+    bathymetry: RasterInput | None = None,
+    kind: str = "auto",
+    source: FilePath | None = None,
+    report: FilePath | None = None,
+    run: Run | None = None,
+) -> None:
+    """Writes all `inputs` on one grid in the CRS of the first, with cells of `cell_size` or else the finest.
+
+    Where they overlap the earlier one wins, and fades into the later over its last `feather` cells. `harmonise`
+    levels each to those before it: depths by one offset, backscatter by its value and the `bathymetry` too.
+    `kind` says what they hold. `source` gets the number, from 1, of the input that gave each cell.
+    """
+    settings, run = dict(locals()), run or Run()
+    inputs = [inputs] if isinstance(inputs, (str, Path, RasterFile)) else inputs
+    if not inputs:
+        raise SeabedError("No raster was given. Choose the tiles or surveys to join.")
+    check_choice("kind", kind, KINDS)
+    feather = check_whole("The width of the feathering", feather, 0, MAX_WINDOW // 2)
+    with Outputs(inputs, bathymetry) as outputs:
+        path, source_path, report_path = outputs.raster(output), outputs.raster(source), outputs.file(report)
+        surveys = open_surveys(inputs, None if kind == "auto" else kind, run.part(0, 0.15))
+        if bathymetry is not None and surveys.guessed:
+            surveys = replace(surveys, kind=BACKSCATTER, guessed=False)
+        originals = surveys.sources()
+        grid, placed = _place(surveys, originals, cell_size, run)
+        legend, depth = None, None
+        differences: list[Mismatch] = []
+        if surveys.kind == CLASSES and len(originals[0].names) == 1:
+            if harmonise or feather:
+                run.warn("The inputs are class maps, so they are neither levelled nor feathered.")
+            legend, tables = common_legend(surveys.each, run.part(0.15, 0.4))
+            placed = [replace(one, recoded=table) for one, table in zip(placed, tables)]
+        else:
+            depth = _depths_for_levelling(bathymetry, surveys, harmonise, grid, run)
+            placed, differences = _reconcile(placed, surveys, grid, depth, harmonise, run.part(0.15, 0.4))
+        if not harmonise and not feather:
+            placed = without_seams(placed, originals, grid)
+        joined = Joined(grid, placed, feather, depth)
+        if report_path:
+            source_path = source_path or outputs.scratch("source.tif")
+        cells = write_mosaic(joined, surveys, legend, path, source_path, run.part(0.4, 0.9 if report else 1))
+        if hidden := [survey.name for survey, count in zip(surveys.each, cells) if not count]:
+            run.warn(
+                f"Earlier inputs cover all of {quoted(hidden)}. Move an input up the list to let it win."
+            )
+        if report_path and source_path:
+            from ...reports.mosaic import MosaicFacts, describe_mosaic
+            from ...reports.parts.page import Report
+
+            page = Report("Joined surveys", {**settings, "inputs": f"{len(inputs):,}, listed above"}, run)
+            facts = MosaicFacts(surveys, placed, cells, differences, harmonise, legend)
+            describe_mosaic(page, facts, path, source_path, run.part(0.9, 1))
+            page.save(report_path)
+
+
+def _place(
+    surveys: Surveys, originals: Sequence[Source], cell_size: float | None, run: Run
+) -> tuple[Grid, list[Placed]]:
+    grid, windows = common_grid(originals, cell_size)
+    check_size(grid, windows, originals)
+    run.info(
+        f"The mosaic has {grid.width:,} × {grid.height:,} cells of {grid.cell_width:g} × {grid.cell_height:g} "
+        f"({crs_name(grid.crs)})."
+    )
+    if resampled := [survey.name for survey in surveys.each if survey.raster.grid.offset_of(grid) is None]:
+        run.info(f"Resampled to those cells: {quoted(resampled)}.")
+    return grid, [Placed(align(source, grid), window) for source, window in zip(originals, windows)]
+
+
+def _depths_for_levelling(
+    bathymetry: RasterInput | None, surveys: Surveys, harmonise: bool, grid: Grid, run: Run
+) -> Source | None:
+    if bathymetry is None:
+        return None
+    depths = open_surface(bathymetry, run)  # The fit needs neither their sign nor their unit.
+    if harmonise and surveys.kind in MODELLED:
+        return on_grid(depths, grid, run)
+    run.warn("The bathymetry is not used: it serves only to level backscatter or images, with HARMONISE on.")
+    return None
+
+
+def _reconcile(
+    placed: list[Placed], surveys: Surveys, grid: Grid, depth: Source | None, harmonise: bool, run: Run
+) -> tuple[list[Placed], list[Mismatch]]:
+    """The inputs in one unit and sign, levelled if wanted, and the differences that are left."""
+    contacts = find_contacts(placed, grid, depth, run)
+    factors = common_factors(surveys, contacts, run)
+    placed = [replace(one, factor=float(factor)) for one, factor in zip(placed, factors)]
+    if harmonise:
+        modelled = surveys.kind in MODELLED
+        if surveys.guessed:
+            taken = (
+                "backscatter, and levelled by their values"
+                if modelled
+                else "depths, and levelled by one offset"
+            )
+            run.info(f"The inputs are taken for {taken}. If that is wrong, set “The inputs hold” (KIND).")
+        placed = harmonised(
+            placed, contacts.overlaps, [survey.name for survey in surveys.each], modelled, run
+        )
+    differences = mismatches(placed, contacts.overlaps)
+    before, after = overall(differences)
+    if before > 0:
+        levelled = f", and by {after:.3g} once levelled" if harmonise else ""
+        run.info(f"Where they overlap, the inputs differ by {before:.3g} on average{levelled}.")
+    return placed, differences
