@@ -20,10 +20,13 @@ from ...methods.classes.smoothing import (
 )
 from ...methods.windows import trim
 from ...run import Run
+from ..rasters.formats import open_dataset
 from ..rasters.grid import Window
 from ..rasters.source import Source
-from ..stored.class_map import ClassMap, ClassMapWriter, to_codes
+from ..stored.class_map import TRAINING_DOMAIN, ClassMap, ClassMapWriter, to_codes
 from ..tiling.tiles import map_tiles, plan_tiles
+
+BEFORE = "Before smoothing: "
 
 
 def write_smoothed(
@@ -56,11 +59,20 @@ def _write(
     legend, grid = class_map.legend, class_map.grid
     cells, changed = np.zeros(max(legend.codes) + 1, np.int64), 0
     with ClassMapWriter(path, grid, legend, run, class_map.trained_at) as writer:
+        _carry_accuracy(class_map, writer)
         for window, (codes, count) in map_tiles(job, plan_tiles(grid, run), run):
             writer.write(window, codes)
             cells += np.bincount(codes[codes != NO_CLASS], minlength=len(cells))
             changed += count
     return cells, changed
+
+
+def _carry_accuracy(class_map: ClassMap, writer: ClassMapWriter) -> None:
+    """What was stated of the map's accuracy was not measured on the result, and says so."""
+    stated = open_dataset(class_map.raster.path).GetMetadataItem("ACCURACY", TRAINING_DOMAIN)
+    if stated:
+        with writer.writing():
+            writer.dataset.SetMetadataItem("ACCURACY", BEFORE + stated.removeprefix(BEFORE), TRAINING_DOMAIN)
 
 
 def _smoothed_tile(source: Source, method: str, size: int, window: Window) -> tuple[np.ndarray, int] | None:

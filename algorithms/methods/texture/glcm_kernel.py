@@ -169,10 +169,10 @@ def _read_tallies(windows: np.ndarray, sums: np.ndarray) -> None:
             c_ln_c = c_squared = 0
             for slot in range(TALLIES_PER_WORD):
                 alike = slot < 2  # As TALLY_OF lays them out.
-                one = np.uint64(first >> slot * TALLY_BITS & TALLY_MASK)
-                other = np.uint64(second >> slot * TALLY_BITS & TALLY_MASK)
+                one = first >> slot * TALLY_BITS & TALLY_MASK
+                other = second >> slot * TALLY_BITS & TALLY_MASK
                 c_ln_c += sums[np.uint64(alike), one] + sums[np.uint64(alike), other]
-                c_squared += np.int64(one * one + other * other) * (4 if alike else 2)
+                c_squared += (one * one + other * other) * (4 if alike else 2)
         windows[c, 6], windows[c, 7] = c_ln_c, c_squared
 
 

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from osgeo import gdal
 from qgis.core import QgsProcessingException
 from scipy import ndimage
 
@@ -74,6 +75,16 @@ def test_each_segment_takes_its_commonest_class(speckled, tmp_path, tile_size):
         expected[cells] = np.bincount(expected[cells]).argmax()
     np.testing.assert_array_equal(read_band(tmp_path / "out.tif"), expected)
     assert open_class_map(tmp_path / "out.tif", Run()).legend == LEGEND
+
+
+def test_a_stated_accuracy_is_marked_once_as_that_before_smoothing(speckled, tmp_path):
+    dataset = gdal.Open(str(speckled), gdal.GA_Update)
+    dataset.SetMetadataItem("ACCURACY", "About 70% is right.", "SEABED")
+    del dataset
+    smooth(speckled, tmp_path / "once.tif")
+    smooth(tmp_path / "once.tif", tmp_path / "twice.tif")
+    stated = gdal.Open(str(tmp_path / "twice.tif")).GetMetadataItem("ACCURACY", "SEABED")
+    assert stated == "Before smoothing: About 70% is right."
 
 
 def test_measurements_are_not_segments(process, speckled, tmp_path):
