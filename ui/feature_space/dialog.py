@@ -67,11 +67,12 @@ class FeatureSpaceDialog(QDialog):
         layout.addWidget(self.sources)
         layout.addWidget(self.messages)
         layout.addWidget(self.editor, 1)
-        layout.addWidget(self.refusal)
         run = row_of(QLabel(tr("Where classes overlap")), self.overlap, QLabel(tr("Class map")), self.output)
         run.addWidget(self.classify)
         layout.addLayout(run)
-        layout.addLayout(row_of(self.progress, buttons))
+        last = row_of(self.progress, buttons)
+        last.insertWidget(0, self.refusal, 3)  # Here it comes and goes without moving the plot.
+        layout.addLayout(last)
         for button in self.findChildren(QPushButton):
             button.setAutoDefault(False)  # Enter ends the typing of a limit, and nothing more.
         buttons.rejected.connect(self.reject)

@@ -32,7 +32,8 @@ class BackdropBar(QWidget):
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(3)
-        grid.addWidget(self.offer, 0, 0, 1, len(TITLES) + 1)
+        grid.addWidget(self.offer, 0, 0, 1, len(TITLES) + 2)
+        grid.setColumnStretch(len(TITLES) + 1, 1)
         grid.addWidget(QLabel(tr("Backdrop")), 1, 0)
         for column, (role, button) in enumerate(self.buttons.items(), 1):
             button.setCheckable(True)
@@ -70,10 +71,11 @@ class BackdropBar(QWidget):
             }
 
         def draw(looks: dict[str, DepthLook | ImageLook]) -> None:
-            if self._layers() == layers:
+            if role in layers and self._layers() == layers:
                 for key, look in looks.items():
                     backdrop.draw(layers[key], look)
                 backdrop.show(layers[role], list(layers.values()))
+                self._look_at(layers[role])
                 if self.session.samples is not None:
                     bring_into_sight(self.session.samples.layer)
             self._refresh()
@@ -83,6 +85,14 @@ class BackdropBar(QWidget):
             self.session.said.emit(message, True)
 
         self.measuring.start(tr("Preparing the backdrop"), measure, draw, failed)
+
+    def _look_at(self, layer: QgsRasterLayer) -> None:
+        """Only if it is out of view."""
+        canvas = self.session.canvas
+        extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+        if not extent.intersects(canvas.extent()):
+            canvas.setExtent(extent)
+            canvas.refresh()
 
     def _refresh_soon(self, *_: object) -> None:
         self.timer.start()

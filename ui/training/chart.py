@@ -97,7 +97,7 @@ class Chart(QWidget):
             if not np.isnan(cursor[band]):
                 self._dot(painter, QPointF(left + cursor[band] * width, y))
                 self._text(
-                    painter, row.adjusted(row.width() - numbers, 0, 0, 0), f"{series.cursor[band]:.3g}"
+                    painter, row.adjusted(row.width() - numbers, 0, 0, 0), _figure(series.cursor[band])
                 )
 
     def _columns(self, painter: QPainter, series: Series, plot: QRectF) -> None:
@@ -145,6 +145,10 @@ class Chart(QWidget):
         painter.setPen(self.ink)
         text = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()))
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter if centred else MIDDLE, text)
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e7 else f"{value:.3g}"
 
 
 def _scaled(series: Series, *values: np.ndarray) -> list[np.ndarray]:

@@ -50,8 +50,7 @@ class TrainingDock(QgsDockWidget):
 
         self.flags.counted.connect(lambda n: self.tabs.setTabText(1, tr("To check ({})").format(n)))
         self.full_button.clicked.connect(self._full_map)
-        self.closed.connect(self.tools.put_down)
-        self.closed.connect(self.preview.stop)
+        self.closed.connect(self._rest)
         project = QgsProject.instance()
         self.links = ((project.writeProject, self._project_saving), (project.cleared, self.preview.stop))
         for signal, slot in self.links:
@@ -61,7 +60,12 @@ class TrainingDock(QgsDockWidget):
     def busy(self) -> bool:
         """Whether any part has yet to catch up with the last change."""
         tasks = (self.inputs.importing.task, self.backdrop.measuring.task)
-        return self.session.busy or self.preview.busy or any(task is not None for task in tasks)
+        return (
+            self.inputs.suggest_soon.isActive()
+            or self.session.busy
+            or self.preview.busy
+            or any(task is not None for task in tasks)
+        )
 
     def shut_down(self) -> None:
         """Saves the samples, and leaves the dock's choices in the project for the next load of the plugin."""
@@ -99,6 +103,16 @@ class TrainingDock(QgsDockWidget):
         layout.addWidget(scroll, 1)
         layout.addWidget(self.status)
         layout.addLayout(buttons)
+
+    def setUserVisible(self, visible: bool) -> None:
+        super().setUserVisible(visible)
+        if not visible:  # Hiding it from the toolbar does not count as closing it.
+            self._rest()
+
+    def _rest(self) -> None:
+        self.tools.put_down()
+        self.preview.stop()
+        self.preview.layer.remove()
 
     def _project_saving(self) -> None:
         project_state.write(self.inputs.state(not self.isHidden()))

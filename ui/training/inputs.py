@@ -16,7 +16,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFieldComboBox
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QFormLayout, QHBoxLayout, QLabel, QMenu, QToolButton
 
 from ...algorithms.errors import SeabedError
@@ -37,14 +37,14 @@ from ..survey_layers import (
 from .canvas.layer_order import add_above, bring_into_sight, set_shown
 from .project_state import DockState
 from .samples.class_style import POINTS, POLYGONS, shapes_of
-from .samples.ground_truth import FILES, editable_copy, open_file, read_points
+from .samples.ground_truth import FILES, editable_copy, free_path, open_file, read_points
 from .samples.layer_file import create_layer, training_rows
 from .session import LatestTask, Session
 
 HOLDS = {
     "elevation": tr("Depths, negative"),
     "depth": tr("Depths, positive"),
-    "bands": tr("Image or features"),
+    "image": tr("Image or features"),
 }
 SECOND = {"BACKSCATTER": tr("Backscatter"), "IMAGE": tr("Image"), "EXTRA": tr("More bands")}
 COPY = "copy"
@@ -100,6 +100,13 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
         form.addRow(tr("Class field"), self.field)
         self.watched: list[QgsMapLayer] = []
         self.described: QgsMapLayer | None = None  # The raster for which “It holds” was proposed.
+        self.proposed = ("", "")
+        self.suggest_soon = QTimer(
+            self
+        )  # After the boxes, and a project that is being read, have had their turn.
+        self.suggest_soon.setSingleShot(True)
+        self.suggest_soon.timeout.connect(self.suggest)
+        QgsProject.instance().layersAdded.connect(self._layers_added)
         self.raster.layerChanged.connect(self._raster_chosen)
         self.holds.currentIndexChanged.connect(self._use_rasters)
         self.second_raster.layerChanged.connect(self._use_rasters)
@@ -109,6 +116,8 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
 
     def shut_down(self) -> None:
         QgsProject.instance().layersWillBeRemoved["QStringList"].disconnect(self._let_go)
+        QgsProject.instance().layersAdded.disconnect(self._layers_added)
+        self.suggest_soon.stop()
         self._forget_table()
         for box in (self.samples, self.raster, self.second_raster):
             box.setLayer(None)
@@ -123,7 +132,11 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
     def restore(self, state: DockState) -> None:
         project = QgsProject.instance()
         self.raster.setLayer(project.mapLayer(state.raster))
-        self.holds.setCurrentIndex(max(0, self.holds.findData(state.holds)))
+        # Version 1.0 stored an image as "bands", and took any raster of three bands for one.
+        raster = self.raster.currentLayer()
+        if not (state.holds == "bands" and raster is not None and raster.bandCount() > 2):
+            holds = "image" if state.holds == "bands" else state.holds
+            self.holds.setCurrentIndex(max(0, self.holds.findData(holds)))
         self.second_raster.setLayer(project.mapLayer(state.second_raster))
         self.samples.blockSignals(True)  # The field is known, and must not be guessed.
         self.samples.setLayer(project.mapLayer(state.samples))
@@ -133,10 +146,19 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
 
     def suggest(self) -> None:
         """Fills in the project's survey. Never the samples: choosing those restyles them."""
-        if self.raster.currentLayer() is None:
+        chosen = (_id(self.raster.currentLayer()), _id(self.second_raster.currentLayer()))
+        # Rasters come one at a time, so a proposal gives way to a better one until work begins.
+        if not chosen[0] or (chosen == self.proposed and self.session.samples is None):
             found = survey_rasters()
-            self.raster.setLayer(found.get("BATHYMETRY", found.get("IMAGE")))
-            self.second_raster.setLayer(found.get("BACKSCATTER"))
+            first, second = found.get("BATHYMETRY", found.get("IMAGE")), found.get("BACKSCATTER")
+            if first is not None:
+                self.proposed = (_id(first), _id(second))
+                self.raster.setLayer(first)
+                self.second_raster.setLayer(second)
+
+    def _layers_added(self, layers: list[QgsMapLayer]) -> None:
+        if self.isVisible() and any(isinstance(layer, QgsRasterLayer) for layer in layers):
+            self.suggest_soon.start()
 
     @property
     def positive_down(self) -> bool:
@@ -144,7 +166,7 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
 
     def roles(self) -> dict[str, QgsRasterLayer]:
         """The rasters, by the parameter of “Map the seabed” that each fills."""
-        first = "IMAGE" if self.holds.currentData() == "bands" else "BATHYMETRY"
+        first = "IMAGE" if self.holds.currentData() == "image" else "BATHYMETRY"
         layers = {first: self.raster.currentLayer(), self._second_role(): self.second_raster.currentLayer()}
         return {role: layer for role, layer in layers.items() if layer is not None}
 
@@ -230,7 +252,7 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
             name, _ = QFileDialog.getSaveFileName(
                 self,
                 tr("New training layer"),
-                str(self._folder() / "training.gpkg"),
+                str(free_path(self._folder(), "training")),
                 tr("GeoPackage (*.gpkg)"),
                 options=QFileDialog.Option.DontConfirmOverwrite,  # It is never overwritten.
             )
@@ -250,7 +272,7 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
             depths = content.kind == DEPTH or (
                 content.kind == OTHER and content.guessed and len(content.data_bands) < 3
             )
-            holds = "bands" if not depths else "depth" if has_positive_depths(layer) else "elevation"
+            holds = "image" if not depths else "depth" if has_positive_depths(layer) else "elevation"
             self.holds.blockSignals(True)
             self.holds.setCurrentIndex(self.holds.findData(holds))
             self.holds.blockSignals(False)
@@ -259,7 +281,7 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
     def _second_role(self) -> str:
         layer = self.second_raster.currentLayer()
         content = None if layer is None else content_of(layer)
-        if self.holds.currentData() == "bands":
+        if self.holds.currentData() == "image":
             return "EXTRA"
         if (
             content is None
@@ -314,6 +336,8 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
         self.session.use_samples(layer, field)
         unsettled = layer is not None and not field
         doubt = tr("Choose the field that holds the classes.") if unsettled else doubt_of_field(layer, field)
+        if unsettled and layer is not None and layer.fields().isEmpty():
+            doubt = tr("“{}” has no fields, and so no classes. Choose other samples.").format(layer.name())
         self.session.set_problem("field", doubt)
 
 

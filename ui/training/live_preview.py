@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Callable
 
 from qgis.PyQt.QtCore import QTimer
@@ -15,7 +14,7 @@ from ...algorithms.learning.digitising.preview import Previewer, Shown
 from ...algorithms.run import Run
 from ...algorithms.toolbox.base.translation import tr
 from ..icons import icon
-from .canvas.preview_layer import FILE, hide_preview, show_preview
+from .canvas.preview_layer import PreviewLayer
 from .session import LatestTask, Session
 
 AFTER_A_PAN_MS = 150
@@ -32,7 +31,7 @@ METHODS = {
 class LivePreview(QPushButton):
     def __init__(self, session: Session) -> None:
         super().__init__(icon("mActionShowAllLayers"), tr("Preview"))
-        self.session, self.working = session, LatestTask()
+        self.session, self.working, self.layer = session, LatestTask(), PreviewLayer()
         self.previewer: Previewer | None = None
         self.asked: object = None  # All that the latest preview depends on.
         self.introduced = False
@@ -52,6 +51,7 @@ class LivePreview(QPushButton):
 
     def shut_down(self) -> None:
         self.stop()
+        self.layer.shut_down()
         self.session.canvas.extentsChanged.disconnect(self._update_soon)
 
     def stop(self) -> None:
@@ -69,7 +69,7 @@ class LivePreview(QPushButton):
             self._update()
         else:
             self.stop()
-            hide_preview()
+            self.layer.hide()
             self.session.said.emit("", False)
 
     def _update_now(self) -> None:
@@ -106,22 +106,15 @@ class LivePreview(QPushButton):
             self.working.task.progressChanged.connect(self._show_progress)
 
     def _work(self, draw: Callable[[Path, Run], Shown]) -> None:
-        """Each task has a folder of its own, since one that was cancelled may still be writing."""
+        path = self.layer.new_path()
+        self.working.start(
+            tr("Previewing the map"), partial(draw, path), partial(self._show, path), self._failed
+        )
 
-        def work(run: Run) -> tuple[Shown, TemporaryDirectory[str]]:
-            folder = TemporaryDirectory(prefix="seabed_")
-            return draw(Path(folder.name) / FILE, run), folder
-
-        def done(outcome: tuple[Shown, TemporaryDirectory[str]]) -> None:
-            with outcome[1] as folder:
-                self._show(outcome[0], Path(folder) / FILE)
-
-        self.working.start(tr("Previewing the map"), work, done, self._failed)
-
-    def _show(self, shown: Shown, path: Path) -> None:
+    def _show(self, path: Path, shown: Shown) -> None:
         self._show_state()
         self.session.set_problem(PROBLEM)
-        show_preview(path, tick=not self.introduced or self.withdrawn)
+        self.layer.show(path, tick=not self.introduced or self.withdrawn)
         self.withdrawn = False
         if not self.introduced:
             self.introduced = True
@@ -133,7 +126,7 @@ class LivePreview(QPushButton):
         self._show_state()
         self.session.set_problem(PROBLEM, message)
         self.withdrawn = True
-        hide_preview()  # It no longer follows from the samples.
+        self.layer.hide()  # It no longer follows from the samples.
 
     def _show_progress(self, percent: float) -> None:
         if self.working.task is not None and 0 < percent < 100:

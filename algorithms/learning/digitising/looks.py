@@ -59,14 +59,19 @@ def image_look(raster: RasterInput, run: Run) -> ImageLook:
         band = content.data_bands[0]
         low, high = np.percentile(found.seen[numbers.index(band)].values, [2, 98])
         return ImageLook([band], [(float(low), float(high))])
-    bands = true_colour(content.names, content.data_bands) or list(content.data_bands[:3])
+    named = true_colour(content.names, content.data_bands)
+    bands = named or list(content.data_bands[:3])
     shown = np.isfinite([values[band] for band in bands]).all(axis=0)
     infrared = _band_named(INFRARED, content.names, content.data_bands)
     if infrared:
         water = shown & (values[infrared] < values[bands[1]])
         shown = water if water.sum() > LEAST_WATER * shown.sum() else shown
-    limits = [np.percentile(values[band][shown], [1, 99]) if shown.any() else (0, 1) for band in bands]
-    return ImageLook(bands, [(float(low), float(high)) for low, high in limits])
+    if not shown.any():
+        return ImageLook(bands, [(0, 1)] * 3)
+    low, high = np.percentile([values[band][shown] for band in bands], [1, 99.5], axis=1)
+    if named:  # Water takes the red. Stretched on its own, that would tint everything else.
+        high = low + np.max(high - low)
+    return ImageLook(bands, list(zip(low.tolist(), high.tolist())))
 
 
 def true_colour(names: Sequence[str], numbers: Sequence[int]) -> list[int]:

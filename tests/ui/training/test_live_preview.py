@@ -49,6 +49,18 @@ def test_it_follows_edits_and_computes_the_features_of_a_view_once(bench, monkey
     assert preview_layer() not in bench.project.layerTreeRoot().checkedLayers()
 
 
+def test_it_is_no_temporary_layer_and_travels_with_the_project(bench, tmp_path):
+    bench.add("1", SAND)
+    bench.add("2", ROCK)
+    bench.push(bench.dock.preview)
+    assert not preview_layer().isTemporary()
+    bench.project.write(str(tmp_path / "survey.qgz"))
+    bench.dock.close()
+    assert preview_layer() is None and not bench.dock.preview.layer.folder.exists()
+    bench.project.read(str(tmp_path / "survey.qgz"))
+    assert previewed((33, 63)) == "rock" and not preview_layer().isTemporary()
+
+
 def test_a_refusal_goes_with_the_next_change(bench):
     bench.add("1", [HOLE])
     assert bench.dock.status.font().bold()

@@ -11,6 +11,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QSize
 
+from seabed_mapper.ui.training.project_state import DockState
 from seabed_mapper.ui.training.samples.class_style import LINES
 from seabed_mapper.ui.training.samples.layer_file import create_layer
 from support.desktop.gestures import typing
@@ -45,7 +46,6 @@ def with_bookkeeping(bench, folder, sign=1):
         )
         for file, name, values in (("a.tif", "Depth", sign * depth), ("b.tif", "Intensity", sonar))
     ]
-    bench.dock.inputs.suggest()
     bench.settle()
     return layers
 
@@ -94,6 +94,14 @@ def test_three_band_depths_get_a_backdrop_and_go_to_map_the_seabed(bench, tmp_pa
     )
 
 
+def test_a_project_of_version_1_0_is_not_held_to_its_misreading(bench, tmp_path):
+    depth, _ = with_bookkeeping(bench, tmp_path)
+    for stored, expected in (("bands", "BATHYMETRY"), ("image", "IMAGE")):
+        bench.dock.inputs.restore(DockState())
+        bench.dock.inputs.restore(DockState(True, depth.id(), stored))
+        assert bench.dock.inputs.roles() == {expected: depth}
+
+
 def test_an_image_is_drawn_in_true_colour_and_stretched_over_its_water(bench, tmp_path):
     rows, cols = np.indices((80, 80), np.float32)
     bands = np.where(rows >= 60, 5000, [500 + cols, 400 + rows, 300 - cols, 20 + 0 * cols])
@@ -105,7 +113,9 @@ def test_an_image_is_drawn_in_true_colour_and_stretched_over_its_water(bench, tm
     bench.push(bench.dock.backdrop.buttons["IMAGE"])
     picture = drawing(bench)
     np.testing.assert_allclose(
-        [picture[0, 0], picture[0, 79], picture[59, 79]], [[255, 0, 0], [0, 0, 255], [0, 255, 255]], atol=6
+        [picture[0, 0], picture[0, 79], picture[59, 79]],
+        [[255, 0, 0], [0, 0, 255], [0, 255 * 59 / 79, 255]],
+        atol=6,
     )
 
 

@@ -98,15 +98,15 @@ def editable_copy(points: Layer) -> QgsVectorLayer:
     crs, rows = QgsCoordinateReferenceSystem.fromWkt(points.crs), training_rows(points, class_field, {})
     for folder in filter(None, (project.homePath(), os.path.dirname(points.path))):
         with suppress(SeabedError):  # Surveys often lie on read-only drives.
-            layer = create_layer(_free_path(Path(folder), stem), crs, POINTS, rows)
+            layer = create_layer(free_path(Path(folder), stem), crs, POINTS, rows)
             break
     else:
         profile = Path(QgsApplication.qgisSettingsDirPath()) / "seabed_mapper" / "training"
-        layer = create_layer(_free_path(profile, stem), crs, POINTS, rows)
+        layer = create_layer(free_path(profile, stem), crs, POINTS, rows)
     layer.setCustomProperty(COPY_OF, digest)
     return layer
 
 
-def _free_path(folder: Path, stem: str) -> Path:
+def free_path(folder: Path, stem: str) -> Path:
     names = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
     return next(path for path in (folder / f"{name}.gpkg" for name in names) if not path.exists())
