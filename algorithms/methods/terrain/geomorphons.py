@@ -28,7 +28,7 @@ FORMS = Legend(
         MapClass(10, "pit", "#000038"),
     )
 )
-# The paper's table. Rows count the lines on which the ground falls, and columns those on which it rises.
+# Rows count the lines on which the ground falls, and columns those on which it rises.
 FORM_OF = np.array(
     [
         [1, 1, 1, 8, 8, 9, 9, 9, 10],
