@@ -73,6 +73,11 @@ def named_kind(name: str) -> str | None:
     return next((kind for kind, words in _NAMED if words.search(spaced) or words.search(name)), None)
 
 
+def is_spectral(name: str) -> bool:
+    """Such as "nir", "B08" or "LC09_SR_B5"."""
+    return named_kind(name) is None and bool(_SPECTRAL.search(name))
+
+
 def declared_kind(raster: Raster) -> str | None:
     """IMAGE or PICTURE, where the bands as a whole are one. `raster` has all of the file's bands."""
     bands = [raster.bands[position] for position in data_bands(raster)]
@@ -88,7 +93,12 @@ def band_kind(band: Band, seen: Glimpse, *names: str) -> tuple[str, bool]:
     """What one band holds, and whether that is a guess. `names` are those of its layer and its file."""
     declared = band.declared
     named = next(filter(None, map(named_kind, (declared.description, *names))), None)
-    if declared.thematic and seen.is_whole:
+    # ERDAS and ArcGIS call many a grid of whole numbers thematic.
+    if (
+        declared.thematic
+        and seen.is_whole
+        and (declared.class_names or len(seen.levels) <= MOST_COLOURED_CLASSES)
+    ):
         return CLASSES, False
     if declared.palette and seen.is_whole and not _is_ramp(declared, seen):
         return CLASSES if len(seen.levels) <= MOST_COLOURED_CLASSES else PICTURE, False

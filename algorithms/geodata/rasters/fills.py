@@ -42,8 +42,11 @@ class Fill:
     sides: int  # How many of the raster's four edges it lies along.
 
 
-def find_fills(band: Glimpse, scale: float = 1.0, offset: float = 0.0) -> list[Fill]:
-    """The markers that lie apart from the data, and the flat areas of 0 or along the edge that do."""
+def find_fills(band: Glimpse, scale: float = 1.0, offset: float = 0.0, decibels: bool = False) -> list[Fill]:
+    """The markers that lie apart from the data, and the flat areas of 0 or along the edge that do.
+
+    Speckled `decibels` are never flat, so among them an area of exactly 0 needs no cliff.
+    """
     fills = []
     for value in _markers_in(band, scale, offset):
         in_a_mask = np.inf if value < offset or abs(value) > 1e5 else 0
@@ -52,9 +55,8 @@ def find_fills(band: Glimpse, scale: float = 1.0, offset: float = 0.0) -> list[F
             band = band.without(value)
     for value in _flat_values(band, offset):
         sides = sides_held(band, value)
-        if (sides or value in (offset, 255)) and _cliff(band, value) >= (
-            FRAMED_CLIFF if sides == 4 else CLIFF
-        ):
+        needed = 0 if decibels and value == offset else FRAMED_CLIFF if sides == 4 else CLIFF
+        if (sides or value in (offset, 255)) and _cliff(band, value) >= needed:
             fills.append(Fill(value, False, sides))
             band = band.without(value)
     return fills
@@ -133,8 +135,12 @@ def _cliff(band: Glimpse, value: float, otherwise: float = 0.0) -> float:
     steps = steps[steps > 0]  # Among whole numbers most are 0.
     if not steps.size:
         return otherwise if others.any() else 0.0
-    # Where no tile shows the two side by side, the nearest of the other values stands in for the rim.
-    drop = np.median(np.abs(rims - value)) if rims.size else np.abs(first[others] - value).min()
+    if rims.size:
+        # A coastal survey meets a fill of 0 gently along the shore, and in a cliff only out at sea.
+        usual, seaward = np.percentile(np.abs(rims - value), [50, 80])
+        drop = max(usual, seaward / 4)
+    else:  # No tile shows the two side by side, so the nearest of the other values stands in for the rim.
+        drop = np.abs(first[others] - value).min()
     return float(drop / np.median(steps))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,10 +23,12 @@ from .content import (
     data_bands,
     declared_kind,
     is_grey,
+    is_spectral,
+    named_kind,
 )
-from .fills import Fill, find_fills, sides_held
+from .fills import MARKERS, Fill, find_fills, sides_held
 from .glimpse import MOST_TILES, Glimpse, glimpse_bands
-from .raster import BEYOND_MEASURE, Band, Raster
+from .raster import BEYOND_MEASURE, FAR, Band, Raster
 
 MOST_IMAGE_BANDS = 24
 ROUND_FILLS = (-1, -99, -99.9, -99.99, -1000, -10_000)
@@ -98,29 +101,43 @@ def inspect(
         source = source.with_collar(collar, [whole.bands[position].number for position in scene])
         _say_left_out(source.label, f"{collar:.10g} in every band", run)
         seen = glimpse_bands(source, run, most)
-    file_kind, stem = declared_kind(whole), Path(source.label).stem
-    bands, kinds, guesses = [], [], []
-    for position, entry in enumerate(source.bands):
-        fills = find_fills(seen[position], entry.scale, entry.offset)
-        fills = [fill for fill in fills if _may_be_fill(fill, entry) and (fill.marker or not scene)]
-        rest = _without(seen[position], fills)
-        kind, guessed = (file_kind, False) if file_kind else band_kind(entry, rest, name, stem)
-        sure = [
-            fill for fill in fills if _is_sure(fill, entry, used_as or kind, guessed and not used_as, rest)
-        ]
-        for fill in fills:
-            if fill in sure:
-                _say_left_out(source.label, f"{fill.value:.10g}", run)
-            elif _is_doubtful(fill, entry, used_as or kind, guessed, rest):
-                _say_doubtful(source.label, fill.value, run)
-        if _has_unnamed_border(entry, rest):
-            sure.append(Fill(0, marker=False, sides=1))
-            _say_left_out(source.label, "0", run)
-        seen[position] = rest if sure == fills else _without(seen[position], sure)
-        bands.append(replace(entry, fills=tuple(fill.value for fill in sure), categorical=kind == CLASSES))
-        kinds.append(kind)
-        guesses.append(guessed)
-    return Inspected(source.with_bands(bands), seen, kinds, guesses)
+    file = _File(source.label, name, declared_kind(whole), bool(scene), used_as)
+    bands, rests, kinds, guesses = zip(*(_inspect_band(*pair, file, run) for pair in zip(source.bands, seen)))
+    return Inspected(source.with_bands(bands), list(rests), list(kinds), list(guesses))
+
+
+class _File(NamedTuple):
+    label: str
+    layer_name: str
+    kind: str | None  # Where its bands as a whole declare one.
+    is_scene: bool
+    used_as: str | None
+
+
+def _inspect_band(band: Band, seen: Glimpse, file: _File, run: Run) -> tuple[Band, Glimpse, str, bool]:
+    """The band with its fills, the glimpse without them, its kind, and whether that is a guess."""
+    stem = Path(file.label).stem
+    sonar = (
+        band.declared.unit.casefold() == "db" or named_kind(band.declared.description or stem) == BACKSCATTER
+    )
+    fills = find_fills(
+        seen, band.scale, band.offset, decibels=sonar and not seen.is_whole and seen.levels[0] < 0
+    )
+    fills = [fill for fill in fills if _may_be_fill(fill, band) and (fill.marker or not file.is_scene)]
+    rest = _without(seen, fills)
+    kind, guessed = (file.kind, False) if file.kind else band_kind(band, rest, file.layer_name, stem)
+    role = file.used_as or (IMAGE if is_spectral(band.declared.description or stem) else kind)
+    sure = [fill for fill in fills if _is_sure(fill, band, role, guessed and not file.used_as, rest)]
+    if _has_unnamed_border(band, rest):
+        sure.append(Fill(0, marker=False, sides=1))
+    for fill in sure:
+        _say_left_out(file.label, f"{fill.value:.10g}", run)
+    for fill in fills:
+        if fill not in sure and _is_doubtful(fill, band, role, guessed, rest):
+            _say_doubtful(file.label, fill.value, run)
+    seen = rest if sure == fills else _without(seen, sure)
+    band = replace(band, fills=tuple(fill.value for fill in sure), categorical=kind == CLASSES)
+    return replace(band, far_markers=_far_markers(band, seen)), seen, kind, guessed
 
 
 def _report_huge_values(source: Raster, seen: Glimpse, run: Run) -> None:
@@ -139,6 +156,15 @@ def _without(seen: Glimpse, fills: list[Fill]) -> Glimpse:
     for fill in fills:
         seen = seen.without(fill.value)
     return seen
+
+
+def _far_markers(band: Band, seen: Glimpse) -> tuple[float, ...]:
+    """Where the values that were seen come nowhere near the usual fills, those are fills wherever they lie."""
+    plain = (band.scale, band.offset) == (1, 0) and band.shown_nodata is None and not band.categorical
+    partly_seen = seen.extent.height * seen.extent.width > sum(tile.size for tile in seen.tiles)
+    if not (plain and partly_seen and np.abs(seen.values).max(initial=0) < FAR / 2):
+        return ()
+    return tuple(marker for marker in MARKERS if marker >= FAR)
 
 
 def _may_be_fill(fill: Fill, band: Band) -> bool:
@@ -160,6 +186,9 @@ def _is_sure(fill: Fill, band: Band, kind: str, guessed: bool, rest: Glimpse) ->
     frame = fill.sides == 4 and (fill.value > 0 or round(fill.value, 2) in ROUND_FILLS)
     if kind in (DEPTH, BACKSCATTER) and not guessed:
         return blank or (below_zero and frame)
+    # No count or cover leaps from 0 to hundreds everywhere.
+    if blank and fill.sides and rest.values.size and (kind == IMAGE or (guessed and rest.values.min() > 100)):
+        return True
     return below_zero and kind != OTHER and (blank or frame)
 
 

@@ -25,6 +25,7 @@ from .source import Source
 
 DAMAGED = "The file is damaged or cut short: copy it again."
 BEYOND_MEASURE = 1e19  # No measurement is this large, and many a nodata value is.
+FAR = 9999
 _one_at_a_time = threading.RLock()
 
 
@@ -44,6 +45,7 @@ class Band:
     shown_nodata: float | None = None  # The file's nodata value, where the layer has switched it off.
     fills: tuple[float, ...] = ()  # Nodata that nothing declares.
     limit: float = BEYOND_MEASURE  # Values of this size and more are nodata.
+    far_markers: tuple[float, ...] = ()  # Fills that may lie in tiles which were not inspected.
     categorical: bool = False
     recoded: tuple[tuple[int, int], ...] = ()  # (stored code, the code that it is read as).
 
@@ -165,7 +167,10 @@ class Raster(Source):
             stored = stored.view(np.int8)
         if stored is not out:
             out[:] = stored
-        missing = np.abs(out) >= band.limit
+        size = np.abs(out)
+        missing = size >= band.limit
+        if band.far_markers and (far := size >= FAR).any():
+            missing[far] |= np.isin(size[far], np.array(band.far_markers, size.dtype))
         for nodata in {band.nodata, band.missing_value}:
             if nodata is not None and abs(nodata) < BEYOND_MEASURE:
                 missing |= _between(stored, nodata, nodata)

@@ -46,10 +46,12 @@ def cover_cells(
     *,
     seed: int = 0,
     most: int = POLYGON_CELLS_PER_CLASS,
+    by_area: bool = False,
 ) -> Coverage:
     """`strata` gives each feature a number, such as its class; those below 0 are passed over.
 
-    The polygons of each stratum are thinned to about `most` cells in all.
+    The polygons of each stratum are thinned to about `most` cells in all. `by_area` thins them all alike,
+    so that a stratum's plain mean or spread needs no weights.
     """
     if grid.crs and not layer.crs:
         run.warn(f"“{layer.name}” has no CRS. It is taken to be in the raster's, {crs_name(grid.crs)}.")
@@ -66,7 +68,7 @@ def cover_cells(
     rows, cols, inside = grid.cells(points[:, 2], points[:, 3])
     found = [np.column_stack([points[:, 0], rows, cols, points[:, 1], np.ones(len(rows))])[inside]]
     areas = [_Area(f, p, shape, _size(shape, grid)) for f, p, shape in placed if shape.GetDimension() > 0]
-    for area, share in zip(areas, _shares(areas, strata, most)):
+    for area, share in zip(areas, _shares(areas, strata, most, by_area)):
         run.check()
         rows, cols, weight = _covered_cells(area.shape, grid, share, seed)
         found.append(np.column_stack(np.broadcast_arrays(area.feature, rows, cols, area.place, weight)))
@@ -90,7 +92,7 @@ def _size(shape: ogr.Geometry, grid: Grid) -> float:
     return float(min(shape.GetArea() / (grid.cell_width * grid.cell_height), window.height * window.width))
 
 
-def _shares(areas: list[_Area], strata: np.ndarray, most: int) -> list[int]:
+def _shares(areas: list[_Area], strata: np.ndarray, most: int, by_area: bool) -> list[int]:
     """How many cells each may give.
 
     Equal shares keep one huge polygon from standing for its whole class. But among many small ones it gets
@@ -103,8 +105,9 @@ def _shares(areas: list[_Area], strata: np.ndarray, most: int) -> list[int]:
     shares = []
     for area in areas:
         count, total = counts[strata[area.feature]], totals[strata[area.feature]]
-        by_size = area.size / total / 4 if total else 0
-        shares.append(most if total <= most else math.ceil(most * max(1 / count, by_size)))
+        part = area.size / total if total else 0
+        share = part if by_area else max(1 / count, part / 4)
+        shares.append(most if total <= most else max(1, math.ceil(most * share)))
     return shares
 
 

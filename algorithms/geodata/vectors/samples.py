@@ -110,13 +110,14 @@ def read_samples(
     one_per_cell: bool = True,
     complete: bool = False,
     most: int = POLYGON_CELLS_PER_CLASS,
+    by_area: bool = False,
 ) -> tuple[Samples, np.ndarray]:
     """The ground truth that lies on the source's data, and the (samples, bands) values there.
 
     A cell has data when any band has, or all if `complete`. With `one_per_cell`, as for training, a
-    cell takes its commonest label and a tie is set aside. Polygons are thinned to about `most` cells a class.
+    cell takes its commonest label and a tie is set aside. `cover_cells` explains `most` and `by_area`.
     """
-    samples = locate_samples(truth, class_field, source.grid, run, seed, most)
+    samples = locate_samples(truth, class_field, source.grid, run, seed, most=most, by_area=by_area)
     values = values_at(source, samples.rows, samples.cols, run)
     missing = np.isnan(values).any(axis=1) if complete else np.isnan(values).all(axis=1)
     samples, values = samples.without(missing, ON_NODATA), values[~missing]
@@ -158,12 +159,14 @@ def locate_samples(
     grid: Grid,
     run: Run,
     seed: int = 0,
+    *,
     most: int = POLYGON_CELLS_PER_CLASS,
+    by_area: bool = False,
 ) -> Samples:
     """The cells of all labelled features on the grid, whether or not they have data."""
     layer = read_layer(truth, run, grid)
     legend, codes = read_labels(layer, class_field, run)
-    cells = cover_cells(layer, grid, run, codes, seed=seed, most=most)
+    cells = cover_cells(layer, grid, run, codes, seed=seed, most=most, by_area=by_area)
     names = dict(zip(legend.codes, legend.names))
     set_aside = tuple(
         SetAside(

@@ -56,7 +56,9 @@ class Values:
         if kind == "raster":
             return self._raster(given)
         if kind == "multilayer":
-            return [self._raster(item) for item in (given if isinstance(given, (list, tuple)) else [given])]
+            # A model hands on None for an optional input that is left empty.
+            items = given if isinstance(given, (list, tuple)) else [given]
+            return [self._raster(item) for item in items if not _is_unset(item)]
         if kind == "source":
             return self._layer(name, given)
         if kind in ("band", "enum") and definition.allowMultiple():
@@ -120,8 +122,7 @@ class Values:
             return None
         if isinstance(value, QgsProperty):
             value = value.value(self.context.expressionContext())[0]
-        unset = value is None or (isinstance(value, QVariant) and value.isNull())
-        return None if unset or (isinstance(value, (str, list)) and not value) else value
+        return None if _is_unset(value) else value
 
     def _destination(self, definition: Parameter) -> str | None:
         name = definition.name()
@@ -192,3 +193,8 @@ class Values:
         )
         table = table_of(layer) if isinstance(layer, QgsVectorLayer) else layer_address(self._text(given))[1]
         return replace(plain_layer(source, features, path if os.path.isfile(path) else ""), table=table)
+
+
+def _is_unset(value: Any) -> bool:
+    null = value is None or (isinstance(value, QVariant) and value.isNull())
+    return null or (isinstance(value, (str, list)) and not value)

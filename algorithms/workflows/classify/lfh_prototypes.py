@@ -119,7 +119,7 @@ def lfh_prototypes(
 def _labelled(
     origin: str, layer: LayerInput, field: str | None, source: Source, seed: int, run: Run
 ) -> tuple[Samples, list[_Site]]:
-    samples, values = read_samples(layer, field, source, run, seed=seed, one_per_cell=False)
+    samples, values = read_samples(layer, field, source, run, seed=seed, one_per_cell=False, by_area=True)
     sites = []
     for entry in samples.legend.classes:
         own = samples.codes == entry.code

@@ -77,6 +77,7 @@ def confusion_matrix(
                 run.part(0.3, 0.5),
                 one_per_cell=False,
                 most=POLYGON_CELLS_PER_CLASS,
+                by_area=True,
             )
             mapped = to_codes(values[:, 0])
             if stratified:

@@ -6,6 +6,7 @@ from numpy.testing import assert_array_equal
 from osgeo import gdal
 
 from seabed_mapper.algorithms.geodata.rasters.inputs import open_elevation, open_raster
+from seabed_mapper.algorithms.geodata.rasters.inspection import inspect
 from seabed_mapper.algorithms.geodata.references import RasterFile
 from seabed_mapper.algorithms.run import Run
 from support.files import write_raster
@@ -86,6 +87,30 @@ def test_a_black_collar_goes_but_a_dark_band_stays(tmp_path, run, band):
     source = open_raster(filled(tmp_path, image, FRAME, 0, np.uint8), run, band)
     for values in source.read(source.grid.window):
         assert_array_equal(np.isnan(values), FRAME)
+
+
+@pytest.mark.parametrize(("name", "level"), [("scene_B5", 0.2), ("a", 7000)])
+def test_the_black_corner_of_one_band(tmp_path, run, name, level):
+    path = filled(tmp_path, level * (1 + 0.02 * NOISE), SHAPES["corner"], 0, name=name)
+    assert_array_equal(missing(path, run)[0], SHAPES["corner"])
+
+
+def test_a_marker_in_a_tile_that_was_not_inspected(tmp_path, run):
+    values = np.tile(SEABED.astype(np.float32), (1, 43))
+    values[5, 600] = -9999
+    found = inspect(write_raster(tmp_path / "a.tif", values), run, most=2)
+    assert all(window.col != 512 for window in found.seen[0].windows)
+    assert np.argwhere(np.isnan(found.raster.read(found.raster.grid.window))).tolist() == [[0, 5, 600]]
+
+
+def test_zeros_around_a_survey_that_reaches_the_shore(tmp_path, run):
+    outside = (COLS < 5) | (COLS > 50) & (ROWS > 30)
+    assert_array_equal(missing(filled(tmp_path, 2 - 0.5 * COLS + 0.01 * NOISE, outside, 0), run)[0], outside)
+
+
+def test_zeros_among_decibels_near_zero(tmp_path, run):
+    path = filled(tmp_path, -5 + 4 * NOISE, SHAPES["corner"], 0, name="backscatter")
+    assert_array_equal(missing(path, run)[0], SHAPES["corner"])
 
 
 def test_a_packed_fill_is_known_as_stored(tmp_path, run):

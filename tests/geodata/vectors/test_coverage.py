@@ -48,6 +48,12 @@ def test_weights_add_up_to_each_polygons_cells(tmp_path, run):
     assert np.bincount(cells.features, cells.weights) == pytest.approx([50_000] + [4] * 100)
 
 
+def test_thinning_by_area_keeps_the_polygons_in_proportion(tmp_path, run):
+    layer = layer_of(tmp_path, run, [box(0, 0, 180, 200), box(200, 0, 40, 100)])
+    assert np.bincount(cover_cells(layer, GRID, run).features).tolist() == [1000, 1000]
+    assert np.bincount(cover_cells(layer, GRID, run, by_area=True).features).tolist() == [1800, 200]
+
+
 @pytest.mark.parametrize("west", [179.9, -180.1])
 @pytest.mark.parametrize(
     ("left", "right", "cols"),

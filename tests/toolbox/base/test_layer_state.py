@@ -24,6 +24,14 @@ def test_nodata_that_is_switched_off_is_data(process, core, tmp_path):
     assert (read_band(process("stack", FEATURES=[layer])["OUTPUT"]) == 0).sum() == 50
 
 
+def test_an_empty_input_of_a_model_is_passed_over(core, tmp_path):
+    from seabed_mapper.algorithms.toolbox.base.values import Values
+
+    algorithm = core.QgsApplication.processingRegistry().createAlgorithmById("seabed:stack")
+    values = Values(algorithm, {"FEATURES": [None, "a.tif", ""]}, core.QgsProcessingContext())
+    assert [raster.path for raster in values["FEATURES"]] == ["a.tif"]
+
+
 def test_transparent_values_and_colours_are_nodata(process, core, tmp_path):
     def pixel(kind, clear, **values):
         made = kind()
