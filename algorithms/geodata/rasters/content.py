@@ -146,13 +146,23 @@ def _looks_like_classes(band: Band, seen: Glimpse, named: bool) -> bool:
 
 
 def _kind_of_values(band: Band, seen: Glimpse) -> str:
-    first, second = seen.pairs
-    if not first.size:
+    if not seen.values.size:
         return OTHER
-    low, middle, high = np.percentile(seen.values, [2, 50, 98])
-    speckled = np.median(np.abs(first - second)) > 0.025 * (high - low)
     if band.declared.metres is not None:
         return DEPTH
-    if speckled and (band.stored_as == np.uint8 or (low > -70 and high < 0)):
+    low, middle, high = np.percentile(seen.values, [2, 50, 98])
+    if (band.stored_as == np.uint8 or (low > -70 and middle < 0 and high < 20)) and _is_speckled(seen):
         return BACKSCATTER
     return DEPTH if middle < 0 and high < -low / 2 else OTHER
+
+
+def _is_speckled(seen: Glimpse) -> bool:
+    """Speckle makes neighbours differ about as much as cells farther apart do. Relief does not."""
+    near, far = (_steps(seen, lag) for lag in (1, 8))
+    return bool(near.size and far.size and np.median(near) > max(0.25, 0.4 * np.median(far)))
+
+
+def _steps(seen: Glimpse, lag: int) -> np.ndarray:
+    rows = [tile[:: 4 * len(seen.varied)] for tile in seen.varied]
+    steps = np.concatenate([np.empty(0), *(np.abs(row[:, lag:] - row[:, :-lag]).ravel() for row in rows)])
+    return steps[~np.isnan(steps)]

@@ -141,6 +141,8 @@ def test_a_grey_mosaic_is_backscatter_however_it_is_saved(tmp_path, run):
     [
         ("a", SEABED, (), "depth", (1,)),
         ("a", -25 + 3 * NOISE[0], (), "backscatter", (1,)),
+        ("a", -7 + 5 * NOISE[0], (), "backscatter", (1,)),
+        ("a", -30 + 3 * np.sin(COLS / 5), (), "depth", (1,)),
         ("bathy_slope", -SEABED, (), "other", (1,)),
         ("a", [SEABED, NOISE[0]], ("elevation", "uncertainty"), "depth", (1,)),
         ("a", [SEABED, NOISE[0]], ("depth", "backscatter"), "depth", (1, 2)),
