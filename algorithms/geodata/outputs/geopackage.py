@@ -80,11 +80,14 @@ def add_layers(path: Path, layers: Sequence[NewLayer]) -> None:
         else:
             target = gdal.GetDriverByName("GPKG").Create(str(path), 0, 0, 0, gdal.GDT_Unknown)
         try:
-            with gdal_errors(fault, REMEDY):  # Raises before the commit. Closing then rolls back.
+            with gdal_errors(fault, REMEDY):  # Raises before the commit.
                 target.StartTransaction()
                 for layer in layers:
                     _copy(layer, target)
             target.CommitTransaction()
+        except SeabedError:
+            target.RollbackTransaction()
+            raise
         finally:
             target = None
 
