@@ -12,6 +12,7 @@ import numpy as np
 from .vision import least_differences
 
 UNCLASSIFIED_COLOUR = "#000000"
+PAPER = "#ffffff"
 
 # Paul Tol's muted scheme, then seven that stay as far from it, from black and from one another when red, green
 # or blue blindness is simulated. Tests hold the shipped palettes to the tables here.
@@ -19,7 +20,8 @@ DISTINCT = (
     *("#332288", "#88ccee", "#44aa99", "#117733", "#999933", "#ddcc77", "#cc6677", "#882255", "#aa4499"),
     *("#ffaa33", "#2277ee", "#dddddd", "#663300", "#ccff77", "#223333", "#aa99ee"),
 )
-NEUTRAL = ("#88ccee", "#332288", "#2277ee", "#aa99ee", "#aa4499", "#44aa99", "#dddddd")  # Those of no seabed.
+# Those that suggest no kind of seabed, light ones first: relief and hatching show better on them.
+NEUTRAL = ("#88ccee", "#aa99ee", "#2277ee", "#aa4499", "#332288", "#44aa99", "#dddddd")
 # The conventional hues, each moved just far enough to stay apart likewise, and from black and the white of paper.
 SAND, MUD, GRAVEL, RUBBLE = "#ddcc77", "#705338", "#c77901", "#eeb4ac"
 ROCK, BOULDER, LAVA = "#92979f", "#2a384d", "#482827"
@@ -95,7 +97,7 @@ def _neutral_first(used: Sequence[str]) -> list[str]:
 
 
 def _clear_of(colours: Sequence[str], used: Sequence[str]) -> list[str]:
-    nearest = least_differences(colours, [*used, UNCLASSIFIED_COLOUR])
+    nearest = least_differences(colours, [*used, UNCLASSIFIED_COLOUR, PAPER])
     return [colour for colour, difference in zip(colours, nearest) if difference > APART]
 
 
