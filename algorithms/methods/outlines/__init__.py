@@ -1,0 +1,1 @@
+"""From patches of cells to polygons that share their borders: edges, joining, rings and rounding."""
