@@ -1,0 +1,1 @@
+"""What drawing a map takes: shaded relief, round steps, and the arrangement of a page."""

@@ -1,0 +1,43 @@
+"""Round numbers for contours, legends, scale bars and graticules."""
+
+from __future__ import annotations
+
+import math
+
+ARC_SECONDS = (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30)
+ARC_MINUTES = (1, 2, 5, 10, 15, 30)
+DEGREES = (1, 2, 5, 10, 15, 30, 60)
+
+
+def round_step(least: float) -> float:
+    """The first of 1, 2, 5, 10, 20… (or their tenths, and so on) that is not less."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(float(f"{m * power:.1g}") for m in (1, 2, 5, 10) if m * power >= least * (1 - 1e-9))
+
+
+def even_levels(low: float, high: float, most: int) -> list[float]:
+    """Up to `most` multiples of a round step, strictly between the two."""
+    if not high > low:
+        return []
+    step = round_step((high - low) / most)
+    multiples = range(math.floor(low / step + 1e-9) + 1, math.ceil(high / step - 1e-9))
+    return [float(f"{multiple * step:.12g}") for multiple in multiples]
+
+
+def growing_levels(low: float, high: float) -> list[float]:
+    """Those of 1, 2, 5, 10, 20… from `low`, which is above 0, up to `high`."""
+    levels = [round_step(low)]
+    while levels[-1] < high:
+        levels.append(round_step(levels[-1] * 1.5))
+    return levels[:-1]
+
+
+def scale_bar_length(most: float) -> float:
+    """The longest round length that is not more."""
+    return growing_levels(most / 10, most * (1 + 1e-9))[-1]
+
+
+def graticule_step(least: float) -> float:
+    """In degrees: whole seconds, minutes or degrees."""
+    steps = [*(s / 3600 for s in ARC_SECONDS), *(m / 60 for m in ARC_MINUTES), *DEGREES]
+    return next((step for step in steps if step >= least), steps[-1])

@@ -1,0 +1,33 @@
+"""A map sheet before it is laid out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+COLOUR_FIELD, LABEL_FIELD = "colour", "label"
+
+
+class Overlay(NamedTuple):
+    kind: str  # "untested", "contours", "outlines", "drawn" or "observed".
+    path: Path
+    label: str  # In the legend.
+    features: int  # How many it has.
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rasters have their styles beside them."""
+
+    crs: str
+    extent: tuple[float, float, float, float]  # West, east, south, north.
+    metres_per_unit: float
+    degrees: tuple[float, float] | None  # Of longitude and latitude across the frame. None without a CRS.
+    title: str
+    heading: str  # Of the legend.
+    labels: list[str]  # Its line for each class.
+    theme: Path  # A class map with those as its names.
+    relief: Path | None
+    overlays: list[Overlay]  # From the bottom up.
+    notes: list[str]

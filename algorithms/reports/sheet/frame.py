@@ -1,0 +1,106 @@
+"""The ground that a sheet shows, and the grids on which its parts are drawn."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import SeabedError
+from ...geodata.crs import WGS84, crs_name, metres_per_unit, same_crs, transform_points
+from ...geodata.local_crs import drawing_crs, middle_in_degrees
+from ...geodata.rasters.grid import Grid
+from ...geodata.rasters.source import Source
+from ...geodata.tiling.passes import data_extent, thumbnail
+from ...geodata.tiling.tiles import map_tiles, plan_tiles
+from ...geodata.vectors.places import on_earth
+from ...run import Run
+
+MARGIN = 0.025  # Of the longer side.
+NARROWEST = 0.22  # A long survey's frame is at least this share as wide, to hold a graticule.
+OUTLINE_CELLS = 300
+PRINTED_CELLS = 3000  # Along the longer side: 250 mm at 300 dots an inch.
+
+
+@dataclass(frozen=True)
+class Frame:
+    crs: str
+    extent: tuple[float, float, float, float]  # West, east, south, north.
+
+    @property
+    def longer_side(self) -> float:
+        west, east, south, north = self.extent
+        return max(east - west, north - south)
+
+    @property
+    def degrees(self) -> tuple[float, float] | None:
+        """Of longitude and latitude, across the frame."""
+        if not on_earth(self.crs):
+            return None
+        west, east, south, north = self.extent
+        x, y = np.meshgrid(np.linspace(west, east, 9), np.linspace(south, north, 9))
+        longitudes, latitudes = transform_points(x, y, self.crs, WGS84)
+        eastward = (longitudes - longitudes[4, 4] + 180) % 360
+        return float(np.nanmax(eastward) - np.nanmin(eastward)), float(
+            np.nanmax(latitudes) - np.nanmin(latitudes)
+        )
+
+    def grid_for(self, own: Grid, most: int, finer: int = 1) -> Grid:
+        """One over the frame, of about `most` cells a side or fewer. It has the cells of `own` if those will do.
+
+        Otherwise its cells are up to `finer` times smaller than those, to keep their shape when reprojected.
+        """
+        west, east, south, north = self.extent
+        least = self.longer_side / most
+        if same_crs(own.crs, self.crs) and min(own.cell_width, own.cell_height) >= least:
+            width, height = own.cell_width, own.cell_height
+            west = own.west + math.floor((west - own.west) / width) * width
+            north = own.north + math.ceil((north - own.north) / height) * height
+        else:
+            width = height = max(least, own.cell_metres / finer / metres_per_unit(self.crs))
+        rows, cols = math.ceil((north - south) / height), math.ceil((east - west) / width)
+        return Grid(rows, cols, west, north, width, height, self.crs)
+
+
+def frame_around(source: Source, run: Run) -> Frame:
+    """Around the source's data, in a CRS that keeps distances."""
+    window = data_extent(source, run.part(0, 0.5))
+    grid = source.grid.part(window)
+    west, east, south, north = grid.extent
+    crs = grid.crs
+    if on_earth(crs):
+        if not abs(middle_in_degrees(grid)[1]) <= 90:
+            raise SeabedError(
+                f"The coordinates of “{source.label}” have no place in {crs_name(crs)}. Set the layer's right CRS."
+            )
+        crs = drawing_crs(grid)
+    has_data = ~np.isnan(thumbnail(source, window, run.part(0.5, 1), OUTLINE_CELLS)[0])
+    rim = np.concatenate([has_data[0], has_data[-1], has_data[:, 0], has_data[:, -1]])
+    margin = 0 if crs == grid.crs and rim.mean() > 0.5 else MARGIN  # A rectangular survey fills its frame.
+    if crs != grid.crs:
+        west, east, south, north = _reprojected_extent(has_data, grid, crs)
+    longer = max(east - west, north - south)
+    pad_x, pad_y = (
+        max(margin * longer, (NARROWEST * longer - side) / 2) for side in (east - west, north - south)
+    )
+    return Frame(crs, (float(west - pad_x), float(east + pad_x), float(south - pad_y), float(north + pad_y)))
+
+
+def _reprojected_extent(has_data: np.ndarray, grid: Grid, crs: str) -> tuple[float, float, float, float]:
+    """Of the data's own outline, since a rectangle around it would be turned and grow. `has_data` is thinned."""
+    step = math.ceil(max(grid.window.shape) / OUTLINE_CELLS)
+    rows, cols = np.nonzero(has_data if has_data.sum() > 100 else np.ones_like(has_data))
+    corner_rows = np.minimum(np.concatenate([rows, rows, rows + 1, rows + 1]) * step, grid.height)
+    corner_cols = np.minimum(np.concatenate([cols, cols + 1, cols, cols + 1]) * step, grid.width)
+    x, y = transform_points(*grid.centres(corner_rows - 0.5, corner_cols - 0.5), grid.crs, crs)
+    return np.nanmin(x), np.nanmax(x), np.nanmin(y), np.nanmax(y)
+
+
+def read_whole(source: Source, run: Run) -> np.ndarray:
+    """The first band of a source that is on one of a frame's grids, and so is small."""
+    whole = source.grid.window
+    values = source.blank(whole)[0]
+    for window, tile in map_tiles(source.tile, plan_tiles(source.grid, run), run):
+        values[window.within(whole)] = tile[0]
+    return values

@@ -1,0 +1,103 @@
+"""The ground truth on a sheet."""
+
+from __future__ import annotations
+
+import struct
+from collections import defaultdict
+from pathlib import Path
+
+from ...errors import SeabedError
+from ...geodata.crs import crs_name
+from ...geodata.rasters.grid import Grid
+from ...geodata.references import Layer, LayerInput
+from ...geodata.vectors.layers import read_layer, write_layer
+from ...geodata.vectors.shapes import envelope, reproject, simple_parts
+from ...methods.classes.legend import Legend, label_key, label_text
+from ...run import Run
+from .content import COLOUR_FIELD, Overlay
+
+PLAIN = "#ffffff"
+LEAST_MATCH = (
+    0.6  # The share of a field's values that must be classes of the map, for it to be the class field.
+)
+LABELS = {"outlines": "Sample areas", "drawn": "Samples placed by eye", "observed": "Ground truth"}
+
+
+def write_samples(
+    samples: LayerInput,
+    class_field: str | None,
+    legend: Legend | None,
+    own: Grid,
+    frame: Grid,
+    folder: Path,
+    run: Run,
+) -> list[Overlay]:
+    """Those in the frame, in the colours of their classes if there is a `legend`. `own` is the map's grid."""
+    layer = read_layer(samples, run, own)
+    if own.crs and not layer.crs:
+        run.warn(f"“{layer.name}” has no CRS. It is taken to be in the map's, {crs_name(own.crs)}.")
+    colours = _colours(layer, class_field, legend, run) if legend else [PLAIN] * len(layer.rows)
+    has_evidence = "evidence" in map(label_key, layer.fields)
+    drawn = [label_key(label_text(v)) == "drawn" for v in layer.column("evidence")] if has_evidence else None
+
+    parts = [(index, part) for index, wkb in enumerate(layer.geometries) for part in simple_parts(wkb)]
+    moved = reproject([part for _, part in parts], layer.crs or own.crs, frame.crs)
+    groups: dict[str, list[tuple[str, bytes]]] = defaultdict(list)
+    for (index, _), shape in zip(parts, moved):
+        if shape is None or envelope(shape, frame) is None:
+            continue
+        if shape.GetDimension() == 0:
+            kind = "drawn" if drawn and drawn[index] else "observed"
+            groups[kind].append((colours[index], bytes(shape.ExportToIsoWkb())))
+        else:
+            line = shape.GetGeometryRef(0) if shape.GetDimension() == 2 else shape
+            groups["outlines"].append((colours[index], _line_wkb(line.GetPoints())))
+    shown = sum(map(len, groups.values()))
+    if not shown:
+        raise SeabedError(
+            f"No sample of “{layer.name}” ({crs_name(layer.crs)}) lies on the map ({crs_name(own.crs)}). "
+            "Check the CRS of both, and that the coordinates are not swapped."
+        )
+    if shown < len(parts):
+        run.info(
+            f"{len(parts) - shown:,} samples of “{layer.name}” lie outside the sheet, and are not counted."
+        )
+
+    overlays = []
+    for kind in (kind for kind in LABELS if kind in groups):
+        path, found = folder / f"{kind}.gpkg", groups[kind]
+        rows, shapes = [(colour,) for colour, _ in found], [wkb for _, wkb in found]
+        write_layer(Layer(kind, [COLOUR_FIELD], list(rows), list(shapes), frame.crs), path, run)
+        coloured = kind != "outlines" and any(colour != PLAIN for colour, _ in found)
+        label = f"{LABELS[kind]}{', by class' if coloured else ''} (n\u00a0=\u00a0{len(found):,})"
+        overlays.append(Overlay(kind, path, label, len(found)))
+    return overlays
+
+
+def _line_wkb(points: list[tuple[float, float]]) -> bytes:
+    return struct.pack("<BII", 1, 2, len(points)) + b"".join(struct.pack("<dd", *point) for point in points)
+
+
+def _colours(layer: Layer, class_field: str | None, legend: Legend, run: Run) -> list[str]:
+    by_key = {label_key(entry.name): entry.colour for entry in legend.classes}
+
+    def of(field: str) -> list[str]:
+        labels = [label_text(value) for value in layer.column(field)]
+        known = {label: by_key.get(label_key(label), PLAIN) for label in set(labels)}
+        return [known[label] for label in labels]
+
+    if class_field:
+        colours = of(class_field)
+        if set(colours) == {PLAIN}:
+            raise SeabedError(
+                f"No value in the field “{class_field}” of “{layer.name}” is a class of the map. "
+                "Choose another field, or leave it empty."
+            )
+        return colours
+    # Bare numbers would match any field of small numbers, such as a transect's.
+    if not all(key.isdecimal() for key in by_key):
+        field = min(layer.fields, key=lambda name: of(name).count(PLAIN), default=None)
+        if field and of(field).count(PLAIN) <= (1 - LEAST_MATCH) * len(layer.rows):
+            run.info(f"The samples are coloured by their field “{field}”.")
+            return of(field)
+    return [PLAIN] * len(layer.rows)

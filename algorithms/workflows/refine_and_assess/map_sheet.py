@@ -1,0 +1,117 @@
+"""Preparing what a map sheet shows. Laying it out takes QGIS, so the toolbox does that."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+
+from ...geodata.crs import crs_name, is_geographic, metres_per_unit, spatial_reference
+from ...geodata.rasters.grid import Grid
+from ...geodata.rasters.inputs import on_grid, open_elevation, open_raster
+from ...geodata.rasters.raster import Raster, open_dataset
+from ...geodata.references import LayerInput, RasterInput
+from ...geodata.vectors.places import on_earth
+from ...reports.sheet.backdrop import write_relief, write_untested
+from ...reports.sheet.content import Overlay, Sheet
+from ...reports.sheet.frame import PRINTED_CELLS, frame_around
+from ...reports.sheet.samples import write_samples
+from ...reports.sheet.theme import NO_BREAK, open_theme, plain_number, write_theme
+from ...run import Run
+
+
+def prepare_sheet(
+    input: RasterInput,
+    folder: Path,
+    *,
+    band: int = 1,
+    bathymetry: RasterInput | None = None,
+    bathymetry_band: int = 1,
+    positive_down: bool = False,
+    z_factor: float = 1.0,
+    samples: LayerInput | None = None,
+    class_field: str | None = None,
+    applicability: RasterInput | None = None,
+    title: str = "",
+    legend_title: str = "",
+    accuracy: str = "",
+    run: Run,
+) -> Sheet:
+    """Writes the layers of a sheet for a class map or a quantity into `folder`, at the size that prints."""
+    theme = open_theme(input, band, run.part(0, 0.2))
+    own = theme.codes.grid
+    if not on_earth(own.crs):
+        run.warn(
+            f"“{theme.codes.label}” has no CRS, so the sheet has no graticule, and takes the cells to be in metres. "
+            "Set the layer's CRS and run again."
+        )
+    frame = frame_around(theme.codes, run.part(0.2, 0.3))
+    printed = frame.grid_for(own, PRINTED_CELLS, finer=4)
+    labels = write_theme(theme, printed, folder / "map.tif", run.part(0.3, 0.5))
+    notes = [accuracy.strip() or _stored_accuracy(input, run)]
+    about = [_crs_sentence(own, frame.crs)]
+
+    overlays: list[Overlay | None] = []
+    if applicability is not None:
+        inside = on_grid(open_raster(applicability, run, 1), own, run, categorical=True)
+        total = sum(theme.areas.values())
+        overlays.append(write_untested(theme.codes, inside, total, frame, folder, run.part(0.5, 0.7)))
+        if overlays[-1] is None:
+            about.append("No part of the map lies outside the area of applicability.")
+    relief = None
+    if bathymetry is not None:
+        elevation = open_elevation(bathymetry, run, bathymetry_band, positive_down, z_factor)
+        relief = write_relief(elevation, frame, folder, run.part(0.7, 1))
+        overlays.append(relief.contours)
+        stretch = f", exaggerated {relief.exaggeration:g} times" if relief.exaggeration > 1 else ""
+        about.append(f"Relief is lit from the north-west{stretch}.")
+    if samples is not None:
+        legend = None if theme.is_quantity else theme.legend
+        overlays += write_samples(samples, class_field, legend, own, printed, folder, run)
+    return Sheet(
+        crs=frame.crs,
+        extent=frame.extent,
+        metres_per_unit=metres_per_unit(frame.crs),
+        degrees=frame.degrees,
+        title=title.strip(),
+        heading=legend_title.strip() or theme.heading,
+        labels=labels,
+        theme=folder / "map.tif",
+        relief=relief.path if relief else None,
+        overlays=[overlay for overlay in overlays if overlay],
+        notes=[*notes, " ".join(about)],
+    )
+
+
+def _stored_accuracy(raster: RasterInput, run: Run) -> str:
+    source = Raster(raster)
+    sentence = open_dataset(source.path).GetMetadataItem("ACCURACY", "SEABED")
+    if not sentence:
+        run.info(f"“{source.label}” does not record its accuracy. If you know it, give it as ACCURACY.")
+    return str(sentence or "No accuracy is recorded for this map.")
+
+
+def _crs_sentence(own: Grid, drawn_in: str) -> str:
+    if not on_earth(own.crs):
+        return (
+            f"No coordinate reference system is recorded; cells are taken to be {_length(own.cell_metres)}."
+        )
+    cell = own.cell_metres
+    if drawn_in == own.crs:
+        return f"{_named(own.crs)}; cells of {_length(cell)}."
+    if not is_geographic(own.crs):  # The projection stretches them.
+        middle = own.window._replace(row=own.height // 2, col=own.width // 2, height=1, width=1)
+        cell = math.sqrt(own.cell_areas(middle)[0, 0])
+    return f"Drawn in {_named(drawn_in)}, from cells of about {_length(cell)} in {_named(own.crs)}."
+
+
+def _named(crs: str) -> str:
+    reference = spatial_reference(crs)
+    authority, code = reference.GetAuthorityName(None), reference.GetAuthorityCode(None)
+    name = crs_name(crs)
+    if name.casefold() in ("unknown", "unnamed"):
+        name = str(reference.GetAttrValue("PROJECTION") or "Longitude and latitude").replace("_", " ")
+    return f"{name} ({authority}:{code})" if code else name
+
+
+def _length(metres: float) -> str:
+    return f"{plain_number(float(f'{metres:.3g}'))}{NO_BREAK}m"

@@ -1,0 +1,214 @@
+import threading
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import qgis.utils
+from osgeo import gdal, ogr
+from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProject
+from qgis.PyQt.QtCore import QEventLoop, QTimer
+
+from seabed_mapper.algorithms.geodata.crs import crs_name, to_wkt
+from seabed_mapper.algorithms.geodata.local_crs import drawing_crs
+from seabed_mapper.algorithms.geodata.rasters.grid import Grid
+from seabed_mapper.algorithms.toolbox.base.sheet import export
+from seabed_mapper.algorithms.workflows.refine_and_assess.map_sheet import prepare_sheet
+from support.files import NORTH, WEST, point, write_features, write_raster
+
+ROWS, COLS = np.mgrid[:40, :60]
+AWKWARD = "<b>Reef</b> & [% 1+1 %] $CURRENT_DATE"
+ACCURACY = "Overall accuracy 81% on spatial blocks."
+
+
+def class_map(path, codes, names, **options):
+    write_raster(path, np.array(codes, np.uint8), **{"cell": 100, "nodata": 0, **options})
+    dataset = gdal.Open(str(path), gdal.GA_Update)
+    dataset.SetMetadataItem("ACCURACY", ACCURACY, "SEABED")
+    dataset.GetRasterBand(1).SetCategoryNames(["", *names])
+    return path
+
+
+@pytest.fixture(autouse=True)
+def coarse_print(monkeypatch):
+    monkeypatch.setattr(export, "DPI", 100)
+
+
+@pytest.fixture
+def survey(tmp_path):
+    """24 km²: the west three quarters are sand, the north quarter is untested, and it deepens to the east."""
+    samples = [
+        (point(20, 10, 100), {"id": 1, "habitat": "sand", "evidence": None}),
+        (point(30, 50, 100), {"id": 2, "habitat": AWKWARD, "evidence": "observed"}),
+        (point(35, 20, 100), {"id": 3, "habitat": "Sand", "evidence": "drawn"}),
+        (point(900, 900, 100), {"id": 4, "habitat": "Sand", "evidence": "observed"}),
+    ]
+    return {
+        "INPUT": class_map(tmp_path / "map.tif", 1 + (COLS >= 45), ["Sand", AWKWARD]),
+        "BATHYMETRY": write_raster(tmp_path / "depth.tif", -3.0 - 1.5 * COLS, 100),
+        "APPLICABILITY": write_raster(tmp_path / "tested.tif", (ROWS >= 10).astype(np.uint8), 100),
+        "SAMPLES": write_features(tmp_path / "samples.geojson", samples),
+    }
+
+
+def words_in(svg):
+    texts = ElementTree.parse(svg).iter("{http://www.w3.org/2000/svg}text")
+    return " ".join(" ".join(text.text or "" for text in texts).split())
+
+
+def prepared(survey, folder, run, **settings):
+    inputs = {name.lower(): path for name, path in survey.items()}
+    return prepare_sheet(folder=folder, **inputs, **settings, run=run)
+
+
+def test_a_sheet_says_what_a_reader_needs(process, survey, tmp_path):
+    before = set(tmp_path.iterdir())
+    words = words_in(process("mapsheet", **survey, TITLE=AWKWARD + "!", OUTPUT=tmp_path / "s.svg")["OUTPUT"])
+    for expected in (
+        AWKWARD + "!",
+        "Sand: 18.0 km² (75%)",
+        AWKWARD + ": 6.00 km² (25%)",
+        "unlike any sample: 6.00 km² (25%)",
+        "Depth contours every 10 m",
+        "Ground truth, by class (n = 2)",
+        "Samples placed by eye, by class (n = 1)",
+        ACCURACY,
+        "WGS 84 / UTM zone 55N (EPSG:32655); cells of 100 m",
+        "147°01′00″E",  # The zone's meridian, 147°E, is the map's west edge.
+        "9°02′00″N",
+        "0 500 1,000 m",
+    ):
+        assert expected in words
+    assert "Band" not in words and set(tmp_path.iterdir()) - before == {tmp_path / "s.svg"}
+
+
+def test_the_picture_has_the_colours_in_place_and_a_true_scale_bar(process, survey, tmp_path):
+    del survey["BATHYMETRY"], survey["SAMPLES"]
+    pixels = gdal.Open(process("mapsheet", **survey, OUTPUT=tmp_path / "s.png")["OUTPUT"]).ReadAsArray()[:3]
+    assert pixels.shape[2] == pytest.approx(180 / 25.4 * 100, abs=1)
+    sand = (pixels == np.array([0xDD, 0xCC, 0x77])[:, None, None]).all(axis=0)
+    rows = np.flatnonzero(sand.sum(axis=1) > 100)
+    per_km = np.ptp(np.flatnonzero(sand[rows[-5]])) / 4.5
+    assert np.ptp(rows) / per_km == pytest.approx(4, rel=0.02)
+    quarters = [
+        part.mean() * sand.shape[1] / per_km / 4.5 for part in np.array_split(sand[rows[0] : rows[-1]], 4)
+    ]
+    assert quarters[0] < 0.85 and min(quarters[1:]) > 0.95  # Only the north is hatched.
+    # Under the map, the longest run of black is the bar's outline, from 0 to 1,000 m.
+    below = pixels[:, rows[-1] + 15 : rows[-1] + 60, :500].mean(axis=0) < 200
+    assert below.sum(axis=1).max() / per_km == pytest.approx(1, abs=3 / per_km)
+
+
+def test_contours_lie_at_their_depths(survey, tmp_path, run):
+    write_raster(survey["BATHYMETRY"], 3.0 + 1.5 * COLS, 100)
+    sheet = prepared(survey, tmp_path, run, positive_down=True)
+    dataset = ogr.Open(str(next(overlay.path for overlay in sheet.overlays if overlay.kind == "contours")))
+    found = {line["metres"]: line.GetGeometryRef().Centroid().GetX() for line in dataset.GetLayer()}
+    for depth in range(10, 90, 10):
+        assert found[depth] == pytest.approx(WEST + 100 * (0.5 + (depth - 3) / 1.5), abs=1)
+
+
+def test_a_quantity_is_shown_in_round_steps_with_their_areas(tmp_path, run):
+    values = np.where(COLS < 30, 0.5 + COLS, 0.5 + COLS + ROWS / 100).astype(np.float32)
+    sheet = prepare_sheet(write_raster(tmp_path / "q.tif", values, 100, names=["mud_pct"]), tmp_path, run=run)
+    labels = [label.replace("\u00a0", " ") for label in sheet.labels]
+    names = ["50 or more", "40 to 50", "30 to 40", "20 to 30", "10 to 20", "Below 10"]
+    assert sheet.heading == "Mud pct" and labels == [f"{name}: 4.00 km² (17%)" for name in names]
+    assert sheet.notes[0] == "No accuracy is recorded for this map."
+
+
+@pytest.mark.parametrize(
+    ("crs", "west", "north", "cell", "expected"),
+    [
+        ("EPSG:32655", WEST, NORTH, 100, "WGS 84 / UTM zone 55N"),
+        ("EPSG:2249", 800_000, 2_950_000, 30, "NAD83 / Massachusetts Mainland (ftUS)"),
+        ("EPSG:4326", 114, -21, 0.001, "WGS 84 / UTM zone 50S"),
+        ("EPSG:4326", 300, 14, 0.001, "WGS 84 / UTM zone 21N"),
+        ("EPSG:3857", 1_000_000, 8_000_000, 100, "WGS 84 / UTM zone 32N"),
+        ("EPSG:6933", 1_000_000, 6_000_000, 100, "WGS 84 / UTM zone 32N"),  # True in area, but not in shape.
+        (
+            "EPSG:3031",
+            2_080_000,
+            -50_000,
+            100,
+            "WGS 84 / UTM zone 46S",
+        ),  # True to scale, but north is to the right.
+        ("EPSG:4326", -30, 60, 0.3, "Lambert azimuthal equal-area"),
+    ],
+)
+def test_the_map_is_drawn_where_a_scale_bar_is_true(crs, west, north, cell, expected):
+    assert crs_name(drawing_crs(Grid(100, 100, west, north, cell, cell, to_wkt(crs)))) == expected
+
+
+def test_a_geographic_map_across_the_date_line(process, tmp_path):
+    options = {"crs": "EPSG:4326", "cell": 0.005, "origin": (179.85, -16.7)}
+    source = class_map(tmp_path / "map.tif", 1 + (COLS >= 30), ["Sand", "Reef"], **options)
+    words = words_in(process("mapsheet", INPUT=source, OUTPUT=tmp_path / "s.svg")["OUTPUT"])
+    assert all(part in words for part in ("179°55′E", "179°55′W", "16°50′S", "EPSG:4326", "(50%)"))
+
+
+@pytest.fixture
+def desktop(qgis_app, monkeypatch):
+    """A context with a project, as on the desktop."""
+    monkeypatch.setattr(qgis.utils, "iface", object())
+    context, project = QgsProcessingContext(), QgsProject()
+    context.setProject(project)
+    yield context
+    project.clear()
+
+
+def test_thirty_long_names_fit_beside_a_narrow_survey(process, desktop, tmp_path):
+    names = [
+        f"A5.{n} Infralittoral muddy sand with Echinocardium cordatum and Ensis species" for n in range(30)
+    ]
+    source = class_map(tmp_path / "map.tif", np.repeat(1 + np.arange(600)[:, None] // 20, 12, axis=1), names)
+    output = process("mapsheet", context=desktop, INPUT=source, PAPER=2, OUTPUT=tmp_path / "s.svg")["OUTPUT"]
+    words = words_in(output)
+    assert all(name in words for name in names)
+    layout = desktop.project().layoutManager().layoutByName("Map sheet")
+    page = layout.pageCollection().page(0).rect()
+    assert (page.width(), page.height()) == (210, 297)
+    boxes = [
+        layout.itemById(name).sceneBoundingRect() for name in ("legend", "notes", "scale bar", "north arrow")
+    ]
+    frame = layout.itemById("map")
+    boxes.append(frame.mapRectToScene(frame.rect()))
+    assert all(page.contains(box) for box in boxes) and boxes[-1].height() > 200
+    assert not [box for n, box in enumerate(boxes) if any(box.intersects(other) for other in boxes[:n])]
+
+
+def test_from_a_background_thread_the_layout_is_left_with_lasting_layers(process, desktop, survey, tmp_path):
+    settings = {**survey, "TITLE": "Bay", "OUTPUT": tmp_path / "s.pdf", "context": desktop}
+    process("mapsheet", **settings)
+    worker, loop, timer = (
+        threading.Thread(target=lambda: process("mapsheet", **settings)),
+        QEventLoop(),
+        QTimer(),
+    )
+    timer.timeout.connect(lambda: worker.is_alive() or loop.quit())
+    QTimer.singleShot(0, lambda: (worker.start(), timer.start(20)))
+    loop.exec()
+    timer.stop()
+    project = desktop.project()
+    assert {layer.thread() for layer in project.mapLayers().values()} == {project.thread()}
+    assert project.write(str(tmp_path / "saved.qgs")) and project.read()
+    for name, folder in (("Bay", "s_layers"), ("Bay (2)", "s_layers_2")):
+        layers = project.layoutManager().layoutByName(name).itemById("map").layers()
+        assert len(layers) == 6 and all(
+            layer.isValid() and f"/{folder}/" in layer.source() for layer in layers
+        )
+    assert (tmp_path / "s.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_refusal_leaves_nothing_behind(process, desktop, survey, tmp_path):
+    far = write_features(tmp_path / "far.geojson", [(point(900, 900, 100), {})])
+    many = class_map(tmp_path / "many.tif", 1 + (ROWS * 60 + COLS) // 10, [f"Kind {n}" for n in range(240)])
+    before = set(tmp_path.iterdir())
+    for changes, words in (
+        ({"OUTPUT": tmp_path / "s.jpg"}, r"\.pdf, \.png or \.svg"),
+        ({"APPLICABILITY": survey["BATHYMETRY"]}, "not an area of applicability"),
+        ({"SAMPLES": far}, "No sample of “far.geojson”"),
+        ({"INPUT": many, "PAPER": 1}, "larger paper"),
+    ):
+        with pytest.raises(QgsProcessingException, match=words):
+            process("mapsheet", context=desktop, **{**survey, **changes})
+    assert set(tmp_path.iterdir()) == before and not desktop.project().mapLayers()
