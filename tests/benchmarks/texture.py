@@ -8,7 +8,6 @@ from .harness import Row, case, verdict
 
 DIRECTIONS = ((1, 0), (1, 1), (0, 1), (-1, 1))
 GLCM = "GLCM 11×11, 32 levels, six measures, four directions"
-GLCM_SIDE = 1024
 # The time of r.texture grows with the number of grey levels in a window.
 GROUNDS = {
     "levels": "synthetic speckle",
@@ -24,11 +23,10 @@ def glcm(bench):
         if kind == "image_levels" and not IMAGE.exists():
             yield Row(f"GLCM of {ground}", "left out: the real surveys are absent")
             continue
-        shape = {"kind": kind, "height": GLCM_SIDE}
-        grass = peers.R_TEXTURE, peers.r_texture(bench, grid(bench, **shape))
-        work = f"{GLCM}, {size(bench, GLCM_SIDE)} of {ground}"
-        yield bench.versus(work, bench.time(jobs.glcm(bench, **shape)), *grass, 30)
-        plain = bench.time(jobs.glcm(bench, {"use_numba": False}, **shape), warm_up=False)
+        grass = peers.R_TEXTURE, peers.r_texture(bench, grid(bench, kind))
+        work = f"{GLCM}, {size(bench)} of {ground}"
+        yield bench.versus(work, bench.time(jobs.glcm(bench, kind=kind)), *grass, 30)
+        plain = bench.time(jobs.glcm(bench, {"use_numba": False}, kind=kind), warm_up=False)
         yield bench.versus("The same without numba", plain, *grass, 1)
 
 
