@@ -35,7 +35,7 @@ def common_factors(surveys: Surveys, contacts: Contacts, run: Run) -> np.ndarray
         if (factors[group] < 0).any() and _share_positive(group, each, factors) > 0.5:
             factors[group] *= -1
     _say_turned([each[n] for n in np.flatnonzero(factors < 0)], "where they meet negative ones", run)
-    # Rough depths can pass for backscatter. Backscatter that is positive comes in bytes.
+    # A guess of backscatter may be wrong, and backscatter that is positive comes in bytes.
     in_bytes = any(survey.raster.bands[0].stored_as == np.uint8 for survey in each)
     if surveys.kind == DEPTH or not in_bytes:
         _turn_lone_groups(groups, each, factors, run)

@@ -25,6 +25,7 @@ from ..rasters.grid import Window
 from ..rasters.source import Source
 from ..stored.class_map import TRAINING_DOMAIN, ClassMap, ClassMapWriter, to_codes
 from ..tiling.tiles import map_tiles, plan_tiles
+from .geotiff import GeoTiffWriter
 
 BEFORE = "Before smoothing: "
 
@@ -67,7 +68,7 @@ def _write(
     return cells, changed
 
 
-def _carry_accuracy(class_map: ClassMap, writer: ClassMapWriter) -> None:
+def _carry_accuracy(class_map: ClassMap, writer: GeoTiffWriter) -> None:
     """What was stated of the map's accuracy was not measured on the result, and says so."""
     stated = open_dataset(class_map.raster.path).GetMetadataItem("ACCURACY", TRAINING_DOMAIN)
     if stated:
