@@ -78,7 +78,9 @@ def test_a_sheet_says_what_a_reader_needs(process, survey, tmp_path):
         "0 500 1,000 m",
     ):
         assert expected in words
-    assert "Band" not in words and set(tmp_path.iterdir()) - before == {tmp_path / "s.svg"}
+    assert "Band" not in words
+    # QGIS notes the statistics of any raster that it is given in an .aux.xml.
+    assert [path.name for path in set(tmp_path.iterdir()) - before if path.suffix != ".xml"] == ["s.svg"]
 
 
 def test_the_picture_has_the_colours_in_place_and_a_true_scale_bar(process, survey, tmp_path):
