@@ -14,7 +14,7 @@ from .source import Source
 
 MOST_TILES = 24
 MOST_VALUES = 8_000_000
-ENOUGH = 200_000  # Values for a median or a share.
+ENOUGH = 50_000  # Values for a median or a share.
 
 
 @dataclass(frozen=True)
