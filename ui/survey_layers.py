@@ -20,7 +20,7 @@ from ..algorithms.geodata.vectors.samples import CLASS_FIELDS
 from ..algorithms.methods.classes.class_field import is_unique, likely_class_field
 from ..algorithms.methods.classes.legend import label_key
 from ..algorithms.run import Run
-from ..algorithms.toolbox.base.layers import file_of, plain_layer, raster_file
+from ..algorithms.toolbox.base.layers import file_of, is_as_in_file, plain_layer, raster_file
 from ..algorithms.toolbox.base.translation import tr
 from .layer_box import is_scenery
 from .tool_dialogs.fields import first_values
@@ -92,8 +92,7 @@ def doubt_of_field(layer: QgsVectorLayer | None, field: str) -> str:
 def ground_truth(layer: QgsVectorLayer) -> LayerInput:
     """As the algorithms take it: a table that QGIS has only listed is read from its file, by our own reader."""
     path = file_of(layer)
-    worked_on = layer.isSpatial() or layer.subsetString() or layer.isModified() or layer.vectorJoins()
-    if Path(path).suffix.lower() in TABLE_SUFFIXES and not worked_on:
+    if Path(path).suffix.lower() in TABLE_SUFFIXES and is_as_in_file(layer):
         return path + "".join(re.findall(r"\|layername=[^|]*", layer.source()))
     return plain_layer(layer, layer.getFeatures(), path)
 

@@ -27,6 +27,7 @@ from ...run import Run
 
 FEW_SAMPLES = 5
 NAMED_BANDS = 5
+POLYGON_CELLS = 20_000  # For each class. Thinned by area, so that means and limits are those of the ground.
 NO_VALUE = "without a value in every field"
 
 
@@ -86,7 +87,7 @@ def sampled_signatures(
     truth: LayerInput, class_field: str | None, source: Source, run: Run, seed: int = 0
 ) -> tuple[Signatures, Sequence[SetAside]]:
     """A box needs every band, so a sample that lacks one is set aside, and the band is named."""
-    found, values = read_samples(truth, class_field, source, run, seed=seed)
+    found, values = read_samples(truth, class_field, source, run, seed=seed, by_area=True, most=POLYGON_CELLS)
     missing = np.isnan(values)
     incomplete = missing.any(axis=1)
     if incomplete.all():
