@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 import sys
 import traceback
+import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Callable
@@ -12,6 +13,9 @@ from typing import Callable
 from .errors import MissingLibrary
 
 MODULES = {"scipy": "scipy", "matplotlib": "matplotlib", "scikit-learn": "sklearn", "numba": "numba"}
+
+# QGIS shows deprecation warnings, and users can do nothing about those inside these packages.
+warnings.filterwarnings("ignore", category=DeprecationWarning, module=r"(llvmlite|numba)\b")
 
 # For a package that can crash the program as it loads: what to hold open meanwhile. The plugin fills it in.
 import_guards: dict[str, Callable[[], AbstractContextManager[object]]] = {}
