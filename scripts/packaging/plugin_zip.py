@@ -1,7 +1,9 @@
 """Writes the ZIP that QGIS installs: the wheel's files, the licence and the manual."""
 
 import configparser
+import subprocess
 import sys
+import time
 import zipfile
 from pathlib import Path
 
@@ -29,15 +31,25 @@ def plugin_files():
     return files | {f"help/{name}": content for name, content in help_files(ROOT).items()}
 
 
+def source_date():
+    """The last commit's, so that equal sources give equal bytes.
+
+    Each release needs its own date: Python and numba reuse what they compiled from a file of the same date and size.
+    """
+    git = subprocess.run(["git", "log", "-1", "--format=%ct"], cwd=ROOT, capture_output=True, text=True)
+    return time.gmtime(int(git.stdout) if git.stdout else time.time())[:6]
+
+
 def main(folder):
     parser = configparser.ConfigParser(interpolation=None)
     parser.read(ROOT / "metadata.txt", encoding="utf-8")
     metadata, files = parser["general"], plugin_files()
     folder.mkdir(parents=True, exist_ok=True)
     target = folder / f"{PACKAGE}-{metadata['version']}.zip"
+    date = source_date()
     with zipfile.ZipFile(target, "w") as archive:
         for name, content in sorted(files.items()):
-            entry = zipfile.ZipInfo(f"{PACKAGE}/{name}")  # Undated, so that equal sources give equal bytes.
+            entry = zipfile.ZipInfo(f"{PACKAGE}/{name}", date)
             entry.external_attr = 0o100644 << 16
             archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
     print(target)
