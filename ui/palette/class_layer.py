@@ -51,17 +51,22 @@ class StoredMap:
     areas: dict[int, float]
     is_ours: bool
     stamp: tuple[int, int] | None
+    values: dict[
+        int, int
+    ]  # In the file, by code. They differ where a legend cannot hold the value, as with -1.
 
 
 def read_stored_map(raster: RasterFile, band: int, run: Run) -> StoredMap:
-    stamp, class_map = file_stamp(raster.path), open_class_map(raster, run, band)
+    as_stored = replace(raster, classes=())  # Without the names that the layer has been given since.
+    stamp, class_map = file_stamp(raster.path), open_class_map(as_stored, run, band)
     legend, is_ours = class_map.legend, holds_own_legend(raster.path)
     if stamp and not is_ours and style_path(raster.path).exists():
         try:
             legend = restyle(legend, read_palette(style_path(raster.path), run), "code").legend
         except SeabedError as error:
             run.info(str(error))  # A style need not be one of classes.
-    return StoredMap(raster.path, band, legend, class_map.areas, is_ours, stamp)
+    values = {code: class_map.stored_code(code) for code in legend.codes}
+    return StoredMap(raster.path, band, legend, class_map.areas, is_ours, stamp, values)
 
 
 class Look:
@@ -101,30 +106,30 @@ def shown_band(layer: QgsRasterLayer) -> int:
     return int(bands[0]) if len(bands) == 1 else 1
 
 
-def shown_legend(layer: QgsRasterLayer, stored: Legend) -> Legend:
+def shown_legend(layer: QgsRasterLayer, stored: StoredMap) -> Legend:
     """The stored legend, with the names and colours that the layer has been given since."""
     renderer = layer.renderer()
     if not isinstance(renderer, QgsPalettedRasterRenderer):
-        return stored
+        return stored.legend
     shown = {entry.value: entry for entry in renderer.classes()}
 
     def as_shown(entry: MapClass) -> MapClass:
-        found = shown.get(entry.code)
+        found = shown.get(stored.values[entry.code])
         if found is None:
             return entry
-        name = entry.name if found.label in ("", str(entry.code)) else found.label
+        name = entry.name if found.label in ("", str(stored.values[entry.code])) else found.label
         return MapClass(entry.code, name, found.color.name(), found.color.alpha() > 0)
 
-    return replace(stored, classes=tuple(map(as_shown, stored.classes)))
+    return replace(stored.legend, classes=tuple(map(as_shown, stored.legend.classes)))
 
 
-def show_legend(layer: QgsRasterLayer, band: int, legend: Legend) -> None:
+def show_legend(layer: QgsRasterLayer, stored: StoredMap, legend: Legend) -> None:
     classes = []
     for entry in legend.classes:
         colour = QColor(entry.colour)
         colour.setAlpha(255 if entry.visible else 0)
-        classes.append(QgsPalettedRasterRenderer.Class(entry.code, colour, entry.name))
-    renderer = QgsPalettedRasterRenderer(layer.dataProvider(), band, classes)
+        classes.append(QgsPalettedRasterRenderer.Class(stored.values[entry.code], colour, entry.name))
+    renderer = QgsPalettedRasterRenderer(layer.dataProvider(), stored.band, classes)
     if layer.renderer():
         renderer.copyCommonProperties(layer.renderer())  # Such as the opacity.
     layer.setRenderer(renderer)

@@ -162,7 +162,7 @@ class PaletteDialog(QDialog):
 
         def done(stored: StoredMap) -> None:
             self.stored = stored
-            self.table.fill(shown_legend(layer, stored.legend), stored.areas)
+            self.table.fill(shown_legend(layer, stored), stored.areas)
             self._before = Look(layer, self.table.legend)
             hint = tr("Double-click a name to change it. Untick a class to hide it.")
             self._say(f"{hint} {TEMPORARY}" if is_temporary(stored.path) else hint)
@@ -207,7 +207,7 @@ class PaletteDialog(QDialog):
         if self._before is not None and self.table.legend == self._before.legend:
             self._before.restore(self.layers.currentLayer())
         else:
-            show_legend(self.layers.currentLayer(), self.stored.band, self.table.legend)
+            show_legend(self.layers.currentLayer(), self.stored, self.table.legend)
         for name in shared_names(self.table.legend)[:1]:
             notes += (tr("Several classes are named “{}”; “Merge classes” makes one of them.").format(name),)
         self._say(
@@ -298,7 +298,7 @@ class PaletteDialog(QDialog):
         stored, legend, layer = self.stored, self.table.legend, self.layers.currentLayer()
         if stored is None:
             return
-        show_legend(layer, stored.band, legend)
+        show_legend(layer, stored, legend)
 
         def end(saved: bool, message: str) -> None:
             if sip.isdeleted(self) or self.task is not task:

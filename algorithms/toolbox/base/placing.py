@@ -23,6 +23,8 @@ def place_map(
         for node in shown:  # An earlier map would show through, and mix its colours with this one's.
             if node.layer().customProperty(RESULT) and node.layer().extent().intersects(layer.extent()):
                 node.setItemVisibilityChecked(False)
+                node.setExpanded(False)
+    QgsProject.instance().layerTreeRoot().findLayer(layer.id()).setExpanded(True)  # Its legend.
     for veil in over:
         veil.setCustomProperty(RESULT, "veil")
     layer.setCustomProperty(RESULT, "map")

@@ -278,3 +278,9 @@ def test_a_temporary_map_is_called_so_and_can_be_kept(open_dialog, ours, tmp_pat
     press(dialog, dialog.keep)
     assert (layer.source(), class_names(kept)[1], shown(layer)[0][0]) == (str(kept), "Silt", "Silt")
     assert not dialog.keep.isVisible() and "temporary" not in press(dialog, dialog.save)
+
+
+def test_a_negative_code_is_drawn_in_its_colour(open_dialog, tmp_path):
+    dialog, layer = open_dialog(write_raster(tmp_path / "signed.tif", (CODES - 2).astype(np.int16)))
+    rename(dialog, len(dialog.table.legend.classes) - 1, "Trough")
+    assert {entry.value: entry.label for entry in layer.renderer().classes()}[-1] == "Trough"
