@@ -16,6 +16,7 @@ import seabed_mapper.api as seabed
 from support.files import class_names, read_band, report_text
 from support.package import ROOT
 from support.qgis_process import Profile, succeed
+from support.releases import SHIPPED
 
 NOTEBOOK = """
 import sys
@@ -141,16 +142,16 @@ def test_the_wheel_maps_a_survey_without_qgis(dist, unzipped, survey, tmp_path):
 
 def test_pip_installs_from_a_git_url(tmp_path):
     package = pip_install(f"git+{ROOT.as_uri()}", tmp_path)
-    shipped = ["__init__.py", "api.py", "plugin.py", "metadata.txt", "algorithms", "resources", "ui"]
     assert files_in(package) == set(
-        succeed(["git", "ls-tree", "-r", "--name-only", "HEAD", *shipped], cwd=ROOT).split()
+        succeed(["git", "ls-tree", "-r", "--name-only", "HEAD", *SHIPPED], cwd=ROOT).split()
     )
     command = [sys.executable, "-c", "import seabed_mapper.api as seabed; print(seabed.version())"]
     assert succeed(command, cwd=tmp_path).strip() == seabed.version()
 
 
 def test_the_demo_maps_the_example(tmp_path):
-    printed = succeed([ROOT / "scripts" / "demo"], cwd=tmp_path)
+    printed = succeed(["bash", "-c", '"$0" 2>&1', ROOT / "scripts" / "demo"], cwd=tmp_path)
+    assert "Warning:" not in printed
     paths = dict(re.findall(r"^(Map|Report): +(.+)$", printed, re.M))
     assert list(class_names(paths["Map"]).values()) == ["mud", "reef", "rubble", "sand", "seagrass"]
     assert "synthetic_bathymetry" in report_text(paths["Report"])

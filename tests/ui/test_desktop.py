@@ -1,14 +1,17 @@
-"""The tutorial, done in the real QGIS desktop. The steps are in support/desktop/tour.py."""
+"""Two tours of the real QGIS desktop. Their steps are in support/desktop/. Any Python error or crash fails one."""
 
-from support.desktop.launch import run_tour
+from pathlib import Path
+
+from support.desktop.launch import run_survey_tour, run_tutorial_tour
+from support.interface import algorithms
+from support.package import ROOT
 
 
-def test_from_the_example_to_a_map_with_no_python_error(tmp_path):
-    seen = run_tour(tmp_path)
+def test_the_tutorial(tmp_path):
+    seen = run_tutorial_tour(tmp_path)
     assert seen["errors"] == []
-    assert "Traceback" not in seen["printed"]
-    assert seen["exit code"] == 0
     assert "Seabed Mapper" in seen["raster menu"]
+    assert seen["while loading"] == ["Making the example survey…"]
     assert len(seen["example"]) == 5
     assert seen["first map"]["KAPPA"] > 0.6
     assert seen["ticked"] == [True, False]
@@ -22,3 +25,44 @@ def test_from_the_example_to_a_map_with_no_python_error(tmp_path):
     assert seen["broken layers"] == []
     assert seen["reloaded"] == [True, 4]
     assert seen["docks and toolbars"] == [1, 1]
+
+
+def test_real_surveys_from_an_upgrade_to_quitting(qgis_app, data, tmp_path):
+    seen = run_survey_tour(tmp_path, data)
+    assert seen["errors"] == []
+    assert len(seen["tools of 1.0"]) == 40
+    assert (
+        seen["tools"]
+        == seen["tools after ticking"]
+        == seen["tools after reinstalling"]
+        == sorted(algorithms())
+    )
+    assert seen["modules without a file"] == [] and seen["dock after upgrade"]
+
+    assert seen["first map"]["KAPPA"] > 0.2
+    for output in ("OUTPUT", "REPORT"):
+        path = Path(seen["first map"][output])
+        assert path.exists() and path.parents[1] == tmp_path / "galapagos"
+    assert seen["after first map"][-3:] == ["Habitat map", "backscatter", "bathymetry"]
+
+    samples, count = seen["samples"]
+    assert (count, seen["digitised"]) == (292, 1)
+    assert seen["with preview"][:2] == [samples, "Preview (not validated)"]
+    assert seen["full map tool"] == "seabed:mapseabed"
+    assert seen["second map"] == ["Habitat map 2.tif", 0.7]
+    order = [
+        name for name in seen["after second map"] if name in (samples, "bathymetry") or "Habitat" in name
+    ]
+    assert order == [samples, "Habitat map 2", "bathymetry"]
+    assert seen["editor samples"] > 100 and "temporary" in seen["box map"]
+    assert seen["palette opens on"] == "Habitat map 2"
+
+    assert len(seen["models"]) == len(list((ROOT / "resources" / "models").iterdir()))
+    assert all(model["shown"] == ["Map (temporary)"] for model in seen["models"].values())
+    assert {"reef flat", "lagoon"} <= set(seen["models"]["Imagery to box classes"]["classes"])
+    assert "Lava flows" in seen["models"]["GLCM and KSVM"]["classes"]
+
+    assert seen["lost layers"] == [] and seen["renamed class"] == "Bacterial mat"
+    assert seen["left by unloading"] == [False, False]
+    assert seen["docks and toolbars"] == [1, 1]
+    assert seen["busy at the end"]

@@ -7,7 +7,10 @@ import subprocess
 
 from ..package import ROOT
 from ..qgis_process import Profile
+from ..releases import build_zip, unpack_1_0
+from .real_files import copy_surveys
 
+# Nothing here may ask the network for news or updates. The keys differ between versions of QGIS.
 SETTINGS = """
 [PythonPlugins]
 seabed_mapper=true
@@ -17,18 +20,40 @@ processing=true
 checkVersion=false
 UseNativeFileDialogs=false
 
+[app]
+plugin_installer\\checkOnStart=false
+
+[plugin-manager]
+automatically-check-for-updates=false
+
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
+httpsfeedqgisorg\\disabled=true
 
 [UI]
 UITheme={theme}
 """
 
 
-def run_tour(folder, theme="default", pictures=None):
-    """What tests/support/desktop/tour.py saw. With `pictures`, it saves screenshots in that folder."""
+def run_tutorial_tour(folder, theme="default", pictures=None):
+    """What tutorial_tour.py saw. With `pictures`, it saves screenshots in that folder."""
     profile = Profile(folder)
     (profile.plugins / "seabed_mapper").symlink_to(ROOT)
+    return _run("tutorial_tour", folder, profile, theme, pictures)
+
+
+def run_survey_tour(folder, data, pictures=None):
+    """What survey_tour.py saw. With `pictures` it takes the whole surveys, full forests and numba."""
+    profile = Profile(folder)
+    unpack_1_0(profile.plugins / "seabed_mapper")
+    copy_surveys(data, folder, whole=bool(pictures))
+    profile.environment["TOUR_ZIP"] = build_zip(folder)
+    if not pictures:  # A new copy of the plugin would compile every kernel again.
+        profile.environment["SEABED_USE_NUMBA"] = "0"
+    return _run("survey_tour", folder, profile, "default", pictures)
+
+
+def _run(tour, folder, profile, theme, pictures):
     settings = profile.plugins.parents[1] / "QGIS" / "QGIS3.ini"
     settings.parent.mkdir()
     settings.write_text(SETTINGS.format(theme=theme), encoding="utf-8")
@@ -42,7 +67,7 @@ def run_tour(folder, theme="default", pictures=None):
         "TOUR_PICTURES": str(pictures or ""),
     }
     start = folder / "start.py"
-    start.write_text("from support.desktop.tour import start\nstart()\n", encoding="utf-8")
+    start.write_text(f"from support.desktop.{tour} import start\nstart()\n", encoding="utf-8")
     command = ["xvfb-run", "-a", "-s", "-screen 0 1400x1000x24", "qgis", "--nologo", "--noversioncheck"]
     command += ["--lang", "en", "--profiles-path", str(folder), "--code", str(start)]
     options = {
@@ -53,10 +78,12 @@ def run_tour(folder, theme="default", pictures=None):
     }
     with subprocess.Popen(command, env=environment, cwd=folder, start_new_session=True, **options) as desktop:
         try:
-            printed = desktop.communicate(timeout=240)[0]
+            printed = desktop.communicate(timeout=1800 if pictures else 400)[0]
         except subprocess.TimeoutExpired:
             os.killpg(desktop.pid, signal.SIGTERM)
             printed = desktop.communicate()[0]
     assert (folder / "seen.json").exists(), printed
     seen = json.loads((folder / "seen.json").read_text(encoding="utf-8"))
-    return {**seen, "printed": printed, "exit code": desktop.returncode}
+    if desktop.returncode or "Traceback" in printed:
+        seen["errors"].append(f"QGIS ended with code {desktop.returncode}:\n{printed}")
+    return seen

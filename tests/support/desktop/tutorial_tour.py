@@ -1,63 +1,35 @@
-"""Runs inside the QGIS desktop: does what docs/tutorial.md says, and notes what it sees in seen.json."""
-
-import importlib
-import json
-import os
-import sys
-import time
-import traceback
-from pathlib import Path
+"""Runs inside the QGIS desktop: does what docs/tutorial.md says."""
 
 import qgis.utils
-from qgis.core import Qgis, QgsApplication, QgsProject, QgsRectangle
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.core import QgsRectangle
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget, QToolBar, QToolTip
 from qgis.utils import iface
 
-from .gestures import LEFT, Mouse, answer, no_task_runs, press, typing, wait_for
+from .gestures import LEFT, Mouse, answer, press, typing, wait_for
+from .stage import (
+    FOLDER,
+    PICTURES,
+    begin,
+    canvas,
+    layer_named,
+    menu,
+    picture,
+    project,
+    run_dialog,
+    seen,
+    settle,
+    small_forests,
+    window,
+)
 
-FOLDER, PICTURES = Path(os.environ["TOUR_FOLDER"]), os.environ["TOUR_PICTURES"]
 CRS, WEST, NORTH = "EPSG:32756", 500_000, 8_400_000
-seen = {"errors": []}
-window, canvas, project = iface.mainWindow(), iface.mapCanvas(), QgsProject.instance()
 mouse = Mouse(canvas, CRS)
 
 
 def start():
-    sys.excepthook = lambda *error: seen["errors"].append("".join(traceback.format_exception(*error)))
-    QgsApplication.messageLog().messageReceived.connect(note_error)
-    iface.initializationCompleted.connect(lambda: QTimer.singleShot(0, tour))
-
-
-def note_error(message, tab, level):
-    if "Traceback" in message or "spare copy" in message or level == Qgis.MessageLevel.Critical:
-        seen["errors"].append(f"{tab}: {message}")
-
-
-def tour():
-    try:
-        for step in (load_example, map_the_seabed, digitise, preview, full_map, other_dialogs, come_back):
-            step()
-    except Exception:
-        seen["errors"].append(traceback.format_exc())
-    (FOLDER / "seen.json").write_text(json.dumps(seen), encoding="utf-8")
-    for layer in project.mapLayers().values():
-        if layer.isEditable():
-            layer.rollBack()
-    settle()
-    project.clear()
-    answer(lambda dialog: print("Unexpected dialog:", dialog.windowTitle(), flush=True) or dialog.reject())
-    iface.actionExit().trigger()
-
-
-def menu():
-    return qgis.utils.plugins["seabed_mapper"].menu
-
-
-def layer_named(name):
-    (layer,) = project.mapLayersByName(name)
-    return layer
+    begin(load_example, map_the_seabed, digitise, preview, full_map, other_dialogs, come_back)
 
 
 def place(east, south):
@@ -65,47 +37,26 @@ def place(east, south):
     return WEST + east, NORTH - south
 
 
-def settle():
-    dock = menu().dock
-    wait_for(lambda: no_task_runs() and not (dock and (dock.session.busy or dock.previewing.task)))
-
-
-def picture(name, widget=window):
-    if PICTURES:
-        until = time.monotonic() + 1
-        wait_for(lambda: time.monotonic() > until and not canvas.isDrawing())
-        widget.grab().save(str(Path(PICTURES) / f"{name}.png"))
+def remove_results():
+    project.removeMapLayers(
+        [key for key, layer in project.mapLayers().items() if "Seabed maps" in layer.source()]
+    )
 
 
 def load_example():
-    window.setGeometry(0, 0, 1200, 860)
-    for bar in window.findChildren(QToolBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
-        bar.setVisible(bar.objectName() in ("mFileToolBar", "mMapNavToolBar", "SeabedMapperToolbar"))
-    window.findChild(QDockWidget, "Browser").hide()
     seen["raster menu"] = [action.text() for action in iface.rasterMenu().actions()]
     press(menu().toolbar, menu().actions["example"])
+    seen["while loading"] = [item.text() for item in iface.messageBar().items()]
     wait_for(lambda: menu().example_task is None)
     seen["example"] = [node.name() for node in project.layerTreeRoot().findLayers()]
     picture("tutorial-example")
     iface.messageBar().clearWidgets()
 
 
-def run_from_dialog(name):
-    dialog = menu().dialogs[-1]
-    dialog.resize(900, 700)
-    picture(name, dialog)
-    QTest.mouseClick(dialog.runButton(), LEFT)
-    wait_for(lambda: dialog.wasExecuted() or seen["errors"], 300)
-    results = dialog.results()
-    dialog.close()
-    return results
-
-
 def map_the_seabed():
-    if not PICTURES:
-        importlib.import_module("seabed_mapper.algorithms.methods.learning.classifiers.forest").TREES = 40
+    small_forests()
     press(menu().toolbar, menu().actions["map"])
-    results = run_from_dialog("tutorial-dialog")
+    results = run_dialog(menu().dialogs[-1], "tutorial-dialog")
     seen["first map"] = {name: results[name] for name in ("OVERALL_ACCURACY", "KAPPA", "REPORT")}
     settle()
     nodes = [project.layerTreeRoot().findLayer(layer_named(name)) for name in ("Habitat map", "Confidence")]
@@ -114,7 +65,7 @@ def map_the_seabed():
     (viewer,) = [dock for dock in window.findChildren(QDockWidget) if dock.windowTitle() == "Results Viewer"]
     viewer.setVisible(not PICTURES)
     picture("tutorial-map")
-    project.removeMapLayers([layer_named(name).id() for name in ("Habitat map", "Confidence")])
+    remove_results()
 
 
 def digitise():
@@ -145,12 +96,8 @@ def digitise():
 
 def preview():
     dock = menu().dock
-    seen["preview seconds"] = []
-    for _ in range(2):
-        started = time.perf_counter()
-        QTest.mouseClick(dock.preview_button, LEFT)
-        wait_for(lambda: dock.previewing.task is None)
-        seen["preview seconds"].append(time.perf_counter() - started)
+    QTest.mouseClick(dock.preview, LEFT)
+    settle()
     shown = layer_named("Preview (not validated)")
     seen["preview"] = [entry.label for entry in shown.renderer().classes()]
     seen["active after preview"] = iface.activeLayer().name()
@@ -170,15 +117,15 @@ def preview():
 
 def full_map():
     QTest.mouseClick(menu().dock.full_button, LEFT)
-    results = run_from_dialog("full-map")
+    results = run_dialog(menu().dialogs[-1], "full-map")
     seen["second map"] = {name: results[name] for name in ("OVERALL_ACCURACY", "KAPPA")}
-    seen["map colours"] = {c.label: c.color.name() for c in layer_named("Habitat map").renderer().classes()}
+    seen["map colours"] = {c.label: c.color.name() for c in layer_named("Habitat map 2").renderer().classes()}
     seen["dock colours"] = dict(menu().dock.session.samples.classes)
 
 
 def other_dialogs():
     seen["dialogs"] = []
-    iface.setActiveLayer(layer_named("Habitat map"))
+    iface.setActiveLayer(layer_named("Habitat map 2"))
     for key in ("feature_space", "palette", "setup"):
         menu().actions[key].trigger()
         settle()
@@ -186,7 +133,7 @@ def other_dialogs():
         seen["dialogs"].append(type(dialog).__name__)
         picture(key, dialog)
         dialog.close()
-    project.removeMapLayers([layer_named(name).id() for name in ("Habitat map", "Confidence")])
+    remove_results()
 
 
 def come_back():
@@ -216,3 +163,4 @@ def come_back():
         len(window.findChildren(QDockWidget, "SeabedMapperTraining")),
         len(window.findChildren(QToolBar, "SeabedMapperToolbar")),
     ]
+    project.write()

@@ -1,0 +1,37 @@
+"""Unpacking the ZIP over release 1.0. Installing it over a running 1.0 is the first step of the survey tour."""
+
+import sys
+import zipfile
+
+import numpy as np
+
+from support.files import read_band, write_raster
+from support.interface import algorithms
+from support.qgis_process import Profile, succeed
+from support.releases import build_zip, unpack_1_0
+
+SCRIPT = "import sys, seabed_mapper.api as seabed; seabed.bpi(*sys.argv[1:])"
+
+
+def test_over_the_files_and_compiled_kernels_of_1_0(qgis_app, tmp_path):
+    profile = Profile(tmp_path / "qgis")
+    for name in ("NUMBA_CACHE_DIR", "SEABED_USE_NUMBA", "PYTHONDONTWRITEBYTECODE"):
+        profile.environment.pop(name, None)
+    plugin = profile.plugins / "seabed_mapper"
+    unpack_1_0(plugin)
+    depth = write_raster(tmp_path / "depth.tif", np.random.default_rng(0).normal(-30, 2, (80, 80)))
+    succeed(
+        [sys.executable, "-c", SCRIPT, depth, tmp_path / "old.tif"],
+        cwd=profile.plugins,
+        env=profile.environment,
+    )
+    old_kernels = set(plugin.rglob("*.nbi"))
+    assert old_kernels
+
+    with zipfile.ZipFile(build_zip(tmp_path)) as archive:
+        archive.extractall(profile.plugins)
+    profile.call("plugins", "enable", "seabed_mapper")
+    assert profile.call("list").count("\tseabed:") == len(algorithms())
+    profile.run("bpi", INPUT=depth, OUTPUT=tmp_path / "new.tif")
+    assert set(plugin.rglob("*.nbi")) > old_kernels
+    np.testing.assert_array_equal(read_band(tmp_path / "new.tif"), read_band(tmp_path / "old.tif"))

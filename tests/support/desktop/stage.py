@@ -1,0 +1,140 @@
+"""What the tours share. It runs inside the QGIS desktop, and notes what they see in seen.json."""
+
+import importlib
+import json
+import os
+import sys
+import time
+import traceback
+from pathlib import Path
+from types import SimpleNamespace
+
+import qgis.utils
+from qgis.core import Qgis, QgsApplication, QgsProject
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QMessageBox, QTextEdit, QToolBar
+from qgis.utils import iface
+
+from ..quick_learning import learn_quickly
+from .gestures import LEFT, no_task_runs, wait_for
+
+FOLDER, PICTURES = Path(os.environ["TOUR_FOLDER"]), os.environ["TOUR_PICTURES"]
+seen = {"errors": [], "seconds": {}}
+window, canvas, project = iface.mainWindow(), iface.mapCanvas(), QgsProject.instance()
+
+
+def begin(*steps):
+    """Takes the steps once QGIS is up, and then quits as a user would."""
+    sys.excepthook = lambda *error: note_error("".join(traceback.format_exception(*error)))
+    QgsApplication.messageLog().messageReceived.connect(_note_logged_error)
+    iface.initializationCompleted.connect(lambda: QTimer.singleShot(0, lambda: _take(steps)))
+
+
+def note_error(text):
+    """At once, since errors go on until QGIS has quit."""
+    seen["errors"].append(text)
+    _save()
+
+
+def _save():
+    (FOLDER / "seen.json").write_text(json.dumps(seen), encoding="utf-8")
+
+
+def _note_logged_error(message, tab, level):
+    if "Traceback" in message or "spare copy" in message or level == Qgis.MessageLevel.Critical:
+        note_error(f"{tab}: {message}")
+
+
+def _refuse_message_box():
+    box = QApplication.activeModalWidget()
+    if isinstance(box, QMessageBox):
+        if box.property("noticed"):  # An answer that a step had ready would have come by now.
+            note_error(f"Unexpected question: {box.text()}")
+            box.reject()
+        box.setProperty("noticed", True)
+
+
+def _take(steps):
+    guard = QTimer(window)
+    guard.timeout.connect(_refuse_message_box)
+    guard.start(1000)
+    window.setGeometry(0, 0, 1200, 860)
+    for bar in window.findChildren(QToolBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+        bar.setVisible(bar.objectName() in ("mFileToolBar", "mMapNavToolBar", "SeabedMapperToolbar"))
+    window.findChild(QDockWidget, "Browser").hide()
+    try:
+        for step in steps:
+            started = time.process_time()
+            step()
+            seen["seconds"][step.__name__] = round(time.process_time() - started, 1)
+            _save()
+    except Exception:
+        note_error(traceback.format_exc())
+        picture("failure")
+        for layer in project.mapLayers().values():
+            if layer.isEditable():
+                layer.rollBack()
+        project.clear()
+    QTimer.singleShot(20_000, _give_up)
+    iface.actionExit().trigger()
+
+
+def _give_up():
+    note_error("QGIS did not quit.")
+    os._exit(1)
+
+
+def menu():
+    return qgis.utils.plugins["seabed_mapper"].menu
+
+
+def layer_named(name):
+    (layer,) = project.mapLayersByName(name)
+    return layer
+
+
+def shown_layers():
+    """From the top."""
+    nodes = project.layerTreeRoot().findLayers()
+    return [node.name() for node in nodes if node.isVisible() and node.layer().isSpatial()]
+
+
+def settle():
+    dock = menu().dock
+    wait_for(lambda: no_task_runs() and not (dock and dock.busy))
+
+
+def picture(name, widget=window):
+    if PICTURES:
+        until = time.monotonic() + 1
+        wait_for(lambda: time.monotonic() > until and not canvas.isDrawing())
+        widget.grab().save(str(Path(PICTURES) / f"{name}.png"))
+
+
+def run_dialog(dialog, name):
+    """Presses Run in a Processing dialog, closes it, and returns the results."""
+    dialog.resize(900, 700)
+    picture(name, dialog)
+    ended = []
+    dialog.algorithmFinished.connect(lambda _, results: ended.append(results))
+    QTest.mouseClick(dialog.runButton(), LEFT)
+    wait_for(lambda: ended or seen["errors"] or dialog.runButton().isEnabled(), 600)
+    assert ended and ended[0], f"{name} failed: {dialog.findChild(QTextEdit, 'txtLog').toPlainText()}"
+    wait_for(lambda: True)
+    dialog.close()
+    return ended[0]
+
+
+def small_forests():
+    """The tours are about the desktop, so they save time unless their pictures are wanted."""
+    if not PICTURES:
+        learn_quickly(SimpleNamespace(setattr=_set))
+
+
+def _set(target, *rest):
+    """As pytest's monkeypatch, which the desktop's Python lacks."""
+    if isinstance(target, str):
+        module, _, name = target.rpartition(".")
+        target, rest = importlib.import_module(module), (name, *rest)
+    setattr(target, *rest)

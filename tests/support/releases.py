@@ -1,0 +1,29 @@
+"""The plugin as users get it: today's ZIP, and the files of an earlier release."""
+
+import io
+import os
+import subprocess
+import sys
+import tarfile
+
+import pytest
+
+from .package import ROOT
+from .qgis_process import succeed
+
+RELEASE_1_0 = "42b6848"
+SHIPPED = ("__init__.py", "api.py", "plugin.py", "metadata.txt", "algorithms", "resources", "ui")
+
+
+def build_zip(folder):
+    return succeed([sys.executable, ROOT / "scripts" / "packaging" / "plugin_zip.py", folder]).strip()
+
+
+def unpack_1_0(folder):
+    archive = subprocess.run(["git", "archive", RELEASE_1_0, *SHIPPED], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        reason = "This checkout lacks the history that holds release 1.0."
+        pytest.fail(reason) if os.environ.get("CI") == "true" else pytest.skip(reason)
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extraction_filter = lambda member, _: member
+        files.extractall(folder)
