@@ -7,6 +7,8 @@ import math
 ARC_SECONDS = (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30)
 ARC_MINUTES = (1, 2, 5, 10, 15, 30)
 DEGREES = (1, 2, 5, 10, 15, 30, 60)
+GRATICULE_MM = 22  # The least distance between its lines.
+CORNER_MM = 7.5  # A label nearer to a corner could run off the page.
 
 
 def round_step(least: float) -> float:
@@ -37,7 +39,14 @@ def scale_bar_length(most: float) -> float:
     return growing_levels(most / 10, most * (1 + 1e-9))[-1]
 
 
-def graticule_step(least: float) -> float:
-    """In degrees: whole seconds, minutes or degrees."""
+def graticule_step(first: float, last: float, millimetres: float) -> float:
+    """Whole seconds, minutes or degrees for an edge of this length, far enough apart for their labels.
+
+    A short edge gets a finer step if it would otherwise have no label clear of its corners.
+    """
     steps = [*(s / 3600 for s in ARC_SECONDS), *(m / 60 for m in ARC_MINUTES), *DEGREES]
-    return next((step for step in steps if step >= least), steps[-1])
+    per_mm = (last - first) / millimetres
+    index = next((n for n, step in enumerate(steps) if step >= GRATICULE_MM * per_mm), len(steps) - 1)
+    low, high = first + CORNER_MM * per_mm, last - CORNER_MM * per_mm
+    labelled = (step for step in steps[index::-1] if math.ceil(low / step) * step <= high)
+    return next(labelled, steps[index])

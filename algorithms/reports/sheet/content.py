@@ -23,7 +23,9 @@ class Sheet:
     crs: str
     extent: tuple[float, float, float, float]  # West, east, south, north.
     metres_per_unit: float
-    degrees: tuple[float, float] | None  # Of longitude and latitude across the frame. None without a CRS.
+    degrees: (
+        tuple[float, float, float, float] | None
+    )  # Likewise, along the labelled edges. None without a CRS.
     title: str
     heading: str  # Of the legend.
     labels: list[str]  # Its line for each class.

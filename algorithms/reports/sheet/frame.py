@@ -34,17 +34,21 @@ class Frame:
         return max(east - west, north - south)
 
     @property
-    def degrees(self) -> tuple[float, float] | None:
-        """Of longitude and latitude, across the frame."""
+    def degrees(self) -> tuple[float, float, float, float] | None:
+        """The longitudes at the ends of its lower edge, and the latitudes at those of its left edge."""
         if not on_earth(self.crs):
             return None
         west, east, south, north = self.extent
-        x, y = np.meshgrid(np.linspace(west, east, 9), np.linspace(south, north, 9))
+        x, y = np.array([west, east, west]), np.array([south, south, north])
         longitudes, latitudes = transform_points(x, y, self.crs, WGS84)
-        eastward = (longitudes - longitudes[4, 4] + 180) % 360
-        return float(np.nanmax(eastward) - np.nanmin(eastward)), float(
-            np.nanmax(latitudes) - np.nanmin(latitudes)
-        )
+        if np.isnan(longitudes).any():  # The corners of a whole ocean's map are off the Earth.
+            return -180, 180, -90, 90
+        first, last = float(longitudes[0]), float(longitudes[1])
+        if abs(last - first) > 180:
+            first, last = first % 360, last % 360
+        low, high = sorted([float(latitudes[0]), float(latitudes[2])])
+        # Around a pole both corners have one latitude.
+        return min(first, last), max(first, last), low, max(high, low + (north - south) / 1e6)
 
     def grid_for(self, own: Grid, most: int, finer: int = 1) -> Grid:
         """One over the frame, of about `most` cells a side or fewer. It has the cells of `own` if those will do.

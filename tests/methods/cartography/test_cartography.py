@@ -14,7 +14,9 @@ def test_round_numbers():
     assert [steps.scale_bar_length(v) for v in (1, 1.99, 2, 4.9, 5, 999)] == [1, 1, 2, 2, 5, 500]
     assert steps.even_levels(0, 0.7, 8) == [0.1, 0.2, 0.3, 0.4, 0.5, 0.6]
     assert steps.even_levels(3, 3, 8) == []
-    assert [steps.graticule_step(v) * 3600 for v in (0.003, 0.1, 0.6)] == pytest.approx([15, 600, 3600])
+    seconds = [steps.graticule_step(10, 10 + span, 220) * 3600 for span in (0.03, 1, 6)]
+    assert seconds == pytest.approx([15, 600, 3600])
+    assert steps.graticule_step(10.02, 11.02, 40) == 0.5  # Whole degrees would fall only in its corner.
 
 
 def test_a_shelf_keeps_its_contours_beside_a_deep_slope():

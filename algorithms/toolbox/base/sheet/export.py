@@ -16,6 +16,7 @@ from .layers import sheet_layers
 from .layout import build_layout
 
 DPI = 300
+SHEET = "seabed_mapper/sheet"  # Marks the layers of a sheet, so that no dialog proposes them as inputs.
 # How each kind of file ends. Qt does not always say when a disk is full.
 ENDINGS = {".pdf": rb"%%EOF\s+", ".png": rb"IEND.{4}", ".svg": rb"</svg>\s*"}
 
@@ -76,6 +77,7 @@ def leave_in_project(sheet: Sheet, paper: str, name: str, project: QgsProject) -
     layers = project.addMapLayers(sheet_layers(sheet), False)
     group = project.layerTreeRoot().addGroup(name)
     for layer in reversed(layers):
+        layer.setCustomProperty(SHEET, True)
         group.addLayer(layer).setExpanded(False)
     group.setExpanded(False)
     group.setItemVisibilityChecked(False)

@@ -21,14 +21,19 @@ from qgis.PyQt.QtXml import QDomDocument
 from ....about import RESOURCES
 from ....errors import SeabedError
 from ....methods.cartography.page import PAPERS, Box, LegendShape, LegendSize, Page, arrange
-from ....methods.cartography.steps import graticule_step, round_step, scale_bar_length
+from ....methods.cartography.steps import (
+    CORNER_MM,
+    GRATICULE_MM,
+    graticule_step,
+    round_step,
+    scale_bar_length,
+)
 from ....reports.sheet.content import Sheet
 from .legend import SheetLegend
 from .words import literal, text_height
 
 TEMPLATE = RESOURCES / "layouts" / "map_sheet.qpt"
 TITLE_POINTS, NOTES_POINTS = 11, 7  # As in the template.
-GRATICULE_MM = 22  # The least distance between its lines.
 ARROW_WIDTH = 5.0
 
 
@@ -100,11 +105,11 @@ def _fit_graticule(grid: QgsLayoutItemMapGrid, sheet: Sheet, box: Box) -> None:
         grid.setAnnotationFormat(formats.Decimal)
         grid.setAnnotationPrecision(0 if step >= 1 else 5)
     else:
-        # A short side still gets two lines or so.
-        shares = [min(GRATICULE_MM / side, 0.4) for side in (box.width, box.height)]
-        steps = [graticule_step(span * share) for span, share in zip(sheet.degrees, shares)]
+        west, east, south, north = sheet.degrees
+        steps = [graticule_step(west, east, box.width), graticule_step(south, north, box.height)]
         grid.setAnnotationFormat(formats.CustomFormat)
         grid.setAnnotationExpression(_degrees_expression(min(steps)))
+    grid.setRotatedAnnotationsMarginToCorner(CORNER_MM)
     grid.setIntervalX(steps[0])
     grid.setIntervalY(steps[1])
 
