@@ -79,25 +79,30 @@ def _line_wkb(points: list[tuple[float, float]]) -> bytes:
 
 
 def _colours(layer: Layer, class_field: str | None, legend: Legend, run: Run) -> list[str]:
-    by_key = {label_key(entry.name): entry.colour for entry in legend.classes}
-
-    def of(field: str) -> list[str]:
-        labels = [label_text(value) for value in layer.column(field)]
-        known = {label: by_key.get(label_key(label), PLAIN) for label in set(labels)}
-        return [known[label] for label in labels]
-
-    if class_field:
-        colours = of(class_field)
-        if set(colours) == {PLAIN}:
+    # Bare numbers count only in a field that was chosen: they would match a transect's number too.
+    by_name = {label_key(entry.name): entry.colour for entry in legend.classes if not entry.name.isdecimal()}
+    if not class_field:
+        found = {field: _looked_up(layer.column(field), by_name) for field in layer.fields}
+        field = min(found, key=lambda name: found[name].count(PLAIN), default=None)
+        if field is None or found[field].count(PLAIN) > (1 - LEAST_MATCH) * len(layer.rows):
+            return [PLAIN] * len(layer.rows)
+        run.info(f"The samples are coloured by their field “{field}”.")
+        return found[field]
+    values = layer.column(class_field)
+    by_code = {str(entry.code): entry.colour for entry in legend.classes}
+    numbered = {entry.name: entry.colour for entry in legend.classes if entry.name.isdecimal()}
+    colours = _looked_up(values, {**by_code, **numbered, **by_name})
+    if colours.count(PLAIN) > (1 - LEAST_MATCH) * len(colours):
+        subject = f"The field “{class_field}” of “{layer.name}”"
+        if any(isinstance(value, float) and value % 1 > 0 for value in values):
             raise SeabedError(
-                f"No value in the field “{class_field}” of “{layer.name}” is a class of the map. "
-                "Choose another field, or leave it empty."
+                f"{subject} holds measurements, not classes. Choose another, or leave it empty."
             )
-        return colours
-    # Bare numbers would match any field of small numbers, such as a transect's.
-    if not all(key.isdecimal() for key in by_key):
-        field = min(layer.fields, key=lambda name: of(name).count(PLAIN), default=None)
-        if field and of(field).count(PLAIN) <= (1 - LEAST_MATCH) * len(layer.rows):
-            run.info(f"The samples are coloured by their field “{field}”.")
-            return of(field)
-    return [PLAIN] * len(layer.rows)
+        run.warn(f"{subject} names few of the map's classes or none. Samples of other classes are white.")
+    return colours
+
+
+def _looked_up(values: list[object], colours: dict[str, str]) -> list[str]:
+    labels = [label_text(value) for value in values]
+    known = {label: colours.get(label_key(label), PLAIN) for label in set(labels)}
+    return [known[label] for label in labels]

@@ -109,6 +109,16 @@ def test_contours_lie_at_their_depths(survey, tmp_path, run):
         assert found[depth] == pytest.approx(WEST + 100 * (0.5 + (depth - 3) / 1.5), abs=1)
 
 
+@pytest.mark.parametrize(
+    ("field", "expected"),
+    [(None, ["#ddcc77", "#bb3e6b"]), ("id", ["#ddcc77", "#bb3e6b"]), ("evidence", ["#ffffff", "#ffffff"])],
+)
+def test_samples_take_their_classes_colours_by_name_or_code(survey, tmp_path, run, field, expected):
+    dataset = ogr.Open(str(prepared(survey, tmp_path, run, class_field=field).overlays[-1].path))
+    assert [sample["colour"] for sample in dataset.GetLayer()] == expected
+    assert any("are white" in warning for warning in run.warnings) == (field == "evidence")
+
+
 def test_a_quantity_is_shown_in_round_steps_with_their_areas(tmp_path, run):
     values = np.where(COLS < 30, 0.5 + COLS, 0.5 + COLS + ROWS / 100).astype(np.float32)
     sheet = prepare_sheet(write_raster(tmp_path / "q.tif", values, 100, names=["mud_pct"]), tmp_path, run=run)
