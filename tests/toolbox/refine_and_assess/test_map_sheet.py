@@ -37,10 +37,10 @@ def coarse_print(monkeypatch):
 def survey(tmp_path):
     """24 km²: the west three quarters are sand, the north quarter is untested, and it deepens to the east."""
     samples = [
-        (point(20, 10, 100), {"id": 1, "habitat": "sand", "evidence": None}),
-        (point(30, 50, 100), {"id": 2, "habitat": AWKWARD, "evidence": "observed"}),
-        (point(35, 20, 100), {"id": 3, "habitat": "Sand", "evidence": "drawn"}),
-        (point(900, 900, 100), {"id": 4, "habitat": "Sand", "evidence": "observed"}),
+        (point(20, 10, 100), {"code": 1, "habitat": "sand", "evidence": None}),
+        (point(30, 50, 100), {"code": 2, "habitat": AWKWARD, "evidence": "observed"}),
+        (point(35, 20, 100), {"code": 1, "habitat": "Sand", "evidence": "drawn"}),
+        (point(900, 900, 100), {"code": 1, "habitat": "Sand", "evidence": "observed"}),
     ]
     return {
         "INPUT": class_map(tmp_path / "map.tif", 1 + (COLS >= 45), ["Sand", AWKWARD]),
@@ -111,7 +111,7 @@ def test_contours_lie_at_their_depths(survey, tmp_path, run):
 
 @pytest.mark.parametrize(
     ("field", "expected"),
-    [(None, ["#ddcc77", "#bb3e6b"]), ("id", ["#ddcc77", "#bb3e6b"]), ("evidence", ["#ffffff", "#ffffff"])],
+    [(None, ["#ddcc77", "#bb3e6b"]), ("code", ["#ddcc77", "#bb3e6b"]), ("evidence", ["#ffffff", "#ffffff"])],
 )
 def test_samples_take_their_classes_colours_by_name_or_code(survey, tmp_path, run, field, expected):
     dataset = ogr.Open(str(prepared(survey, tmp_path, run, class_field=field).overlays[-1].path))
