@@ -84,10 +84,9 @@ class SeabedMenu:
         self.open_algorithm("mapquantity", likely_parameters())
 
     def map_sheet(self) -> None:
-        from .palette.class_layer import likely_class_map
+        from .tool_dialogs.sheet_inputs import likely_sheet_inputs
 
-        layer = likely_class_map(self.iface.activeLayer())
-        self.open_algorithm("mapsheet", {} if layer is None else {"INPUT": layer.id()})
+        self.open_algorithm("mapsheet", likely_sheet_inputs(self.iface.activeLayer()))
 
     def open_algorithm(self, name: str, parameters: dict[str, Any]) -> None:
         from qgis.utils import plugins
@@ -104,7 +103,7 @@ class SeabedMenu:
 
         dialog = processing.createAlgorithmDialog(f"seabed:{name}", parameters)
         self.dialogs = [*self._open_dialogs(), dialog]
-        form = self.watcher.form_of(dialog.mainWidget())
+        form = self.watcher.form_of(dialog.mainWidget(), has_its_layers=True)
         if form is not None:
             LastingOutputs(form, self.iface)
         dialog.show()

@@ -42,15 +42,18 @@ class DialogWatcher(QObject):
             for panel in window.findChildren(QgsProcessingParametersWidget):
                 self.form_of(panel)
 
-    def form_of(self, panel: Any) -> Any:
+    def form_of(self, panel: Any, has_its_layers: bool = False) -> Any:
         """None for another provider's, or if this QGIS does not show its widgets to Python."""
         if not panel.property(SEEN) and getattr(panel, "wrappers", None):
             panel.setProperty(SEEN, True)
             if _is_ours(panel.algorithm()):
                 from .form import Form
+                from .likely_layers import propose_layers
                 from .proposals import Proposals
 
                 self._forms.append(Form(panel))
+                if not has_its_layers:
+                    propose_layers(self._forms[-1])
                 Proposals(self._forms[-1])
         return next((form for form in self._forms if not sip.isdeleted(form) and form.panel is panel), None)
 

@@ -1,0 +1,73 @@
+"""Proposing the bathymetry and the ground truth, where QGIS offers the active layer or the first by name."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsProject
+
+from ...algorithms.errors import MissingLibrary
+from ...algorithms.libraries import naming_missing_packages
+from .form import Form
+
+USED_AS = "seabed_mapper/used_as_{}"  # So that a run can be repeated from the history, however odd its layers.
+ONLY_FOR_DEPTHS = ("terrain", "bpi", "geomorphons", "benthiczones")  # Their INPUT is the bathymetry.
+WHOLE_SURVEY = ("mapseabed", "mapquantity")
+
+
+def propose_layers(form: Form) -> None:
+    """For when the dialog opens."""
+    roles = {
+        definition.name(): role
+        for definition in form.definitions("raster", "source")
+        if (role := _role(form.algorithm.name(), definition.name()))
+    }
+    form.on_success(partial(_remember, form, roles))
+    with suppress(MissingLibrary), naming_missing_packages():  # Run says what is missing.
+        if form.algorithm.name() in WHOLE_SURVEY and not any(form.get(d.name()) for d in form.definitions("raster")):
+            _fill_in_survey(form)
+        for name, role in roles.items():
+            _replace_if_unfit(form, name, role)
+
+
+def _role(tool: str, parameter: str) -> str:
+    if parameter == "INPUT" and tool in ONLY_FOR_DEPTHS:
+        return "BATHYMETRY"
+    return parameter if parameter in ("BATHYMETRY", "TRUTH") else ""
+
+
+def _fill_in_survey(form: Form) -> None:
+    from ..survey_layers import likely_parameters
+
+    names = {definition.name() for definition in form.definitions()}
+    for name, value in likely_parameters().items():
+        if name in names and not form.get(name):
+            form.put(name, value)
+
+
+def _replace_if_unfit(form: Form, name: str, role: str) -> None:
+    from ...algorithms.geodata.rasters.content import BACKSCATTER, CLASSES, IMAGE, PICTURE
+    from ..layer_box import is_scenery
+    from ..survey_layers import class_field, content_of, likely_truth, survey_rasters
+
+    layer = form.layer(name)
+    if layer is None or QgsProject.instance().mapLayer(layer.id()) is None or layer.customProperty(USED_AS.format(role)):
+        return
+    better: Any = None
+    if role == "TRUTH":
+        better = None if class_field(layer) else likely_truth()
+    else:
+        content = None if is_scenery(layer) else content_of(layer)
+        if content is None or content.kind in (BACKSCATTER, CLASSES, IMAGE, PICTURE):
+            better = survey_rasters().get(role)
+    if better is not None:
+        form.put(name, better.id())
+
+
+def _remember(form: Form, roles: dict[str, str]) -> None:
+    for name, role in roles.items():
+        layer = form.layer(name)
+        if layer is not None:
+            layer.setCustomProperty(USED_AS.format(role), True)
