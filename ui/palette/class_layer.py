@@ -32,9 +32,10 @@ from ...algorithms.geodata.stored.palette_file import read_palette
 from ...algorithms.methods.classes.legend import Legend, MapClass
 from ...algorithms.methods.classes.palette import restyle
 from ...algorithms.run import Run
-from ...algorithms.toolbox.base.placing import PREVIEW, RESULT
+from ...algorithms.toolbox.base.placing import RESULT
 from ...algorithms.toolbox.base.styling import is_temporary
 from ...algorithms.toolbox.base.translation import tr
+from ..layer_box import is_scenery
 from ..tasks import Task, start_task
 
 RETRIES, PAUSE_MILLISECONDS = 6, 250
@@ -93,9 +94,7 @@ def likely_class_map(active: Any) -> QgsRasterLayer | None:
 
     def unlikeliness(layer: QgsRasterLayer) -> tuple[bool, bool, bool]:
         is_classes = isinstance(layer.renderer(), QgsPalettedRasterRenderer)
-        is_aid = layer.customProperty(PREVIEW) or (
-            layer is not active and layer.customProperty(RESULT) == "veil"
-        )
+        is_aid = is_scenery(layer) or (layer is not active and layer.customProperty(RESULT) == "veil")
         return not is_classes, bool(is_aid), layer is not active
 
     return min(files, key=unlikeliness, default=None)

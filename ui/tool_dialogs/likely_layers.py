@@ -10,9 +10,12 @@ from qgis.core import QgsProject
 
 from ...algorithms.errors import MissingLibrary
 from ...algorithms.libraries import naming_missing_packages
+from ...algorithms.toolbox.base.parameters import Parameter
 from .form import Form
 
-USED_AS = "seabed_mapper/used_as_{}"  # So that a run can be repeated from the history, however odd its layers.
+USED_AS = (
+    "seabed_mapper/used_as_{}"  # So that a run can be repeated from the history, however odd its layers.
+)
 ONLY_FOR_DEPTHS = ("terrain", "bpi", "geomorphons", "benthiczones")  # Their INPUT is the bathymetry.
 WHOLE_SURVEY = ("mapseabed", "mapquantity")
 
@@ -26,7 +29,9 @@ def propose_layers(form: Form) -> None:
     }
     form.on_success(partial(_remember, form, roles))
     with suppress(MissingLibrary), naming_missing_packages():  # Run says what is missing.
-        if form.algorithm.name() in WHOLE_SURVEY and not any(form.get(d.name()) for d in form.definitions("raster")):
+        if form.algorithm.name() in WHOLE_SURVEY and not any(
+            form.get(d.name()) for d in form.definitions("raster")
+        ):
             _fill_in_survey(form)
         for name, role in roles.items():
             _replace_if_unfit(form, name, role)
@@ -48,22 +53,30 @@ def _fill_in_survey(form: Form) -> None:
 
 
 def _replace_if_unfit(form: Form, name: str, role: str) -> None:
+    from ..survey_layers import likely_truth, survey_rasters
+
+    if form.get(name):
+        wanted = _is_unfit(form.layer(name), role)
+    else:
+        wanted = not form.algorithm.parameterDefinition(name).flags() & Parameter.Flag.FlagOptional
+    if wanted:
+        better = likely_truth() if role == "TRUTH" else survey_rasters().get(role)
+        if better is not None:
+            form.put(name, better.id())
+
+
+def _is_unfit(layer: Any, role: str) -> bool:
+    """Only a layer of the project can be QGIS's own choice."""
     from ...algorithms.geodata.rasters.content import BACKSCATTER, CLASSES, IMAGE, PICTURE
     from ..layer_box import is_scenery
-    from ..survey_layers import class_field, content_of, likely_truth, survey_rasters
+    from ..survey_layers import class_field, content_of
 
-    layer = form.layer(name)
-    if layer is None or QgsProject.instance().mapLayer(layer.id()) is None or layer.customProperty(USED_AS.format(role)):
-        return
-    better: Any = None
+    if layer not in QgsProject.instance().mapLayers().values() or layer.customProperty(USED_AS.format(role)):
+        return False
     if role == "TRUTH":
-        better = None if class_field(layer) else likely_truth()
-    else:
-        content = None if is_scenery(layer) else content_of(layer)
-        if content is None or content.kind in (BACKSCATTER, CLASSES, IMAGE, PICTURE):
-            better = survey_rasters().get(role)
-    if better is not None:
-        form.put(name, better.id())
+        return not class_field(layer)
+    content = None if is_scenery(layer) else content_of(layer)
+    return content is None or content.kind in (BACKSCATTER, CLASSES, IMAGE, PICTURE)
 
 
 def _remember(form: Form, roles: dict[str, str]) -> None:

@@ -17,7 +17,9 @@ def likely_sheet_inputs(active: Any) -> dict[str, Any]:
     survey = likely_parameters()
     inputs = {name: survey[there] for there, name in FROM_SURVEY.items() if there in survey}
     shown = QgsProject.instance().layerTreeRoot().checkedLayers()
-    maps = [layer for layer in (active, *shown) if layer is not None and layer.customProperty(RESULT) == "map"]
+    maps = [
+        layer for layer in (active, *shown) if layer is not None and layer.customProperty(RESULT) == "map"
+    ]
     layer = maps[0] if maps else likely_class_map(active)
     if layer is not None:
         inputs["INPUT"] = layer.id()

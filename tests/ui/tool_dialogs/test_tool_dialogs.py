@@ -73,12 +73,18 @@ def test_a_model_proposes_the_field_and_bands_and_follows_the_layers(open_dialog
     )
 
 
-def test_the_bathymetry_and_the_ground_truth_are_proposed_in_place_of_the_first_by_name(open_dialog, tmp_path):
+def test_the_bathymetry_and_the_ground_truth_are_proposed_in_place_of_the_first_by_name(
+    open_dialog, tmp_path
+):
     backscatter, depth = (add_raster(tmp_path / f"{name}.tif") for name in ("backscatter", "bathymetry"))
     add_samples().setName("areas")
     truth = add_samples("habitat")
     form = open_dialog("seabed:GLCM and KSVM")
-    assert (form.layer("BATHYMETRY"), form.layer("TRUTH"), form.get("CLASS_FIELD")) == (depth, truth, "habitat")
+    assert (form.layer("BATHYMETRY"), form.layer("TRUTH"), form.get("CLASS_FIELD")) == (
+        depth,
+        truth,
+        "habitat",
+    )
     assert open_dialog("seabed:terrain").layer("INPUT") is depth
     assert open_dialog("seabed:glcm").layer("INPUT") is backscatter
 
