@@ -8,6 +8,7 @@ ARC_SECONDS = (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30)
 ARC_MINUTES = (1, 2, 5, 10, 15, 30)
 DEGREES = (1, 2, 5, 10, 15, 30, 60)
 GRATICULE_MM = 22  # The least distance between its lines.
+LABEL_MM = 18  # The longest label, such as 147°00′30″E.
 CORNER_MM = 7.5  # A label nearer to a corner could run off the page.
 
 
@@ -50,3 +51,15 @@ def graticule_step(first: float, last: float, millimetres: float) -> float:
     low, high = first + CORNER_MM * per_mm, last - CORNER_MM * per_mm
     labelled = (step for step in steps[index::-1] if math.ceil(low / step) * step <= high)
     return next(labelled, steps[index])
+
+
+def crowded_lines(first: float, last: float, millimetres: float, step: float) -> list[float]:
+    """The graticule's lines that get no label, as it would reach a corner or the label before it."""
+    per_mm = (last - first) / millimetres
+    crowded, free_from = [], first + CORNER_MM * per_mm
+    for multiple in range(math.ceil(first / step - 0.01), math.floor(last / step + 0.01) + 1):
+        if free_from <= multiple * step <= last - CORNER_MM * per_mm:
+            free_from = multiple * step + LABEL_MM * per_mm
+        else:
+            crowded.append(multiple * step)
+    return crowded

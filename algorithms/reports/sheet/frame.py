@@ -39,7 +39,10 @@ class Frame:
         if not on_earth(self.crs):
             return None
         west, east, south, north = self.extent
-        x, y = np.array([west, east, west]), np.array([south, south, north])
+        x, y = (
+            np.array([west, east, west, west, (west + east) / 2]),
+            np.array([south, south, north, *[(south + north) / 2] * 2]),
+        )
         longitudes, latitudes = transform_points(x, y, self.crs, WGS84)
         if np.isnan(longitudes).any():  # The corners of a whole ocean's map are off the Earth.
             return -180, 180, -90, 90
@@ -47,8 +50,9 @@ class Frame:
         if abs(last - first) > 180:
             first, last = first % 360, last % 360
         low, high = sorted([float(latitudes[0]), float(latitudes[2])])
-        # Around a pole both corners have one latitude.
-        return min(first, last), max(first, last), low, max(high, low + (north - south) / 1e6)
+        if not low < latitudes[3] < high:  # Around a pole, the edge crosses each parallel twice.
+            low, high = float(latitudes.min()), float(latitudes.max())
+        return min(first, last), max(first, last), low, high
 
     def grid_for(self, own: Grid, most: int, finer: int = 1) -> Grid:
         """One over the frame, of about `most` cells a side or fewer. It has the cells of `own` if those will do.

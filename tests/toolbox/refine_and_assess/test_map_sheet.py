@@ -78,7 +78,7 @@ def test_a_sheet_says_what_a_reader_needs(process, survey, tmp_path):
         "0 500 1,000 m",
     ):
         assert expected in words
-    assert "Band" not in words
+    assert "Band" not in words and "147°00′00″" not in words  # That label would stand on a corner.
     # QGIS notes the statistics of any raster that it is given in an .aux.xml.
     assert [path.name for path in set(tmp_path.iterdir()) - before if path.suffix != ".xml"] == ["s.svg"]
 

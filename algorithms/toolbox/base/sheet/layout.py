@@ -22,8 +22,8 @@ from ....about import RESOURCES
 from ....errors import SeabedError
 from ....methods.cartography.page import PAPERS, Box, LegendShape, LegendSize, Page, arrange
 from ....methods.cartography.steps import (
-    CORNER_MM,
     GRATICULE_MM,
+    crowded_lines,
     graticule_step,
     round_step,
     scale_bar_length,
@@ -108,10 +108,25 @@ def _fit_graticule(grid: QgsLayoutItemMapGrid, sheet: Sheet, box: Box) -> None:
         west, east, south, north = sheet.degrees
         steps = [graticule_step(west, east, box.width), graticule_step(south, north, box.height)]
         grid.setAnnotationFormat(formats.CustomFormat)
-        grid.setAnnotationExpression(_degrees_expression(min(steps)))
-    grid.setRotatedAnnotationsMarginToCorner(CORNER_MM)
+        crowded = {
+            "x": crowded_lines(west, east, box.width, steps[0]),
+            "y": crowded_lines(south, north, box.height, steps[1]),
+        }
+        grid.setAnnotationExpression(_unless(crowded, _degrees_expression(min(steps))))
     grid.setIntervalX(steps[0])
     grid.setIntervalY(steps[1])
+
+
+def _unless(lines: dict[str, list[float]], label: str) -> str:
+    """Leaves out the labels of these lines, by axis. QGIS's own margin to a corner heeds only slanting ones."""
+    tenths, turn = 36_000, 360 * 36_000  # Lines are compared in tenths of a second, and within one turn.
+    place = f"round((@grid_number + 360) * {tenths}) % {turn}"
+    tests = [
+        f"(@grid_axis = '{axis}' AND {place} = {round(line * tenths) % turn})"
+        for axis, degrees in lines.items()
+        for line in degrees
+    ]
+    return f"if({' OR '.join(tests)}, '', {label})" if tests else label
 
 
 def _degrees_expression(step: float) -> str:
