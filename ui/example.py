@@ -79,6 +79,7 @@ def _add_layers(iface: Any, folder: Path) -> None:
             node = group.insertLayer(min(position, len(group.children())), layer)
             node.setItemVisibilityChecked(shown)
             node.setExpanded(key == "truth")
+            group.setExpanded(True)
     bathymetry, canvas = layers[-1], iface.mapCanvas()
     if was_empty or not project.crs().isValid():
         project.setCrs(bathymetry.crs())

@@ -63,6 +63,6 @@ def test_real_surveys_from_an_upgrade_to_quitting(qgis_app, data, tmp_path):
     assert "Lava flows" in seen["models"]["GLCM and KSVM"]["classes"]
 
     assert seen["lost layers"] == [] and seen["renamed class"] == "Bacterial mat"
-    assert seen["left by unloading"] == [False, False]
+    assert seen["running"] and seen["left by unloading"] == [False, False]
     assert seen["docks and toolbars"] == [1, 1]
     assert seen["busy at the end"]

@@ -10,12 +10,13 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject, QgsProviderRegistry
+from qgis.core import QgsProject, QgsProviderRegistry, QgsRasterLayer
 from qgis.PyQt.QtCore import QObject, QStandardPaths, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 
 from ...algorithms.toolbox.base.styling import is_temporary
 from ...algorithms.toolbox.base.translation import tr
+from ..layer_box import is_scenery
 from ..messages import inform
 from .form import Form
 
@@ -23,10 +24,13 @@ INPUT_KINDS = ("raster", "multilayer")
 
 
 def dated_folder(survey: str = "") -> Path:
-    """It is not made here. `survey` is the file of any input."""
-    beside = [
-        Path(file).parent for file in (QgsProject.instance().fileName(), survey) if os.path.isfile(file)
+    """It is not made here. `survey` is the file of an input; failing that, the project's lowest raster serves."""
+    project = QgsProject.instance()
+    layers = reversed(project.layerTreeRoot().layerOrder())
+    rasters = [
+        layer.source() for layer in layers if isinstance(layer, QgsRasterLayer) and not is_scenery(layer)
     ]
+    beside = [Path(file).parent for file in (project.fileName(), survey, *rasters) if os.path.isfile(file)]
     documents = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
     parent = next(filter(_can_keep_files, [*beside, documents]), Path.home()).absolute()
     if re.fullmatch(r"Seabed maps \d{4}-\d\d-\d\d", parent.name):  # The input is an earlier result.
@@ -86,6 +90,8 @@ class LastingOutputs(QObject):
             offers = [(tr("Open folder"), partial(_open, Path(output).parent))]
             if os.path.isfile(report):
                 offers.insert(0, (tr("Open report"), partial(_open, Path(report))))
+            if Path(output).suffix.lower() in (".pdf", ".png", ".svg"):
+                offers.insert(0, (tr("Open sheet"), partial(_open, Path(output))))
             inform(self.iface, tr("Saved in “{}”.").format(Path(output).parent.name), *offers)
         self._name_outputs()
 

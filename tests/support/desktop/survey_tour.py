@@ -212,10 +212,13 @@ def come_back():
 
 
 def reinstall():
-    """Unticked and ticked, then installed again, with the dock's flags and a toolbox dialog showing."""
+    """Unticked and ticked, then installed again, with the dock's flags showing and a tool running."""
     menu().dock.tabs.setCurrentWidget(menu().dock.flags)
     dialog = AlgorithmDialog(registry.createAlgorithmById("seabed:terrain"), parent=window)
+    dialog.setParameters({"INPUT": layer_named("bathymetry").id()})
     dialog.show()
+    QTest.mouseClick(dialog.runButton(), LEFT)
+    seen["running"] = dialog.cancelButton().isEnabled()
     if not qgis.utils.unloadPlugin("seabed_mapper"):
         note_error("The plugin did not unload.")
     seen["left by unloading"] = [registry.providerById("seabed") is not None, dialog.isVisible()]
