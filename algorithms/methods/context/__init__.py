@@ -1,0 +1,1 @@
+"""The seabed around a cell, from a pyramid of ever coarser grids."""
