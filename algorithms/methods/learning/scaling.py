@@ -21,8 +21,10 @@ class Scaling:
     def fit(cls, values: np.ndarray, limits: tuple[np.ndarray, np.ndarray] | None = None) -> Scaling:
         """Medians, means and deviations of (samples, bands) values. A constant band always scales to 0."""
         values = np.asarray(values, np.float64)
-        known = [band[~np.isnan(band)] for band in values.T]
-        fill = np.array([np.median(band) if band.size else 0.0 for band in known])
+        fill = np.median(values, axis=0)
+        for band in np.flatnonzero(np.isnan(fill)):
+            known = values[~np.isnan(values[:, band]), band]
+            fill[band] = np.median(known) if known.size else 0.0
         low, high = limits or (np.full(len(fill), -np.inf), np.full(len(fill), np.inf))
         clipped = np.clip(np.where(np.isnan(values), fill, values), low, high)
         centre, scale = clipped.mean(axis=0), clipped.std(axis=0)
@@ -30,6 +32,9 @@ class Scaling:
         return cls(
             fill, np.asarray(low, float), np.asarray(high, float), centre, np.where(constant, np.inf, scale)
         )
+
+    def of_bands(self, bands: np.ndarray) -> Scaling:
+        return Scaling(*(array[bands] for array in vars(self).values()))
 
     def filled(self, values: np.ndarray) -> np.ndarray:
         gaps = np.isnan(values)

@@ -9,6 +9,8 @@ import numpy as np
 
 from ..assessment.accuracy import ConfusionMatrix
 from ..assessment.folds import make_folds, thin_classes
+from .blend.blend import Blend
+from .blend.regression import BlendedRegression
 from .classifiers.base import Classifier
 from .classifiers.box import Box
 from .classifiers.forest import Forest
@@ -20,8 +22,9 @@ from .scaling import Scaling
 
 CLASSIFIERS: dict[str, type[Classifier]] = {
     kind.key: kind
-    for kind in (Forest, Svm, MaximumLikelihood, MinimumDistance, Box)  # type: ignore[misc]
+    for kind in (Forest, Svm, MaximumLikelihood, MinimumDistance, Box, Blend)  # type: ignore[misc]
 }
+KINDS: dict[str, type[Classifier]] = {**CLASSIFIERS, BlendedRegression.key: BlendedRegression}
 TUNING_SAMPLES = 900
 TUNING_FOLDS = 3
 MOST_SUBSETS = 4
@@ -37,19 +40,25 @@ class Learner:
     seed: int = 0
     check: Callable[[], None] = lambda: None
     quick: bool = False  # Fit as roughly as tuning does, for a preview.
+    compiled: bool = False
+
+    @property
+    def kind(self) -> type[Classifier]:
+        return KINDS[self.method]
 
     def fit(
         self, values: np.ndarray, labels: np.ndarray, groups: np.ndarray, bands: np.ndarray | None = None
     ) -> Member:
-        """Fits to some or all bands of (samples, bands) values. Tuning keeps each of `groups` on one side."""
+        """Fits to some or all bands of (samples, bands) values. Tuning keeps each of `groups` on one side.
+
+        For a regression, `labels` are the (samples, quantities) targets.
+        """
         chosen = np.arange(values.shape[1]) if bands is None else bands
-        kind, own = CLASSIFIERS[self.method], values[:, chosen]
+        kind, own = self.kind, values[:, chosen]
         scaling = Scaling.fit(own)
         prepared = scaling.standardised(own) if kind.standardises else scaling.filled(own)
         settings = self._tuned(prepared, labels, groups) if self.tune else kind.candidates[0]
-        classes, classifier = self._fit(
-            prepared, labels, {**settings, "trial": True} if self.quick else settings
-        )
+        classes, classifier = self._fit(prepared, labels, {**settings, "trial": self.quick, "groups": groups})
         return Member(
             chosen.astype(np.int32), classes.astype(np.int32), scaling, classifier, settings=settings
         )
@@ -58,13 +67,16 @@ class Learner:
         self, values: np.ndarray, labels: np.ndarray, settings: dict[str, Any]
     ) -> tuple[np.ndarray, Classifier]:
         self.check()
+        settings = {**settings, "compiled": self.compiled}
+        if self.kind is BlendedRegression:
+            return np.arange(labels.shape[1] + 1), self.kind.fit(values, labels, self.seed, settings)
         classes, dense = np.unique(labels, return_inverse=True)
         # A fold can be left with one class, which an SVM refuses.
-        kind = CLASSIFIERS[self.method] if len(classes) > 1 else MinimumDistance
+        kind = self.kind if len(classes) > 1 else MinimumDistance
         return classes, kind.fit(values, dense, self.seed, settings)
 
     def _tuned(self, values: np.ndarray, labels: np.ndarray, groups: np.ndarray) -> dict[str, Any]:
-        candidates = CLASSIFIERS[self.method].candidates
+        candidates = self.kind.candidates
         kept = thin_classes(labels, TUNING_SAMPLES, self.seed)
         values, labels = values[kept], labels[kept]
         folds = make_folds(labels, groups[kept], self.seed, TUNING_FOLDS)

@@ -18,13 +18,15 @@ class Classifier(ABC):
     key: ClassVar[str]
     has_kernel: ClassVar[bool] = False  # Whether `compiled` makes its prediction faster.
     standardises: ClassVar[bool] = True  # Whether it takes standardised values, or the bands' own.
+    fills_gaps: ClassVar[bool] = False  # Whether `predict` takes NaN for the samples' median itself.
+    needs_sklearn: ClassVar[bool] = True  # To be fitted.
     # The settings that tuning compares. The first is used without tuning, and wins a tie.
     candidates: ClassVar[Sequence[dict[str, Any]]] = ({},)
 
     @classmethod
     @abstractmethod
     def fit(cls, values: np.ndarray, labels: np.ndarray, seed: int, settings: dict[str, Any]) -> Classifier:
-        """`settings` is one of `candidates`, with "trial": True added while tuning."""
+        """`settings` is one of `candidates`, and may hold "trial" (fit roughly), "compiled" and "groups"."""
 
     @abstractmethod
     def predict(self, values: np.ndarray, compiled: bool = False) -> tuple[np.ndarray, np.ndarray]:
@@ -35,11 +37,30 @@ class Classifier(ABC):
         """Whether arrays from a file agree with each other and with these sizes."""
 
 
+def class_weights(labels: np.ndarray, power: float = 1) -> np.ndarray:
+    """Each sample's weight, with a mean of 1. At a power of 1 all classes weigh the same."""
+    weights = np.bincount(labels)[labels] ** -float(power)
+    return np.asarray(weights / weights.mean())
+
+
 def softmax(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Labels and probabilities from (classes, cells) log-likelihoods, which it overwrites."""
-    labels = scores.argmax(axis=0)
+    """Labels and (cells, classes) probabilities from (classes, cells) log-likelihoods, which it overwrites."""
+    return scores.argmax(axis=0), probabilities(scores).T
+
+
+def probabilities(scores: np.ndarray) -> np.ndarray:
+    """(classes, cells) log-likelihoods, turned in place into probabilities."""
     scores -= scores.max(axis=0)
     # Clipping keeps exp out of the denormal range, where it is many times slower.
     np.exp(np.maximum(scores, -60, out=scores), out=scores)
-    scores /= scores.sum(axis=0)
-    return labels, scores.T
+    scores /= sum(scores)  # Row by row: NumPy's own order of adding depends on the number of cells.
+    return scores
+
+
+def first_largest(shares: np.ndarray) -> np.ndarray:
+    """As argmax over the first axis, and several times as fast."""
+    best, labels = shares[0].copy(), np.zeros(shares.shape[1], np.uint8)
+    for label in range(1, len(shares)):
+        np.maximum(labels, (shares[label] > best) * np.uint8(label), out=labels)
+        np.maximum(best, shares[label], out=best)
+    return labels.astype(np.int32)

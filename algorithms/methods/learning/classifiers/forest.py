@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .base import Classifier
+from .base import Classifier, class_weights
 
 TREES = 300
 TRIAL_TREES = 40
@@ -35,17 +35,27 @@ class Forest(Classifier):
 
     @classmethod
     def fit(cls, values: np.ndarray, labels: np.ndarray, seed: int, settings: dict[str, Any]) -> Forest:
-        from sklearn.ensemble import RandomForestClassifier
+        from sklearn.tree import DecisionTreeClassifier
 
-        settings = dict(settings)
-        trees = TRIAL_TREES if settings.pop("trial", False) else TREES
-        forest = RandomForestClassifier(trees, class_weight="balanced", random_state=seed, **settings)
-        return cls.from_sklearn(forest.fit(_single(values), labels))
+        # What a forest's class_weight and sample_weight mean changed in scikit-learn 1.9, from weighting each tree's
+        # samples to weighting their draw. A tree's sample_weight has always meant the same, so the draws are made here.
+        rng, single, weights = np.random.RandomState(seed), _single(values), class_weights(labels)
+        shape = {
+            name: value for name, value in settings.items() if name in ("max_features", "min_samples_leaf")
+        }
+        trees = []
+        for own in rng.randint(2**31 - 1, size=TRIAL_TREES if settings.get("trial") else TREES).tolist():
+            rng.seed(own)
+            drawn = np.bincount(rng.randint(0, len(labels), len(labels), np.int32), minlength=len(labels))
+            tree = DecisionTreeClassifier(**{"max_features": "sqrt", **shape}, random_state=own)
+            trees.append(tree.fit(single, labels, sample_weight=drawn * weights, check_input=False))
+        return cls.from_sklearn(trees)
 
     @classmethod
     def from_sklearn(cls, forest: Any) -> Forest:
+        """From a fitted forest, or a list of its trees."""
         roots, columns, start = [], [], 0
-        for tree in (estimator.tree_ for estimator in forest.estimators_):
+        for tree in (estimator.tree_ for estimator in forest):
             splits = np.flatnonzero(tree.children_left >= 0)
             # Renumber so that siblings are neighbours: split n has the children 2n + 1 and 2n + 2.
             order = np.r_[
