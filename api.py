@@ -6,6 +6,7 @@ docs/scripting.md explains it. What is listed here stays; the modules behind it 
 from .algorithms.about import version
 from .algorithms.errors import Cancelled, MissingLibrary, SeabedError
 from .algorithms.geodata.references import RasterFile
+from .algorithms.methods.assessment.errors import QuantityAccuracy
 from .algorithms.methods.assessment.validation import Accuracy
 from .algorithms.run import Feedback, Run
 from .algorithms.workflows.classify.apply_model import apply_model
@@ -19,25 +20,32 @@ from .algorithms.workflows.classify.lfh_classify import lfh_classify
 from .algorithms.workflows.classify.lfh_cluster import lfh_cluster
 from .algorithms.workflows.classify.lfh_prototypes import lfh_prototypes
 from .algorithms.workflows.classify.pca import pca
+from .algorithms.workflows.classify.segment import segment
 from .algorithms.workflows.classify.signatures import signatures
 from .algorithms.workflows.imagery.deglint import deglint
 from .algorithms.workflows.imagery.depth_invariant import depth_invariant
+from .algorithms.workflows.imagery.image_depth import image_depth
 from .algorithms.workflows.imagery.land_mask import land_mask
 from .algorithms.workflows.prepare.grid_soundings import grid_soundings
 from .algorithms.workflows.prepare.heave_correction import correct_heave
 from .algorithms.workflows.prepare.import_points import import_points
+from .algorithms.workflows.prepare.mosaic import mosaic
 from .algorithms.workflows.prepare.sediment_class import classify_sediment
 from .algorithms.workflows.prepare.stack import stack
 from .algorithms.workflows.quick_start.example_survey import example_survey
+from .algorithms.workflows.quick_start.map_quantity import map_quantity
 from .algorithms.workflows.quick_start.map_seabed import map_seabed
 from .algorithms.workflows.refine_and_assess.apply_palette import apply_palette
 from .algorithms.workflows.refine_and_assess.compare_scales import compare_scales
 from .algorithms.workflows.refine_and_assess.confusion_matrix import confusion_matrix
+from .algorithms.workflows.refine_and_assess.map_polygons import map_polygons
 from .algorithms.workflows.refine_and_assess.merge_classes import merge_classes
 from .algorithms.workflows.refine_and_assess.sampling_design import sampling_design
 from .algorithms.workflows.refine_and_assess.smooth import smooth
 from .algorithms.workflows.refine_and_assess.split_samples import split_samples
 from .algorithms.workflows.texture_and_terrain.bpi import bpi
+from .algorithms.workflows.texture_and_terrain.context import context
+from .algorithms.workflows.texture_and_terrain.geomorphons import geomorphons
 from .algorithms.workflows.texture_and_terrain.glcm import glcm
 from .algorithms.workflows.texture_and_terrain.lfh import lfh
 from .algorithms.workflows.texture_and_terrain.lfm import lfm
@@ -50,6 +58,7 @@ __all__ = [
     "Cancelled",
     "Feedback",
     "MissingLibrary",
+    "QuantityAccuracy",
     "RasterFile",
     "Run",
     "SeabedError",
@@ -63,12 +72,15 @@ __all__ = [
     "cluster",
     "compare_scales",
     "confusion_matrix",
+    "context",
     "correct_heave",
     "deglint",
     "depth_invariant",
     "example_survey",
+    "geomorphons",
     "glcm",
     "grid_soundings",
+    "image_depth",
     "import_points",
     "ksvm",
     "label_clusters",
@@ -79,10 +91,14 @@ __all__ = [
     "lfh_prototypes",
     "lfm",
     "lfm_rgb",
+    "map_polygons",
+    "map_quantity",
     "map_seabed",
     "merge_classes",
+    "mosaic",
     "pca",
     "sampling_design",
+    "segment",
     "signatures",
     "smooth",
     "split_samples",

@@ -9,5 +9,9 @@ def listed(names: Sequence[str], most: int = 8) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
+def joined(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
 def quoted(names: Iterable[str], most: int = 12) -> str:
     return listed([f"“{name}”" for name in names], most)

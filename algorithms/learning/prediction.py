@@ -5,35 +5,30 @@ from __future__ import annotations
 import math
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
+from typing import Callable
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from ..features.recipe import (
-    input_of,
-)
 from ..geodata.crs import transform_points
 from ..geodata.outputs.geotiff import FeatureWriter, GeoTiffWriter
 from ..geodata.outputs.staging import Outputs
-from ..geodata.outputs.styles import write_class_style
-from ..geodata.rasters.grid import Window
+from ..geodata.outputs.styles import write_veil_style
+from ..geodata.rasters.grid import Grid
 from ..geodata.rasters.source import Source
 from ..geodata.references import FilePath
 from ..geodata.stored.class_map import ClassMapWriter
 from ..geodata.tiling.passes import no_data_error
 from ..geodata.tiling.tiles import map_tiles, plan_tiles
-from ..methods.classes.legend import NO_CLASS, Legend, MapClass
-from ..methods.learning.model import Model, predict
+from ..methods.assessment.whole_map import Overview
+from ..methods.learning.model import Model
 from ..run import Run
+from .map_tile import MapJob, MapTile, Tally
 
-APPLICABILITY_LEGEND = Legend(
-    (
-        MapClass(0, "Unlike the training samples", "#cc3311"),
-        MapClass(1, "Like the training samples", "#bbddee"),
-    )
-)
-LATTICE_CELLS = 40_000
+LATTICE_CELLS = 60_000
+WIDE_LATTICE_CELLS = 2500
+DEPTH_NAME = "elevation"
 
 
 @dataclass(frozen=True)
@@ -42,6 +37,8 @@ class MapPaths:
     confidence: Path | None = None
     probabilities: Path | None = None
     applicability: Path | None = None
+    reliability: Path | None = None
+    interval: Path | None = None
 
     @classmethod
     def staged(cls, outputs: Outputs, output: FilePath, **others: FilePath | None) -> MapPaths:
@@ -50,15 +47,16 @@ class MapPaths:
 
 @dataclass(frozen=True)
 class Coverage:
-    """Counts of a map's cells."""
+    """What writing a map found."""
 
-    by_member: np.ndarray
-    filled: int = 0  # Those that lacked a band of their member.
-    checked: int = 0  # Those tested against the area of applicability,
-    outside: int = 0  # and found outside it.
+    tally: Tally
+    overview: Overview | None  # None without samples, or where the data miss the lattice.
+    candidates: np.ndarray  # Indices in the overview of the cells whose
+    features: np.ndarray  # (cells, bands) values these are.
 
-    def __add__(self, other: Coverage) -> Coverage:
-        return Coverage(*(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values())))
+    @property
+    def by_member(self) -> np.ndarray:
+        return self.tally.by_member
 
     @property
     def cells(self) -> int:
@@ -66,106 +64,137 @@ class Coverage:
 
     @property
     def outside_share(self) -> float | None:
-        return self.outside / self.checked if self.checked else None
+        outside, inside = self.tally.by_class.sum(axis=0)
+        return float(outside / (outside + inside)) if self.overview else None
+
+    @property
+    def outside_by_class(self) -> np.ndarray | None:
+        """The unclassified cells come last."""
+        counts = self.tally.by_class
+        return np.asarray(counts[:, 0] / np.maximum(counts.sum(axis=1), 1)) if self.overview else None
 
 
-def write_prediction(model: Model, source: Source, paths: MapPaths, run: Run) -> Coverage:
-    """Classifies every cell that has data in any band. The source has the model's bands, in its order."""
-    grid, classes = source.grid, model.class_count
+def write_prediction(
+    model: Model,
+    source: Source,
+    paths: MapPaths,
+    run: Run,
+    cells: int | None = None,
+    verdict: Callable[[Coverage], str] | None = None,
+) -> Coverage:
+    """Maps every cell that has data in any band. The source has the model's bands, in its order.
+
+    `cells` is about how many those are. `verdict` gives the sentence on its accuracy that the map then carries.
+    """
+    grid, paths = source.grid, _possible(model, paths, run)
+    cells = cells or grid.height * grid.width
+    step = math.ceil(math.sqrt(cells / LATTICE_CELLS))
+    wide_step = step * max(1, round(math.sqrt(cells / WIDE_LATTICE_CELLS) / step))
     compiled = model.members[0].classifier.has_kernel and run.compiled()
-    coverage = Coverage(np.zeros(len(model.members), np.int64))
+    parts: list[MapTile] = []
     with ExitStack() as stack:
-        trained_at = np.column_stack(
-            transform_points(model.trained_at[:, 0], model.trained_at[:, 1], model.crs, grid.crs)
-        )
-        writers: dict[str, GeoTiffWriter] = {}
-        writers["output"] = stack.enter_context(
-            ClassMapWriter(paths.output, grid, model.legend, run, trained_at)
-        )
-        for name, bands in (
-            ("confidence", ["confidence"]),
-            ("probabilities", model.legend.names[:classes]),
-            ("applicability", ["applicable", "dissimilarity"]),
-        ):
-            if getattr(paths, name):
-                writers[name] = stack.enter_context(
-                    FeatureWriter(getattr(paths, name), grid, bands, run, limits=(0, 1))
-                )
-        job = partial(classify_tile, model, source, tuple(writers), compiled)
-        for window, (layers, counts) in map_tiles(
-            job, plan_tiles(grid, run, len(source.names) + 3 * classes), run
+        writers = _open_writers(model, grid, paths, run, stack)
+        job = MapJob(model, source, tuple(writers), compiled, step, wide_step, _sample_tree(model, grid))
+        for window, tile in map_tiles(
+            job, plan_tiles(grid, run, len(source.names) + 3 * model.class_count), run
         ):
             for name, writer in writers.items():
-                writer.write(window, layers[name])
-            coverage += counts
-        if not coverage.cells:
+                writer.write(window, tile.layers[name])
+            parts.append(tile._replace(layers={}))
+        if not parts:
             raise no_data_error(source)
-    if coverage.filled >= 0.001 * coverage.cells:
-        run.info(
-            f"{coverage.filled / coverage.cells:.1%} of the cells lack a few bands, which take the samples' median."
-        )
+        coverage = _gathered(parts, job)
+        if verdict:
+            writers["output"].store_accuracy(verdict(coverage))
     if paths.applicability:
-        write_class_style(paths.applicability, APPLICABILITY_LEGEND)
-    if coverage.outside_share is not None:
-        about = "" if paths.applicability else "About "
-        (run.warn if coverage.outside_share > 0.25 else run.info)(
-            f"{about}{coverage.outside_share:.0%} of the map is unlike any training sample, and the model's "
-            "accuracy is not known there. The area of applicability (APPLICABILITY) shows where."
-        )
+        write_veil_style(paths.applicability)
+    _log(coverage, paths, run)
     return coverage
 
 
-def classify_tile(
-    model: Model, source: Source, wanted: tuple[str, ...], compiled: bool, window: Window
-) -> tuple[dict[str, np.ndarray], Coverage] | None:
-    """The window's part of each wanted output of `MapPaths`."""
-    tile = source.tile(window)
-    if tile is None:
+def _possible(model: Model, paths: MapPaths, run: Run) -> MapPaths:
+    """Without the outputs that this model cannot give."""
+    calibrated = "interval" if model.quantity else "reliability"
+    if getattr(paths, calibrated) and model.calibration is None:
+        run.warn(
+            f"{calibrated.upper()} is not written: it needs a model that was validated on ground truth, and saved "
+            "by version 1.1 or later."
+        )
+        paths = replace(paths, **{calibrated: None})  # type: ignore[arg-type]
+    others = ("confidence", "probabilities", "reliability") if model.quantity else ("interval",)
+    for name in (name for name in others if getattr(paths, name)):
+        run.info(
+            f"{name.upper()} is not written, since this model maps {'a quantity' if model.quantity else 'classes'}."
+        )
+    return replace(paths, **dict.fromkeys(others))  # type: ignore[arg-type]
+
+
+def _open_writers(
+    model: Model, grid: Grid, paths: MapPaths, run: Run, stack: ExitStack
+) -> dict[str, GeoTiffWriter]:
+    writers: dict[str, GeoTiffWriter] = {}
+    ramp = "depth" if model.quantity and model.quantity.names == (DEPTH_NAME,) else "viridis"
+    if model.quantity:
+        first: GeoTiffWriter = FeatureWriter(paths.output, grid, model.quantity.names, run, ramp)
+        writers["output"] = stack.enter_context(first)
+        first.store_unit(model.quantity.unit)
+    else:
+        x, y = model.trained_at.T
+        trained_at = np.column_stack(transform_points(x, y, model.crs, grid.crs))
+        writers["output"] = stack.enter_context(
+            ClassMapWriter(paths.output, grid, model.legend, run, trained_at)
+        )
+    for name, bands in (
+        ("confidence", ["confidence"]),
+        ("probabilities", model.legend.names[: model.class_count]),
+        ("applicability", ["applicable", "dissimilarity"]),
+        ("reliability", ["reliability"]),
+        ("interval", ["low", "high"]),
+    ):
+        if getattr(paths, name):
+            style = (ramp, None) if name == "interval" else ("viridis", (0, 1))
+            writers[name] = stack.enter_context(FeatureWriter(getattr(paths, name), grid, bands, run, *style))
+    return writers
+
+
+def _sample_tree(model: Model, grid: Grid) -> cKDTree | None:
+    if model.calibration is None:
         return None
-    values = tile.reshape(len(tile), -1)
-    missing = np.isnan(values)
-    cells = np.flatnonzero(~missing.all(axis=0))
-    if cells.size < values.shape[1]:
-        values, missing = values.take(cells, axis=1), missing.take(cells, axis=1)
-    found = predict(model.members, values.T, model.class_count, compiled, "applicability" in wanted)
-
-    def placed(per_cell: np.ndarray, nodata: float = np.nan, dtype: type = np.float32) -> np.ndarray:
-        layer: np.ndarray = np.full((*per_cell.shape[:-1], window.height * window.width), nodata, dtype)
-        layer[..., cells] = per_cell
-        return layer.reshape(-1, *window.shape)
-
-    layers, applicable = {"output": placed(model.codes(found.labels), NO_CLASS, np.int32)}, found.applicable
-    if "confidence" in wanted:
-        layers["confidence"] = placed(found.confidence)
-    if "probabilities" in wanted:
-        layers["probabilities"] = placed(found.probabilities.T)
-    if applicable is not None and found.dissimilarity is not None:
-        layers["applicability"] = placed(np.stack([applicable, np.minimum(found.dissimilarity, 1e30)]))
-    elif len(model.trained_at):
-        # Far from its samples a classifier still gives a class, which looks like a finding. A lattice tells how often.
-        step = math.ceil(math.sqrt(source.grid.height * source.grid.width / LATTICE_CELLS))
-        lattice = tile[:, -window.row % step :: step, -window.col % step :: step].reshape(len(tile), -1).T
-        lattice = lattice[~np.isnan(lattice).all(axis=1)]
-        applicable = predict(model.members, lattice, model.class_count, compiled, True).applicable
-    filled = sum(
-        int((missing[m.bands].any(axis=0) & (found.member == n)).sum()) for n, m in enumerate(model.members)
-    )
-    counts = Coverage(np.bincount(found.member, minlength=len(model.members)), filled)
-    if applicable is not None:
-        counts = replace(counts, checked=len(applicable), outside=int((~applicable).sum()))
-    return layers, counts
+    x, y = model.calibration.tested_at.T
+    x, y = transform_points(x, y, model.crs, grid.crs)
+    rows, cols, inside = grid.cells(x, y)  # It knows that longitudes come round.
+    rows = np.where(inside, rows, (grid.north - y) / grid.cell_height - 0.5)
+    cols = np.where(inside, cols, (x - grid.west) / grid.cell_width - 0.5)
+    metres = grid.metres(rows, cols)
+    metres = metres[np.isfinite(metres).all(axis=1)]
+    return cKDTree(metres) if len(metres) else None
 
 
-def log_missing_inputs(model: Model, coverage: Coverage, run: Run) -> list[str]:
-    """Says how much of the map was classified without backscatter or without the extra rasters."""
-    notes = []
-    for member, cells in zip(model.members, coverage.by_member):
-        unused = {input_of(band) for band in np.delete(model.bands, member.bands)}
-        if cells and unused:
-            alone = all(input_of(model.bands[band]) == "depth" for band in member.bands)
-            notes.append(
-                f"{cells / coverage.cells:.1%} of the map has no {' or '.join(sorted(unused))} values, and is "
-                f"classified from {'depth features alone' if alone else 'the other features'}."
-            )
-            run.info(notes[-1])
-    return notes
+def _gathered(parts: list[MapTile], job: MapJob) -> Coverage:
+    """In order of row and column, whatever the tiles were."""
+    tally = Tally(*(sum(column) for column in zip(*(part.tally for part in parts))))  # type: ignore[arg-type]
+    columns = [np.concatenate(column) for column in zip(*(part.lattice for part in parts))]
+    order = np.lexsort(columns[1::-1])
+    wide = (columns[0] % job.wide_step == 0) & (columns[1] % job.wide_step == 0)
+    features = np.concatenate([part.features for part in parts])[
+        np.lexsort([c[wide] for c in columns[1::-1]])
+    ]
+    known = len(order) and len(job.model.trained_at)
+    overview = Overview(job.step, *(column[order] for column in columns)) if known else None
+    return Coverage(tally, overview, np.flatnonzero(wide[order]), features)
+
+
+def _log(coverage: Coverage, paths: MapPaths, run: Run) -> None:
+    if coverage.tally.filled >= 0.001 * coverage.cells:
+        share = coverage.tally.filled / coverage.cells
+        run.info(f"{share:.1%} of the cells lack a few bands, which take the samples' median.")
+    if coverage.outside_share is not None:
+        about, where = (
+            ("", " The area of applicability (APPLICABILITY) shows where.")
+            if paths.applicability
+            else ("About ", "")
+        )
+        (run.warn if coverage.outside_share > 0.25 else run.info)(
+            f"{about}{coverage.outside_share:.0%} of the map is unlike any training sample, so the model is "
+            f"untested there.{where}"
+        )

@@ -5,17 +5,21 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from ..features.words import in_words
+from ..geodata.rasters.grid import Grid
 from ..methods.learning.clusters.clustering import Clustering, Trial, ellipse, try_clusters
 from ..methods.learning.model import choose_member
 from ..phrases import listed
 from ..shared_state import one_blas_thread
 from .parts.components import add_components, draw_signed_table, varied_bands
 from .parts.maps import MapPicture, add_areas, add_map
+from .parts.methods import add_methods, data_in_words, features_in_words
 from .parts.page import Cell, Report, percent
 from .parts.plots import BLUE, ORANGE, new_figure
 
@@ -28,7 +32,7 @@ DIRECTION = re.compile("eastness|northness|aspect", re.IGNORECASE)
 
 
 def add_cluster_map(
-    report: Report, picture: MapPicture, clustering: Clustering, notes: Sequence[str] = ()
+    report: Report, picture: MapPicture, clustering: Clustering, grid: Grid, notes: Sequence[str] = ()
 ) -> None:
     """`notes` are paragraphs to go under the map."""
     add_map(report, picture, "The clusters")
@@ -39,7 +43,22 @@ def add_cluster_map(
         "and run “Label clusters”."
     )
     add_areas(report, picture)
-    _add_clustering(report, clustering)
+    report.warnings_here()
+    cell = clustering.model.cell_size
+    words = tuple(in_words(band, cell) for band in clustering.model.bands)
+    _add_clustering(report, replace(clustering, model=replace(clustering.model, bands=words)))
+    kept = clustering.components.kept
+    reduced = (
+        f", reduced to {kept} principal components" if kept < len(clustering.components.variances) else ""
+    )
+    grouped = (
+        f"The features were standardised{reduced}, and divided into {clustering.model.class_count} clusters by "
+        f"k-means on a sample of {len(clustering.labels):,} cells. Every cell took the nearest cluster."
+    )
+    add_methods(
+        report,
+        [data_in_words(report.settings, grid), features_in_words(clustering.model.bands, cell), grouped],
+    )
 
 
 def _add_clustering(report: Report, clustering: Clustering) -> None:

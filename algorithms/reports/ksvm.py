@@ -15,7 +15,8 @@ from .parts.page import Cell, Report, percent
 def gain_in_words(ksvm: Validation, plain: Validation) -> str:
     """The difference in accuracy on the same folds, with a 95% interval from resampling their blocks."""
     difference = (ksvm.predicted == ksvm.labels).astype(float) - (plain.predicted == plain.labels)
-    low, high = grouped_interval(difference, ksvm.split.groups)
+    low, high = grouped_interval(difference, ksvm.split.groups[ksvm.split.scored], ksvm.split.weights)
+    gain = np.average(difference, weights=ksvm.split.weights)
     verdict = (
         "KSVM is better"
         if low > 0
@@ -24,7 +25,7 @@ def gain_in_words(ksvm: Validation, plain: Validation) -> str:
         else "these samples show no clear difference"
     )
     return (
-        f"On the same spatial folds, KSVM's accuracy differs from a plain SVM's by {100 * difference.mean():+.1f} "
+        f"On the same spatial folds, KSVM's accuracy differs from a plain SVM's by {100 * gain:+.1f} "
         f"points (95% interval {round(100 * low):+d} to {round(100 * high):+d}): {verdict}."
     )
 

@@ -70,7 +70,8 @@ def _add_verdict(report: Report, windows: Sequence[int], validations: Sequence[V
     alike = [
         str(window)
         for index, window in enumerate(windows)
-        if index != best and grouped_interval(right[best] - right[index], split.groups)[0] <= 0
+        if index != best
+        and grouped_interval(right[best] - right[index], split.groups[split.scored], split.weights)[0] <= 0
     ]
     report.text(
         f"A random forest was tested on the same blocks of {split.block_size:g} m for every window. It did best with "
@@ -80,7 +81,7 @@ def _add_verdict(report: Report, windows: Sequence[int], validations: Sequence[V
     )
     if validations[best].interval[0] <= matrix.commonest_share:
         report.run.warn("No window is clearly better than guessing the commonest class everywhere.")
-    warn_of_few_samples(report, matrix)
+    warn_of_few_samples(report, validations[best])
 
 
 def _overview(scales: Sequence[Scale], validations: Sequence[Validation]) -> Figure:

@@ -16,11 +16,22 @@ TRUTH = {"TRUTH": "truth.gpkg", "CLASS_FIELD": "habitat"}
 JOBS = {
     "examplesurvey": {"SIZE": 64},
     "mapseabed": {"BATHYMETRY": "depth.tif", "BACKSCATTER": "backscatter.tif", **TRUTH},
+    "mapquantity": {
+        "BATHYMETRY": "depth.tif",
+        "BACKSCATTER": "backscatter.tif",
+        "TRUTH": "truth.gpkg",
+        "VALUE_FIELD": "size",
+    },
+    "imagedepth": {"IMAGE": "image.tif", "TRUTH": "truth.gpkg"},
     "importpoints": {"INPUT": "samples.csv"},
     "gridsoundings": {"INPUT": "soundings.csv", "CRS": "EPSG:32756", "CELL_SIZE": 10},
     "heavecorrection": {"INPUT": "soundings.csv", "FILTER_SIZE": 10},
     "stack": FEATURES,
     "sedimentclass": {"INPUT": "truth.gpkg", "DIAMETER_FIELD": "size"},
+    "mosaic": {"INPUTS": ["depth.tif", "depth.tif"], "HARMONISE": True, "FEATHER": 3},
+    "context": {**DEPTH, "BACKSCATTER": "backscatter.tif"},
+    "geomorphons": DEPTH,
+    "segment": FEATURES,
     "lfm": DEPTH,
     "lfmrgb": DEPTH,
     "lfh": {**DEPTH, "BINS": 3},
@@ -57,6 +68,14 @@ JOBS = {
     "smooth": CLASSES,
     "mergeclasses": {**CLASSES, "MAPPING": [QUOTED, FORMULA]},
     "applypalette": {**CLASSES, "PALETTE": "palette.csv"},
+    "mappolygons": {
+        **CLASSES,
+        "MIN_AREA": 2000,
+        "SMOOTH": True,
+        "RELIABILITY": "backscatter.tif",
+        "ZONES": "sand.gpkg",
+    },
+    "mapsheet": {**CLASSES, "BATHYMETRY": "depth.tif", "SAMPLES": "truth.gpkg", "PAPER": 1},
     "confusionmatrix": {**CLASSES, **TRUTH},
     "splitsamples": TRUTH,
     "samplingdesign": {**CLASSES, "COUNT": 40, "MIN_PER_CLASS": 5, "MIN_SPACING": 1},
@@ -110,7 +129,10 @@ def _write_truth(folder):
     quarters = depth[rows, cols].argsort().argsort() * len(LABELS) // len(rows)
     places = [gdal.ApplyGeoTransform(dataset.GetGeoTransform(), c + 0.5, r + 0.5) for r, c in zip(rows, cols)]
     features = [
-        ({"type": "Point", "coordinates": place}, {"habitat": LABELS[quarter], "size": 0.011 * (n + 1)})
+        (
+            {"type": "Point", "coordinates": place},
+            {"habitat": LABELS[quarter], "size": 0.011 * (n + 1), "depth": float(depth[rows[n], cols[n]])},
+        )
         for n, (place, quarter) in enumerate(zip(places, quarters))
     ]
     source = ogr.Open(str(write_features(folder / "truth.geojson", features, "EPSG:32756")))

@@ -120,6 +120,7 @@ def _band_names(folder):
         "terrain": {**depth, "MEASURES": every_measure("terrain")},
         "glcm": {**depth, "MEASURES": every_measure("glcm")},
         "bpi": depth,
+        "context": {**depth, "BACKSCATTER": depth["INPUT"]},
         "lfm": depth,
         "lfh": depth,
         "pca": {"FEATURES": [image], "COMPONENTS": 3},

@@ -24,8 +24,8 @@ from support.qgis_app import Processor, recording_feedback
 from support.quick_learning import learn_quickly
 
 WINDOWED = {"mapseabed", "lfm", "lfmrgb", "lfh", "glcm", "terrain", "bpi", "benthiczones", "smooth"}
-WINDOWED |= {"lfhcluster", "lfhprototypes", "lfhclassify", "ksvm", "comparescales"}
-LABELLED = {name for name, job in JOBS.items() if "TRUTH" in job} - {"comparescales"}
+WINDOWED |= {"lfhcluster", "lfhprototypes", "lfhclassify", "ksvm", "comparescales", "geomorphons", "context"}
+LABELLED = {name for name, job in JOBS.items() if "CLASS_FIELD" in job} - {"comparescales"}
 LABELLED |= {"importpoints", "sedimentclass", "lfhclassify", "boxclassify", "benthiczones", "applymodel"}
 LABELLED |= {"smooth", "mergeclasses", "applypalette", "samplingdesign"}
 MISTAKES = {"CELL_SIZE": 0.001, "CLASS_FIELD": "size", "WINDOWS": "99999"}

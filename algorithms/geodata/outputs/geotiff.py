@@ -62,6 +62,16 @@ class GeoTiffWriter:
         )
         return gdal_errors(f"“{self.path.name}” cannot be written", remedy)
 
+    def store_accuracy(self, sentence: str) -> None:
+        """For a map sheet. It is in a domain of its own, which layer properties do not print."""
+        with self.writing():
+            self.dataset.SetMetadataItem("ACCURACY", sentence, "SEABED")
+
+    def store_unit(self, unit: str) -> None:
+        with self.writing():
+            for number in range(1, self.dataset.RasterCount + 1 if unit else 0):
+                self.dataset.GetRasterBand(number).SetUnitType(unit)
+
     def write(self, window: Window, values: np.ndarray) -> None:
         """Writes (bands, rows, columns) values, or (rows, columns) if there is one band."""
         bands = values.reshape(-1, *window.shape).astype(self.dtype, copy=False)
@@ -149,6 +159,9 @@ def write_features(
     """Writes every band of a source as a styled feature raster."""
     any_value = False
     with FeatureWriter(path, source.grid, source.names, run, ramp, limits) as writer:
+        with writer.writing():
+            for band in np.flatnonzero(source.categorical).tolist():
+                writer.dataset.GetRasterBand(band + 1).SetMetadataItem("LAYER_TYPE", "thematic")
         for window, values in map_tiles(source.tile, plan_tiles(source.grid, run, len(source.names)), run):
             any_value = any_value or not np.isnan(values).all()
             writer.write(window, values)

@@ -16,13 +16,16 @@ from ...errors import SeabedError
 from ...limits import MAX_BANDS, MAX_MODEL_BYTES
 from ...methods.classes.legend import Legend
 from ...methods.learning.applicability import Applicability
+from ...methods.learning.blend.regression import BlendedRegression
+from ...methods.learning.calibration import Calibration
 from ...methods.learning.model import Member, Model
+from ...methods.learning.quantity import Quantity
 from ...methods.learning.scaling import Scaling
-from ...methods.learning.training import CLASSIFIERS
+from ...methods.learning.training import KINDS
 from ..references import FilePath
 
 FORMAT = "seabed-mapper-model"
-VERSION = 1
+VERSION = 2
 DTYPES = ("<i4", "<f4", "<f8")
 MAX_JSON_BYTES = 16 * 1024**2
 
@@ -48,6 +51,9 @@ def write_model(model: Model, path: Path) -> None:
         "recipe": model.recipe,
         "trained_at": stored(model.trained_at),
         "crs": model.crs,
+        "calibration": fields(model.calibration),
+        "quantity": model.quantity and dataclasses.asdict(model.quantity),
+        "unnamed": model.unnamed,
         "members": [
             {
                 "bands": stored(member.bands),
@@ -117,20 +123,38 @@ class _Reader:
             self.array(stored["trained_at"]),
             str(stored["crs"]),
         )
+        if stored["version"] >= 2:
+            model = self.additions(model, stored)
         _require(0 < len(set(model.bands)) == len(model.bands) <= MAX_BANDS and len(model.members) > 0)
         _require(all(isinstance(band, str) for band in model.bands) and 0 < model.cell_size < math.inf)
         _require(model.trained_at.shape[1:] == (2,) and isinstance(model.recipe, (dict, type(None))))
-        _require(model.legend.unclassified in (None, model.legend.codes[-1]))
+        _require(model.legend.unclassified in (None, *model.legend.codes[-1:]))
         for member in model.members:
             for positions, count in ((member.bands, len(model.bands)), (member.classes, model.class_count)):
                 _require(positions.dtype == np.int32 and positions.ndim == 1)
                 _require(0 <= positions.min() <= positions.max() < count)
+            _require((member.classifier.key == BlendedRegression.key) == bool(model.quantity))
+        return model
+
+    def additions(self, model: Model, stored: dict[str, Any]) -> Model:
+        """What format 2 added."""
+        model = dataclasses.replace(
+            model,
+            calibration=stored["calibration"] and Calibration(**self.arrays(stored["calibration"])),
+            quantity=stored["quantity"] and Quantity.from_json(stored["quantity"]),
+            unnamed=tuple(stored["unnamed"]),
+        )
+        _require(all(isinstance(band, int) and 0 <= band < len(model.bands) for band in model.unnamed))
+        _require(isinstance(model.quantity, (Quantity, type(None))))
+        _require(
+            model.calibration is None or model.calibration.fits(0 if model.quantity else model.class_count)
+        )
         return model
 
     def member(self, stored: dict[str, Any]) -> Member:
         bands, classes = self.array(stored["bands"]), self.array(stored["classes"])
         scaling = Scaling(**self.arrays(stored["scaling"]))
-        classifier = CLASSIFIERS[stored["method"]](**self.arrays(stored["classifier"]))
+        classifier = KINDS[stored["method"]](**self.arrays(stored["classifier"]))
         _require(
             all(array.shape == bands.shape for array in vars(scaling).values()) and (scaling.scale > 0).all()
         )

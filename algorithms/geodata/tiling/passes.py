@@ -23,7 +23,8 @@ MOST_PATCHES = 300
 def no_data_error(source: Source) -> SeabedError:
     return SeabedError(
         f"“{source.label}” gives no cell with a value. Check the band and its nodata value, "
-        "and that any window, mask or second raster fits the area that has data."
+        "and that any window, mask or second raster fits the area that has data. Where the data are sparse, "
+        "lower the least share of a window with data (MIN_VALID), or grid them in larger cells."
     )
 
 

@@ -20,11 +20,13 @@ class ConfusionMatrix:
     counts: np.ndarray
 
     @classmethod
-    def of(cls, mapped: np.ndarray, reference: np.ndarray, classes: int) -> ConfusionMatrix:
+    def of(
+        cls, mapped: np.ndarray, reference: np.ndarray, classes: int, weights: np.ndarray | None = None
+    ) -> ConfusionMatrix:
         """From class positions. A mapped -1 is unclassified: it is wrong, and adds a last row and column."""
         size = classes + bool((mapped < 0).any())
         pairs = np.where(mapped < 0, classes, mapped).astype(np.int64) * size + reference
-        return cls(np.bincount(pairs, minlength=size * size).reshape(size, size))
+        return cls(np.bincount(pairs, weights, minlength=size * size).reshape(size, size))
 
     @property
     def total(self) -> float:
@@ -45,11 +47,7 @@ class ConfusionMatrix:
     @property
     def interval(self) -> tuple[float, float]:
         """Wilson's 95% interval of the overall accuracy, for independent samples."""
-        share, spread = self.overall, Z_95**2 / self.total
-        half = math.sqrt(spread * share * (1 - share) + spread**2 / 4)
-        return max(0.0, (share + spread / 2 - half) / (1 + spread)), min(
-            1.0, (share + spread / 2 + half) / (1 + spread)
-        )
+        return wilson_interval(self.overall, self.total)
 
     @property
     def kappa(self) -> float:
@@ -87,10 +85,19 @@ class ConfusionMatrix:
         return float(self.reference_totals.max()) / self.total
 
 
-def grouped_interval(correct: np.ndarray, groups: np.ndarray) -> tuple[float, float]:
+def wilson_interval(share: float, count: float) -> tuple[float, float]:
+    spread = Z_95**2 / count
+    middle, half = share + spread / 2, math.sqrt(spread * share * (1 - share) + spread**2 / 4)
+    return max(0.0, (middle - half) / (1 + spread)), min(1.0, (middle + half) / (1 + spread))
+
+
+def grouped_interval(
+    correct: np.ndarray, groups: np.ndarray, weights: np.ndarray | None = None
+) -> tuple[float, float]:
     """A 95% interval of the share correct, from resampling whole groups, whose samples tend to err together."""
-    _, group, sizes = np.unique(groups, return_inverse=True, return_counts=True)
-    hits, rng = np.bincount(group, correct), np.random.default_rng(0)
+    group, rng = np.unique(groups, return_inverse=True)[1], np.random.default_rng(0)
+    weights = np.ones(len(group)) if weights is None else weights
+    hits, sizes = np.bincount(group, correct * weights), np.bincount(group, weights)
     draws = (rng.integers(len(sizes), size=len(sizes)) for _ in range(1000))
     low, high = np.percentile([hits[drawn].sum() / sizes[drawn].sum() for drawn in draws], [2.5, 97.5])
     return float(low), float(high)

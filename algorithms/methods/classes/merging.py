@@ -16,9 +16,11 @@ from .legend import Legend, MapClass, label_key, label_text
 UNCLASSIFIED = "unclassified"
 
 
-def count_votes(clusters: np.ndarray, labels: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+def count_votes(
+    clusters: np.ndarray, labels: np.ndarray, shape: tuple[int, int], weights: np.ndarray | None = None
+) -> np.ndarray:
     """(clusters, classes) counts of samples, from each one's positions in the two legends."""
-    return np.bincount(clusters * shape[1] + labels, minlength=shape[0] * shape[1]).reshape(shape)
+    return np.bincount(clusters * shape[1] + labels, weights, minlength=shape[0] * shape[1]).reshape(shape)
 
 
 def winning_classes(votes: np.ndarray) -> np.ndarray:

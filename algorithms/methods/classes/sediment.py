@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 _FIVE = ("very fine", "fine", "medium", "coarse", "very coarse")
 # Each class from silt up, with its grades. A grade spans one doubling of the diameter, from 2⁻⁸ mm.
 _CLASSES = (
@@ -16,6 +18,7 @@ _CLASSES = (
     ("block", _FIVE[1:]),
 )
 _GRADES = [("", "clay"), *((grade, name) for name, grades in _CLASSES for grade in grades)]
+FOLK5 = ("mud to muddy sand", "sand", "coarse sediment", "mixed sediment")
 MAX_DIAMETER = 65_536
 
 
@@ -36,11 +39,13 @@ def folk5(gravel: float, sand: float, mud: float) -> str | None:
 
     The fifth class, rock and boulders, is an observation that grain sizes cannot give.
     """
+    return (*FOLK5, None)[int(folk5_positions(*np.array([gravel, sand, mud], float)))]
+
+
+def folk5_positions(gravel: np.ndarray, sand: np.ndarray, mud: np.ndarray) -> np.ndarray:
+    """The same for arrays, as positions in FOLK5, or -1."""
     total = gravel + sand + mud
-    if not (total > 0 and min(gravel, sand, mud) >= 0):
-        return None
-    percent = round(100 * gravel / total, 9)
-    clean = round((sand - 9 * mud) / total, 11) >= 0
-    if percent < 5:
-        return "sand" if clean else "mud to muddy sand"
-    return "coarse sediment" if clean or percent >= 80 else "mixed sediment"
+    with np.errstate(invalid="ignore", divide="ignore"):
+        percent, clean = np.round(100 * gravel / total, 9), np.round((sand - 9 * mud) / total, 11) >= 0
+    known = (total > 0) & (gravel >= 0) & (sand >= 0) & (mud >= 0)
+    return np.select([~known, (percent < 5) & ~clean, percent < 5, clean | (percent >= 80)], [-1, 0, 1, 2], 3)

@@ -10,7 +10,9 @@ import numpy as np
 
 from ..classes.legend import Legend
 from .applicability import Applicability
+from .calibration import Calibration
 from .classifiers.base import Classifier
+from .quantity import Quantity
 from .scaling import Scaling
 
 
@@ -28,6 +30,8 @@ class Member:
 
 @dataclass(frozen=True)
 class Prediction:
+    """For a quantity, `probabilities` holds the `estimates` and then the `spread`."""
+
     labels: np.ndarray  # Positions in the legend; -1 is unclassified.
     probabilities: np.ndarray  # (cells, classes)
     member: np.ndarray
@@ -39,6 +43,15 @@ class Prediction:
         """The probability of the class that was given."""
         return np.where(self.labels < 0, 0, self.probabilities[np.arange(len(self.labels)), self.labels])
 
+    @property
+    def estimates(self) -> np.ndarray:
+        """(cells, quantities), on the scale of the learner's targets."""
+        return self.probabilities[:, :-1]
+
+    @property
+    def spread(self) -> np.ndarray:
+        return self.probabilities[:, -1]
+
 
 @dataclass(frozen=True)
 class Model:
@@ -49,9 +62,17 @@ class Model:
     recipe: dict[str, Any] | None = None  # How to compute the bands from bathymetry, if they were.
     trained_at: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))  # x and y of the samples,
     crs: str = ""  # in this CRS.
+    calibration: Calibration | None = None
+    quantity: Quantity | None = None  # What it maps, if not classes. Its legend is then empty.
+    unnamed: tuple[
+        int, ...
+    ] = ()  # Bands that were named after their file, and so can be known only by order.
 
     @property
     def class_count(self) -> int:
+        """How many columns its predictions have."""
+        if self.quantity:
+            return len(self.quantity.names) + 1
         return len(self.legend.classes) - (self.legend.unclassified is not None)
 
     def codes(self, labels: np.ndarray) -> np.ndarray:
@@ -62,10 +83,13 @@ def choose_member(subsets: Sequence[np.ndarray], values: np.ndarray) -> np.ndarr
     """For each cell, the subset of bands with the most present and the fewest missing."""
     if len(subsets) == 1:
         return np.zeros(len(values), np.intp)
-    missing = np.isnan(values.T)
-    return np.argmax(
-        [len(bands) - 2 * missing[bands].sum(axis=0, dtype=np.int16) for bands in subsets], axis=0
-    )
+    chosen = np.full(len(values), np.argmax([len(bands) for bands in subsets]))
+    gappy = np.flatnonzero(np.isnan(values.T.sum(axis=0)))
+    if gappy.size:
+        missing = np.isnan(values.T if len(gappy) == len(values) else values.T.take(gappy, axis=1))
+        scores = [len(bands) - 2 * missing[bands].sum(axis=0, dtype=np.int16) for bands in subsets]
+        chosen[gappy] = np.argmax(scores, axis=0)
+    return chosen
 
 
 def predict(
@@ -77,20 +101,23 @@ def predict(
 ) -> Prediction:
     """Classifies (cells, bands) values. A band that a cell's member needs and the cell lacks takes its median."""
     chosen = choose_member([member.bands for member in members], values)
-    labels, probabilities = np.empty(len(values), np.int32), np.zeros((len(values), classes), np.float32)
+    labels, by_class = np.empty(len(values), np.int32), np.zeros((classes, len(values)), np.float32)
     dissimilarity, applicable = np.full(len(values), np.nan), np.zeros(len(values), bool)
     for index, member in enumerate(members):
         cells = np.flatnonzero(chosen == index)
         if not cells.size:
             continue
-        own = _part(values, cells, member.bands)
-        prepare = member.scaling.standardised if member.classifier.standardises else member.scaling.filled
-        found, shares = member.classifier.predict(prepare(own), compiled)
-        labels[cells] = np.where(found < 0, -1, member.classes[found])
-        probabilities[cells[:, None], member.classes] = shares
+        own, classifier = _part(values, cells, member.bands), member.classifier
+        prepare = member.scaling.standardised if classifier.standardises else member.scaling.filled
+        found, shares = classifier.predict(own if classifier.fills_gaps else prepare(own), compiled)
+        places = slice(None) if len(cells) == len(values) else cells
+        labels[places] = np.append(member.classes, -1)[found]
+        for label, share in zip(member.classes, shares.T):
+            by_class[label, places] = share
         if applicability and member.applicability:
-            dissimilarity[cells] = member.applicability.dissimilarity(member.scaling.standardised(own))
-            applicable[cells] = dissimilarity[cells] <= member.applicability.threshold[0]
+            dissimilarity[places] = member.applicability.dissimilarity_of(own, member.scaling, compiled)
+            applicable[places] = dissimilarity[places] <= member.applicability.threshold[0]
+    probabilities = by_class.T
     if not applicability:
         return Prediction(labels, probabilities, chosen)
     return Prediction(labels, probabilities, chosen, dissimilarity, applicable)

@@ -9,34 +9,29 @@ import numpy as np
 from ...methods.assessment.accuracy import ConfusionMatrix
 from ...methods.assessment.validation import Split, Validation
 from ...methods.classes.legend import Legend
+from .methods import folds_in_words
 from .page import Cell, Report, percent
 
 FEW_TEST_SAMPLES = 50
 FEW_PER_CLASS = 10
-SCHEMES = {"spatial": "Spatial blocks", "group": "By group", "random": "Random folds"}
+SCHEMES = {
+    "spatial": "Spatial blocks",
+    "group": "By group",
+    "random": "Random folds",
+    "distance": "Distance-matched",
+}
 
 
-def add_validation(report: Report, validations: Sequence[Validation]) -> None:
-    """The first validation is the headline; a random one may follow it."""
-    report.heading("How accurate the map is")
-    if not validations:
-        report.text("This map was not validated, so its accuracy is unknown.")
-        return
+def add_validation(report: Report, validations: Sequence[Validation], only_drawn: bool = False) -> None:
+    """The first validation is the one that was asked for; a random one may follow it."""
+    report.heading("Agreement with your own drawing" if only_drawn else "Accuracy at the samples")
     first, matrix = validations[0], validations[0].matrix
     low, high = first.interval
-    report.key_figures(
-        [
-            *(
-                (percent(v.matrix.overall), f"{_where(v.split)} (kappa {v.matrix.kappa:.2f})")
-                for v in validations
-            ),
-            (percent(matrix.commonest_share), "right by always guessing the commonest class"),
-        ]
-    )
+    weighted = "" if first.split.weights is None else ", each weighted by the cells that it stands for"
     report.text(
-        f"{_method(first.split)} It was right for {np.trace(matrix.counts):,} of {len(first.labels):,} samples: "
+        f"{folds_in_words(first.split)} It {'agreed' if only_drawn else 'was right'} for "
+        f"{(first.predicted == first.labels).sum():,} of {len(first.labels):,} samples{weighted}: "
         f"{percent(matrix.overall)}, with a 95% interval of {percent(low)} to {percent(high)}."
-        + ("" if first.split.kind == "random" else " This is the figure to quote.")
     )
     random = next((v for v in validations if v.split.kind == "random"), None)
     if random:
@@ -47,7 +42,7 @@ def add_validation(report: Report, validations: Sequence[Validation]) -> None:
         )
     if low <= matrix.commonest_share:
         report.run.warn("The map is not clearly better than guessing the commonest class everywhere.")
-    warn_of_few_samples(report, matrix)
+    warn_of_few_samples(report, first)
     report.table(
         ["Validation", "Accuracy", "95% interval", "Kappa", "Quantity error", "Allocation error"],
         [
@@ -66,11 +61,12 @@ def add_validation(report: Report, validations: Sequence[Validation]) -> None:
     )
 
 
-def warn_of_few_samples(report: Report, matrix: ConfusionMatrix) -> None:
-    if matrix.total < FEW_TEST_SAMPLES:
-        low, high = matrix.interval
+def warn_of_few_samples(report: Report, validation: Validation) -> None:
+    places = validation.split.places or len(validation.labels)
+    if places < FEW_TEST_SAMPLES:
+        low, high = validation.interval
         report.run.warn(
-            f"Only {matrix.total:.0f} samples test this map, so its true accuracy may be anywhere from "
+            f"Only {places} samples test this map, so its true accuracy may be anywhere from "
             f"{percent(low)} to {percent(high)}. Aim for 50 in each class."
         )
 
@@ -78,7 +74,7 @@ def warn_of_few_samples(report: Report, matrix: ConfusionMatrix) -> None:
 def add_matrix_counts(report: Report, matrix: ConfusionMatrix, legend: Legend) -> None:
     """Rows are the map, columns the reference. A last row beyond the legend is the unclassified cells."""
     names = [Cell(entry.name, entry.colour) for entry in legend.classes]
-    count = len(names)
+    count, matrix = len(names), ConfusionMatrix(np.rint(matrix.counts).astype(int))
     rows: list[list[object]] = [
         [
             name,
@@ -104,7 +100,7 @@ def add_confusion_matrix(report: Report, matrix: ConfusionMatrix, legend: Legend
         [
             [
                 name,
-                n,
+                round(float(n)),
                 percent(found),
                 percent(right),
                 "–" if np.isnan(f1) else f"{f1:.2f}",
@@ -121,11 +117,12 @@ def add_confidence(report: Report, validation: Validation) -> None:
     if validation.confidence is None:
         return
     band = np.digitize(validation.confidence, [0.4, 0.6, 0.8])
+    weights = 1 if validation.split.weights is None else validation.split.weights
     right = validation.predicted == validation.labels
     report.table(
         ["Confidence", "Test samples", "Right"],
         [
-            [name, int((band == index).sum()), percent(right[band == index].mean())]
+            [name, int((band == index).sum()), percent(np.average(right, weights=weights * (band == index)))]
             for index, name in enumerate(["under 0.4", "0.4 to 0.6", "0.6 to 0.8", "0.8 and over"])
             if (band == index).any()
         ],
@@ -133,19 +130,10 @@ def add_confidence(report: Report, validation: Validation) -> None:
     )
 
 
-def _where(split: Split) -> str:
+def near_label(split: Split) -> str:
     return {
-        "spatial": "right in places that the model had not seen",
-        "group": "right in groups that the model had not seen",
-        "random": "right on random folds, which tend to flatter",
+        "spatial": "near the samples",
+        "group": "in groups that the model had not seen",
+        "distance": "on distance-matched folds",
+        "random": "on random folds, which tend to flatter",
     }[split.kind]
-
-
-def _method(split: Split) -> str:
-    groups, folds = len(np.unique(split.groups)), len(split.tests)
-    dealt = {
-        "spatial": f"The samples lie in {groups:,} squares of {split.block_size or 0:,.6g} m, which were",
-        "group": f"The samples form {groups:,} groups, which were",
-        "random": "The samples were",
-    }[split.kind]
-    return f"{dealt} dealt into {folds} folds. Each fold was predicted by a model trained on the others."

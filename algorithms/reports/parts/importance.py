@@ -2,28 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
+from ...features.words import in_words
+from ...methods.assessment.validation import Importance
 from .page import Report
 from .plots import BLUE, GREY, new_figure, plain
 
 SHOWN = 12
 
 
-def add_importance(report: Report, by_band: Mapping[str, float], by_family: Mapping[str, float]) -> None:
-    if not by_band:
+def add_importance(
+    report: Report, importance: Importance, cell: float, loss: str = "the right class's probability"
+) -> None:
+    if not importance.by_band:
         return
+    by_family, by_band = importance.by_family, {}
+    for band, fall in importance.by_band.items():
+        words = in_words(band, cell)
+        by_band[band if words in by_band else words] = fall
     report.heading("Which features mattered")
-    panels = {"Kinds of feature": by_family, "Single bands": by_band} if by_family else {"": by_band}
+    panels = {"Kinds of feature": by_family, "Single features": by_band} if by_family else {"": by_band}
     figure = new_figure(9, 1.1 + 0.24 * min(SHOWN, len(by_band)))
     for axes, (title, falls) in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels.items()):
         names = sorted(falls, key=falls.__getitem__)[-SHOWN:]
         points = [100 * falls[name] for name in names]
         axes.barh(range(len(names)), points, color=[BLUE if value > 0 else GREY for value in points])
         axes.set_yticks(range(len(names)))
-        axes.set_yticklabels(map(plain, names), fontsize=9)
+        axes.set_yticklabels([plain(name, 46) for name in names], fontsize=9)
         axes.set_title(title, fontsize=10)
-        axes.set_xlabel("Fall in the right class's probability (points)", fontsize=9)
+        axes.set_xlabel(f"Fall in {loss} (points)", fontsize=9)
     report.figure(
         figure,
         "How much worse the held-out samples are predicted when a feature is shuffled. Features that carry the "
@@ -31,5 +37,7 @@ def add_importance(report: Report, by_band: Mapping[str, float], by_family: Mapp
     )
     ranked = sorted(by_band.items(), key=lambda item: -item[1])
     report.table(
-        ["Band", "Fall (points)"], [(name, f"{100 * fall:.2f}") for name, fall in ranked], folded="Every band"
+        ["Feature", "Fall (points)"],
+        [(name, f"{100 * fall:.2f}") for name, fall in ranked],
+        folded="Every feature",
     )

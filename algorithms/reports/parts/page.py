@@ -13,9 +13,19 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from ...about import RESOURCES, version
+from ...about import RESOURCES, library_versions, version
 from ...run import Run
 from .plots import png_bytes
+
+# Settings that mean nothing without another.
+SERVES = {
+    "positive_down": "bathymetry",
+    "z_factor": "bathymetry",
+    "infrared_band": "image",
+    "class_field": "truth",
+    "next_count": "next_samples",
+}
+CHOICES = ("method", "validation", "mode", "metric")
 
 
 @dataclass(frozen=True)
@@ -49,6 +59,14 @@ class Report:
     def __init__(self, title: str, settings: Mapping[str, object], run: Run) -> None:
         self.title, self.settings, self.run = title, settings, run
         self._parts: list[str] = []
+        self._warnings_at = 0
+
+    def lead(self, text: str, caution: bool = False) -> None:
+        self._parts.append(f'<p class="lead{" caution" * caution}">{escape(text)}</p>')
+
+    def warnings_here(self) -> None:
+        """Otherwise they come first."""
+        self._warnings_at = len(self._parts)
 
     def heading(self, text: str) -> None:
         self._parts.append(f"<h2>{escape(text)}</h2>")
@@ -76,26 +94,40 @@ class Report:
         )
 
     def save(self, path: Path) -> None:
-        settings = [
-            (name.replace("_", " "), _setting(v)) for name, v in self.settings.items() if name != "run"
-        ]
-        command = f"<pre>{escape(self.run.command)}</pre>" if self.run.command else ""
+        command = f"<pre>{escape(self.run.command)}</pre>"
+        warnings = [f'<p class="warning">{escape(warning)}</p>' for warning in self.run.warnings]
+        pointer = ""
+        if warnings and self._warnings_at:
+            pointer = f' · <a href="#warnings">{len(warnings)} warning{"s" * (len(warnings) > 1)}</a>'
+            warnings.insert(0, '<h2 id="warnings">Warnings</h2>')
         log = "".join(f"<li>{escape(note)}</li>" for note in self.run.notes)
         page = [
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
             f'<meta name="viewport" content="width=device-width"><title>{escape(self.title)}</title>',
             f"<style>{(RESOURCES / 'report.css').read_text(encoding='utf-8')}</style></head><body>",
             f"<h1>{escape(self.title)}</h1>",
-            f'<p class="byline">Seabed Mapper {version()}, {datetime.date.today().isoformat()}</p>',
-            *(f'<p class="warning">{escape(warning)}</p>' for warning in self.run.warnings),
-            *self._parts,
+            f'<p class="byline">Seabed Mapper {version()}, {datetime.date.today().isoformat()}{pointer}</p>',
+            *self._parts[: self._warnings_at],
+            *warnings,
+            *self._parts[self._warnings_at :],
             "<h2>Inputs and settings</h2>",
-            _table(["Setting", "Value"], [row for row in settings if row[1]], ""),
-            command,
+            _table(["Setting", "Value"], self._settings_used(), ""),
+            f'<p class="byline">{escape(library_versions())}</p>',
+            _fold("Repeat this run from Python", command) if self.run.command else "",
             _fold("Log", f"<ul>{log}</ul>") if log else "",
             "</body></html>\n",
         ]
         path.write_text("\n".join(page), encoding="utf-8", errors="replace")
+
+    def _settings_used(self) -> list[tuple[str, str]]:
+        """By their labels in the dialog. One for an input that was not given is left out."""
+        rows = []
+        for name, value in self.settings.items():
+            owner = SERVES.get(name, name.removesuffix("_band"))
+            if name != "run" and _setting(value) and _setting(self.settings.get(owner, value)):
+                text = _setting(value).replace("_", " ") if name in CHOICES else _setting(value)
+                rows.append((self.run.labels.get(name) or name.replace("_", " ").capitalize(), text))
+        return rows
 
 
 def _fold(summary: str, body: str) -> str:

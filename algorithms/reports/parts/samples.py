@@ -23,10 +23,14 @@ def add_samples(
         ["Class", "Samples used", "Features set aside"],
         [[Cell(c.name, c.colour), int((codes == c.code).sum()), unused[c.name]] for c in legend.classes],
     )
-    if not set_aside:
+    add_set_aside(report, set_aside, Counter(reason for *_, reason in set_aside))
+
+
+def add_set_aside(report: Report, set_aside: Sequence[tuple[int, str, str]], counts: Counter[str]) -> None:
+    if not counts:
         report.text("No sample was set aside.")
         return
-    report.table(["Set aside", "Features"], Counter(reason for *_, reason in set_aside).most_common())
+    report.table(["Set aside", "Features"], counts.most_common())
     report.table(
         ["Line or feature", "Label", "Reason"],
         [(str(number), label, reason) for number, label, reason in sorted(set_aside)[:LISTED]],

@@ -36,6 +36,14 @@ class _Band(QgsProcessingParameterBand):
         return value is None or bool(super().checkValueIsAcceptable(value, context))
 
 
+class _Waypoints(QgsProcessingParameterVectorDestination):
+    def supportedOutputVectorLayerExtensions(self) -> list[str]:
+        return ["gpkg", "gpx", "csv", "shp", "geojson"]
+
+    def isSupportedOutputValue(self, _value: Any, _context: Any) -> tuple[bool, str]:
+        return True, ""  # The workflow says which formats it writes.
+
+
 def advanced(parameter: Parameter) -> Parameter:
     parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
     return parameter
@@ -134,6 +142,10 @@ def raster_output(name: str, label: str, by_default: bool = True, optional: bool
 def layer_output(name: str, label: str, by_default: bool = True) -> Parameter:
     kind = QgsProcessing.SourceType.TypeVectorAnyGeometry
     return QgsProcessingParameterVectorDestination(name, label, kind, None, name != "OUTPUT", by_default)
+
+
+def waypoints_output(name: str, label: str) -> Parameter:
+    return _Waypoints(name, label, QgsProcessing.SourceType.TypeVectorPoint, None, True, False)
 
 
 def file_output(name: str, label: str, file_filter: str, by_default: bool = True) -> Parameter:

@@ -16,7 +16,8 @@ class ApplyModel(SeabedAlgorithm):
         "Maps another survey with a model that one of the other tools saved. It needs no ground truth."
     )
     advice = tr(
-        "A model from “Map the seabed” takes bathymetry and, if you have it, backscatter. Give any extra rasters "
+        "A model from “Map the seabed” or “Map a quantity” takes the bathymetry, backscatter or image. "
+        "Give any extra rasters "
         "that it was trained with as feature rasters.\n\n"
         "Any other model takes feature rasters whose bands have the same names as in training, in any order.\n\n"
         "Use the cell size that the model was trained on. Backscatter from another sonar or another processing "
@@ -31,11 +32,14 @@ class ApplyModel(SeabedAlgorithm):
         return [
             p.file("MODEL", tr("Model"), tr("Seabed Mapper models (*.seabed)")),
             p.features(optional=True),
-            *learning.survey(optional=True),
+            *learning.survey(),
             p.mask(),
-            p.raster_output("OUTPUT", tr("Class map")),
+            p.raster_output("OUTPUT", tr("Map")),
             learning.confidence(),
-            learning.applicability(by_default=True),
+            learning.probabilities(),
+            learning.applicability(),
+            learning.reliability(),
+            learning.interval(by_default=False),
         ]
 
     def execute(self, values: Values, run: Run) -> None:
@@ -45,7 +49,8 @@ class ApplyModel(SeabedAlgorithm):
             values["MODEL"],
             values["OUTPUT"],
             **values.keywords(
-                "FEATURES", "BATHYMETRY", *learning.SURVEY_SETTINGS, "MASK", "CONFIDENCE", "APPLICABILITY"
+                "FEATURES", "BATHYMETRY", *learning.SURVEY_SETTINGS, "CONFIDENCE", "APPLICABILITY"
             ),
+            **values.keywords("PROBABILITIES", "RELIABILITY", "INTERVAL"),
             run=run,
         )

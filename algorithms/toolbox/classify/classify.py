@@ -5,7 +5,7 @@ from typing import Any
 from ...run import Run
 from ..base import learning_parameters as learning
 from ..base import parameters as p
-from ..base.algorithm import ACCURACY_NUMBERS, SeabedAlgorithm
+from ..base.algorithm import SeabedAlgorithm
 from ..base.translation import tr
 from ..base.values import Values
 
@@ -15,12 +15,14 @@ METHODS = {
     "maximum_likelihood": tr("maximum likelihood"),
     "minimum_distance": tr("minimum distance"),
     "box": tr("box"),
+    "blend": tr("blend of trees and a linear model"),
 }
 VALIDATIONS = {
     "spatial": tr("spatial blocks"),
     "random": tr("random"),
     "group": tr("by group"),
     "none": tr("none"),
+    "distance": tr("matched to the map's distances"),
 }
 
 
@@ -35,7 +37,8 @@ class Classify(SeabedAlgorithm):
         "on places that the model has not seen."
     )
     advice = tr(
-        "The random forest suits most surveys. An SVM gives smoother boundaries. Maximum likelihood needs many "
+        "The blend, which “Map the seabed” uses, suits few, clustered or unbalanced samples; the random forest suits "
+        "many. An SVM gives smoother boundaries. Maximum likelihood needs many "
         "more samples in each class than there are bands. The box leaves unlike cells unclassified, and suits two "
         "or three bands.\n\n"
         "Keep the validation on spatial blocks, or choose “by group” with a field that names the transect or dive. "
@@ -46,7 +49,7 @@ class Classify(SeabedAlgorithm):
         "Read the report, smooth the map, or save the model and apply it to another survey. The area of "
         "applicability shows where more ground truth is needed."
     )
-    numbers = ACCURACY_NUMBERS
+    numbers = learning.MAP_NUMBERS
 
     def define(self) -> list[p.Parameter]:
         return [
@@ -61,8 +64,10 @@ class Classify(SeabedAlgorithm):
             p.seed(),
             p.raster_output("OUTPUT", tr("Class map")),
             learning.confidence(),
-            p.raster_output("PROBABILITIES", tr("Class probabilities"), by_default=False),
+            learning.probabilities(),
             learning.applicability(),
+            learning.reliability(),
+            *learning.next_samples(),
             p.model_output(),
             p.report(),
         ]
@@ -78,6 +83,7 @@ class Classify(SeabedAlgorithm):
                 "CLASS_FIELD", "METHOD", "TUNE", "VALIDATION", "BLOCK_SIZE", "GROUP_FIELD", "MASK", "SEED"
             ),
             **values.keywords("CONFIDENCE", "PROBABILITIES", "APPLICABILITY", "MODEL", "REPORT"),
+            **values.keywords("RELIABILITY", *learning.NEXT_SETTINGS),
             run=run,
         )
-        return learning.accuracy_numbers(accuracy)
+        return learning.numbers(accuracy, self.numbers)

@@ -7,7 +7,7 @@ from ...run import Run
 from ..base import cluster_parameters as clustering
 from ..base import learning_parameters as learning
 from ..base import parameters as p
-from ..base.algorithm import ACCURACY_NUMBERS, SeabedAlgorithm
+from ..base.algorithm import SeabedAlgorithm
 from ..base.translation import tr
 from ..base.values import Values
 
@@ -31,7 +31,7 @@ class Ksvm(SeabedAlgorithm):
         "To merge clusters and draw training areas by hand, as the paper did, take the cluster map to “Merge "
         "classes”, then use “Supervised classification” with the SVM."
     )
-    numbers = ACCURACY_NUMBERS
+    numbers = learning.MAP_NUMBERS
 
     def define(self) -> list[p.Parameter]:
         return [
@@ -49,6 +49,8 @@ class Ksvm(SeabedAlgorithm):
             p.raster_output("CLUSTER_MAP", tr("Filtered clusters"), by_default=False),
             p.layer_output("SAMPLES", tr("Grown samples"), by_default=False),
             learning.applicability(),
+            learning.reliability(),
+            *learning.next_samples(),
             p.model_output(),
             p.report(),
         ]
@@ -64,6 +66,7 @@ class Ksvm(SeabedAlgorithm):
                 "CLASS_FIELD", "CLUSTERS", "FILTER_SIZE", "GROW_RADIUS", "BLOCK_SIZE", "MASK", "SEED"
             ),
             **values.keywords("CLUSTER_MAP", "SAMPLES", "APPLICABILITY", "MODEL", "REPORT"),
+            **values.keywords("RELIABILITY", *learning.NEXT_SETTINGS),
             run=run,
         )
-        return learning.accuracy_numbers(accuracy)
+        return learning.numbers(accuracy, self.numbers)

@@ -5,7 +5,7 @@ from typing import Any
 from ...run import Run
 from ..base import learning_parameters as learning
 from ..base import parameters as p
-from ..base.algorithm import ACCURACY_NUMBERS, SeabedAlgorithm
+from ..base.algorithm import SeabedAlgorithm
 from ..base.translation import tr
 from ..base.values import Values
 
@@ -27,7 +27,7 @@ class LabelClusters(SeabedAlgorithm):
         "Read the votes in the report, and sample the clusters that lack them. “Merge classes” lets you name "
         "clusters by your own judgement instead."
     )
-    numbers = ACCURACY_NUMBERS
+    numbers = learning.MAP_NUMBERS
 
     def define(self) -> list[p.Parameter]:
         return [
@@ -37,6 +37,8 @@ class LabelClusters(SeabedAlgorithm):
             p.advanced(learning.block_size()),
             p.seed(),
             p.raster_output("OUTPUT", tr("Class map")),
+            learning.reliability(),
+            *learning.next_samples(),
             p.report(),
         ]
 
@@ -48,6 +50,7 @@ class LabelClusters(SeabedAlgorithm):
             values["TRUTH"],
             values["OUTPUT"],
             **values.keywords("CLASS_FIELD", "BAND", "BLOCK_SIZE", "SEED", "REPORT"),
+            **values.keywords("RELIABILITY", *learning.NEXT_SETTINGS),
             run=run,
         )
-        return learning.accuracy_numbers(accuracy)
+        return learning.numbers(accuracy, self.numbers)

@@ -6,7 +6,7 @@ from ...limits import MAX_CLASSES
 from ...run import Run
 from ..base import learning_parameters as learning
 from ..base import parameters as p
-from ..base.algorithm import ACCURACY_NUMBERS, SeabedAlgorithm
+from ..base.algorithm import SeabedAlgorithm
 from ..base.translation import tr
 from ..base.values import Values
 
@@ -14,37 +14,42 @@ from ..base.values import Values
 class MapSeabed(SeabedAlgorithm):
     key = "mapseabed"
     title = tr("Map the seabed")
-    keywords = tr("habitat,benthic,substrate,multibeam,backscatter,random forest,classification")
+    keywords = tr("habitat,benthic,substrate,multibeam,backscatter,satellite,drone,classification")
     purpose = tr(
-        "Makes a habitat map from a survey in one step. It measures slope, shape, roughness and texture at several "
-        "scales, learns your classes from the ground truth, and tests the map on places that it has not seen.\n\n"
+        "Makes a habitat map from sonar or imagery in one step. It measures the seabed around each cell at seven "
+        "scales, learns your classes from the ground truth, and says how far each part of the map can be trusted.\n\n"
         "Without ground truth it divides the seabed into clusters of similar terrain."
     )
     advice = tr(
-        "Only the bathymetry is required. Backscatter helps to tell sediments apart; it may have another extent "
-        "or cell size, and where it is missing the depths alone are used. Extra rasters can be anything else that "
-        "you know of the site, such as imagery or currents.\n\n"
+        "Give bathymetry, an image, or both. Backscatter helps to tell sediments apart; it may have another extent "
+        "or cell size, and where it is missing the rest is used. An image's land is left out if it has an infrared "
+        "band. Extra rasters can be anything else that you know of the site, such as currents or geology.\n\n"
         "Ground truth is points, polygons or a table with coordinates. Aim for 30 or more samples of each class, "
-        "from several places."
+        "from places all over the survey."
     )
     next_steps = tr(
-        "Read the report, and quote its first accuracy figure. Add training points where the confidence is low "
-        "and run again, or smooth the map. Save the model to apply it to another survey."
+        "Read the report, and quote the accuracy of the whole map with its range. “Where to sample next” gives the "
+        "places that would improve it most. “Map sheet” makes a figure of the map."
     )
-    numbers = ACCURACY_NUMBERS
+    numbers = learning.MAP_NUMBERS
 
     def define(self) -> list[p.Parameter]:
         return [
             *learning.survey(),
             *p.truth(optional=True),
+            learning.group_field(),
             p.rasters("EXTRA", tr("Extra rasters"), optional=True),
+            p.mask(),
             p.integer("CLUSTERS", tr("Number of clusters (used without ground truth)"), 5, 2, MAX_CLASSES),
             p.advanced(learning.block_size()),
             p.min_valid(),
             p.seed(),
             p.raster_output("OUTPUT", tr("Habitat map")),
             learning.confidence(),
+            learning.probabilities(),
             learning.applicability(),
+            learning.reliability(by_default=True),
+            *learning.next_samples(),
             p.model_output(),
             p.report(),
         ]
@@ -59,6 +64,7 @@ class MapSeabed(SeabedAlgorithm):
             **values.keywords(
                 "BLOCK_SIZE", "MIN_VALID", "SEED", "CONFIDENCE", "APPLICABILITY", "MODEL", "REPORT"
             ),
+            **values.keywords("GROUP_FIELD", "PROBABILITIES", "RELIABILITY", *learning.NEXT_SETTINGS),
             run=run,
         )
-        return learning.accuracy_numbers(accuracy)
+        return learning.numbers(accuracy, self.numbers)

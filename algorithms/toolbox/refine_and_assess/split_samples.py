@@ -6,7 +6,11 @@ from ..base.algorithm import SeabedAlgorithm
 from ..base.translation import tr
 from ..base.values import Values
 
-METHODS = {"spatial": tr("spatial blocks"), "random": tr("random")}
+METHODS = {
+    "spatial": tr("spatial blocks"),
+    "random": tr("random"),
+    "distance": tr("matched to the map's distances"),
+}
 
 
 class SplitSamples(SeabedAlgorithm):
@@ -20,7 +24,8 @@ class SplitSamples(SeabedAlgorithm):
     advice = tr(
         "Keep to spatial blocks. A random split puts neighbours from one transect on both sides, which flatters the "
         "map. Blocks should be wider than the largest window of your features; the log gives the typical distance "
-        "from a test sample to a training sample.\n\n"
+        "from a test sample to a training sample. Matched distances make that as far as the map's cells lie "
+        "from the samples, which is the fair test of a whole map.\n\n"
         "With few samples, train on them all and quote the classifier's own cross-validation instead."
     )
     next_steps = tr("Classify with the training samples, then give the test samples to “Confusion matrix”.")
@@ -34,6 +39,7 @@ class SplitSamples(SeabedAlgorithm):
             p.explained(
                 p.number("BLOCK_SIZE", tr("Size of the blocks (m)"), None, 0, optional=True), tooltip
             ),
+            p.raster("AREA", tr("Raster to be mapped (for matched distances)"), optional=True),
             p.seed(),
             p.layer_output("TRAINING", tr("Training samples")),
             p.layer_output("TEST", tr("Test samples")),
@@ -46,6 +52,6 @@ class SplitSamples(SeabedAlgorithm):
             values["TRUTH"],
             values["TRAINING"],
             values["TEST"],
-            **values.keywords("CLASS_FIELD", "TEST_PERCENT", "METHOD", "BLOCK_SIZE", "SEED"),
+            **values.keywords("CLASS_FIELD", "TEST_PERCENT", "METHOD", "BLOCK_SIZE", "AREA", "SEED"),
             run=run,
         )

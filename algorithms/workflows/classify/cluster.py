@@ -57,5 +57,5 @@ def cluster(
             write_model(clustering.model, model_path)
         if report_path:
             page = Report("Clusters", settings, run.part(0.9, 1))
-            add_cluster_map(page, map_picture(paths.output, run.part(0.85, 0.9)), clustering)
+            add_cluster_map(page, map_picture(paths.output, run.part(0.85, 0.9)), clustering, source.grid)
             page.save(report_path)

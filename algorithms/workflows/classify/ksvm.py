@@ -16,20 +16,19 @@ from ...geodata.rasters.inputs import open_features
 from ...geodata.rasters.source import Source, check_fits
 from ...geodata.references import FilePath, Layer, LayerInput, RasterInput
 from ...geodata.stored.class_map import ClassMap, open_class_map, to_codes
-from ...geodata.stored.model_file import write_model
 from ...geodata.tiling.passes import values_at
 from ...geodata.vectors.layers import check_layer_path, point_wkb, write_layer
 from ...geodata.vectors.samples import Samples, read_samples
 from ...learning.ballot import Ballot
 from ...learning.clustering import fit_clusters
-from ...learning.cross_validation import cross_validate
+from ...learning.mapping import Products, map_classes
 from ...learning.prediction import MapPaths, write_prediction
-from ...learning.splits import check_classes, plan_splits
-from ...learning.training import TrainingSet, log_accuracy, train
+from ...learning.splits import Scheme, check_classes, plan_validation
+from ...learning.training import MoreSamples, TrainingSet, cross_validate, train
 from ...libraries import require_sklearn
 from ...limits import MAX_CLASSES, MAX_WINDOW, check_whole, check_window
 from ...methods.assessment.folds import spatial_blocks
-from ...methods.assessment.validation import Accuracy, Split
+from ...methods.assessment.validation import Accuracy, Split, Validation
 from ...methods.classes.merging import winning_classes
 from ...methods.learning.growing import Surroundings
 from ...methods.learning.model import Model
@@ -39,7 +38,7 @@ from ...reports.parts.maps import add_map
 from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
 from ...reports.parts.votes import add_votes
-from ...reports.supervised import SupervisedMap, add_supervised_map
+from ...reports.supervised import SupervisedMap, add_supervised_map, add_supervised_methods
 from ...run import Run
 
 MAX_GROW_RADIUS = 100
@@ -60,6 +59,9 @@ def ksvm(
     cluster_map: FilePath | None = None,
     samples: FilePath | None = None,
     applicability: FilePath | None = None,
+    reliability: FilePath | None = None,
+    next_samples: FilePath | None = None,
+    next_count: int = 30,
     model: FilePath | None = None,
     report: FilePath | None = None,
     run: Run | None = None,
@@ -77,19 +79,17 @@ def ksvm(
         check_window(filter_size, "The size of the majority filter")
     require_sklearn()
     with Outputs(features, truth, mask) as outputs:
-        paths, samples_path = (
-            MapPaths.staged(outputs, output, applicability=applicability),
-            outputs.file(samples),
-        )
+        products, samples_path = Products.staged(outputs, output, settings), outputs.file(samples)
         clusters_path = outputs.raster(cluster_map) or outputs.scratch("clusters.tif")
-        model_path, report_path = outputs.file(model), outputs.file(report)
         if samples_path:
             check_layer_path(samples_path)
         source = with_directions(open_features(features, run, mask), run)
         check_fits(source, filter_size)
         original, values = read_samples(truth, class_field, source, run.part(0, 0.02), seed=seed)
         check_classes(original, run)
-        splits = plan_splits(original, run, "spatial", block_size, seed=seed)
+        plan = plan_validation(
+            original, source, Scheme("spatial", block_size, seed=seed), run.part(0.02, 0.02)
+        )
 
         clustering = fit_clusters(
             source, run.part(0.02, 0.1), clusters=clusters, components=0, clip_outliers=True, seed=seed
@@ -102,44 +102,48 @@ def ksvm(
 
         svm, subsets = Learner("svm", True, seed), clustering.space.subsets
         known = TrainingSet(original, values, source.names, subsets)
-        validations = tuple(
-            cross_validate(known, svm, split, part, growth.training_set)
-            for split, part in zip(splits, (run.part(0.22, 0.4), run.part(0.4, 0.58)))
-        )
-        log_accuracy(validations, run)
         grown, grown_values = growth.of_all()
         run.info(f"The {len(original):,} samples grew to {len(grown):,} cells.")
-        training = train(replace(known, samples=grown, values=grown_values), svm, [], run.part(0.58, 0.65))
-        coverage = write_prediction(training.model, source, paths, run.part(0.65, 0.85))
+        more = MoreSamples(growth.training_set, replace(known, samples=grown, values=grown_values))
+        training = train(known, svm, plan, run.part(0.22, 0.65), more)
+        findings, _ = map_classes(training, source, products, run.part(0.65, 0.85))
         if samples_path:
             _write_samples(grown, len(original), samples_path, run)
-        if model_path:
-            write_model(training.model, model_path)
-        if not report_path:
-            return Accuracy(validations)
+        if not products.report:
+            return findings.accuracy
 
         page = Report("KSVM classification", settings, run.part(0.93, 1))
-        if validations:
-            rivals = {
-                name: [cross_validate(known, replace(svm, method=method), split, part) for split in splits]
-                for name, method, part in (
-                    ("Plain SVM", "svm", run.part(0.85, 0.9)),
-                    ("Maximum likelihood", "maximum_likelihood", run.part(0.9, 0.93)),
-                )
-            }
-            rivals["Labelled clusters alone"] = [growth.ballot.validate(split) for split in splits]
-            run.info(gain_in_words(validations[0], rivals["Plain SVM"][0]))
-            add_comparison(page, {"KSVM": validations, **rivals})
-        page.heading("The KSVM map")
+        rivals = _rivals(known, svm, growth.ballot, plan.splits, run.part(0.85, 0.93))
         result = SupervisedMap(
-            paths.output, original, Accuracy(validations), training.importance, coverage.outside_share
+            products.maps.output, training.model, original, findings, products.maps.applicability
         )
         add_supervised_map(page, result)
+        if plan.splits:
+            run.info(gain_in_words(training.validations[0], rivals["Plain SVM"][0]))
+            add_comparison(page, {"KSVM": training.validations, **rivals})
         add_votes(page, growth.ballot.votes(), filtered, original.legend)
         add_map(page, map_picture(clusters_path, run.part(1, 1)), "The clusters after the majority filter")
         add_growth(page, original.legend, original.labels, grown.labels, training.model.members[0].settings)
-        page.save(report_path)
-    return Accuracy(validations)
+        growing = (
+            f"The cells were divided into {clusters} clusters by k-means, which were filtered and labelled by their "
+            f"samples. Each sample grew to the cells within {grow_radius} of it whose cluster had its class."
+        )
+        add_supervised_methods(page, result, growing)
+        page.save(products.report)
+    return findings.accuracy
+
+
+def _rivals(
+    known: TrainingSet, svm: Learner, ballot: Ballot, splits: Sequence[Split], run: Run
+) -> dict[str, Sequence[Validation]]:
+    def tested(method: str, part: Run) -> list[Validation]:
+        return [cross_validate(known, replace(svm, method=method), split, part) for split in splits]
+
+    return {
+        "Plain SVM": tested("svm", run.part(0, 0.6)),
+        "Maximum likelihood": tested("maximum_likelihood", run.part(0.6, 1)),
+        "Labelled clusters alone": [ballot.validate(split) for split in splits],
+    }
 
 
 @dataclass(frozen=True)
@@ -167,9 +171,7 @@ class Growth:
         samples = self.ballot.samples
         places, owners = self._grow(np.ones(len(samples), bool))
         rows, cols = self.surroundings.cells[places].T
-        grown = replace(
-            samples, rows=rows, cols=cols, codes=samples.codes[owners], features=samples.features[owners]
-        )
+        grown = replace(samples.take(owners), rows=rows, cols=cols)
         return grown, self.values[places]
 
     def training_set(self, split: Split, test: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

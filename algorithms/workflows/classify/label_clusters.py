@@ -6,23 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...geodata.outputs.recoded import write_recoded
 from ...geodata.outputs.staging import Outputs
 from ...geodata.references import FilePath, LayerInput, RasterInput
 from ...geodata.stored.class_map import open_class_map, to_codes
 from ...geodata.vectors.samples import read_samples
-from ...learning.ballot import Ballot
-from ...learning.splits import check_classes, plan_splits
-from ...learning.training import log_accuracy
-from ...methods.assessment.validation import Accuracy
+from ...learning.ballot import Ballot, BallotLearner
+from ...learning.mapping import Products, map_classes
+from ...learning.splits import Scheme, check_classes, plan_validation
+from ...learning.training import MoreSamples, TrainingSet, train
+from ...methods.assessment.validation import Accuracy, Importance
 from ...methods.classes.merging import winning_classes
 from ...phrases import listed
-from ...reports.parts.accuracy import add_confusion_matrix, add_validation
-from ...reports.parts.maps import add_areas, add_map
 from ...reports.parts.page import Report
-from ...reports.parts.pictures import map_picture
-from ...reports.parts.samples import add_samples
 from ...reports.parts.votes import add_votes
+from ...reports.supervised import SupervisedMap, add_supervised_map, add_supervised_methods
 from ...run import Run
 
 FEW_VOTES = 5
@@ -37,6 +34,9 @@ def label_clusters(
     band: int = 1,
     block_size: float | None = None,
     seed: int = 0,
+    reliability: FilePath | None = None,
+    next_samples: FilePath | None = None,
+    next_count: int = 30,
     report: FilePath | None = None,
     run: Run | None = None,
 ) -> Accuracy:
@@ -46,7 +46,7 @@ def label_clusters(
     """
     settings, run = dict(locals()), run or Run()
     with Outputs(input, truth) as outputs:
-        path, report_path = outputs.raster(output), outputs.file(report)
+        products = Products.staged(outputs, output, settings)
         cluster_map = open_class_map(input, run.part(0, 0.2), band)
         samples, values = read_samples(truth, class_field, cluster_map.raster, run.part(0.2, 0.3), seed=seed)
         check_classes(samples, run)
@@ -60,24 +60,26 @@ def label_clusters(
                 "The input map was itself made with ground truth. If those were the same samples, "
                 "the accuracy given here is too high."
             )
-        validations = tuple(map(ballot.validate, plan_splits(samples, run, "spatial", block_size, seed=seed)))
-        log_accuracy(validations, run)
+        raster = cluster_map.raster
+        plan = plan_validation(samples, raster, Scheme("spatial", block_size, seed=seed), run.part(0.3, 0.35))
+        known = TrainingSet(samples, values, ["cluster"], [np.arange(1)])
+        voters = np.column_stack([values, np.arange(len(samples))])
+        more = MoreSamples(
+            lambda _, test: (voters[~test], np.flatnonzero(~test)), replace(known, values=voters)
+        )
+        training = train(known, BallotLearner(seed=seed, ballot=ballot), plan, run.part(0.35, 0.4), more)
         legend = samples.legend.with_unclassified() if (winners < 0).any() else samples.legend
-        codes = [legend.codes[winner] for winner in winners]  # -1 picks the last: unclassified.
-        write_recoded(cluster_map, codes, legend, path, run.part(0.3, 0.7), trained_at)
-        if report_path:
-            page = Report("Labelled clusters", settings, run.part(0.9, 1))
-            picture = map_picture(path, run.part(0.7, 0.9), samples=replace(samples, legend=legend))
-            add_map(page, picture)
+        model = replace(training.model, legend=legend, trained_at=trained_at)
+        training = replace(training, model=model, importance=Importance({}, {}))
+        findings, _ = map_classes(training, raster, products, run.part(0.4, 0.7))
+        if products.report:
+            page = Report("Labelled clusters", settings, run.part(0.7, 1))
+            result = SupervisedMap(products.maps.output, model, samples, findings)
+            add_supervised_map(page, result)
             add_votes(page, ballot.votes(), cluster_map, samples.legend)
-            add_validation(page, validations)
-            if validations:
-                add_confusion_matrix(page, validations[0].matrix, samples.legend)
-            page.heading("Class areas")
-            add_areas(page, picture)
-            add_samples(page, samples.legend, samples.codes, samples.set_aside)
-            page.save(report_path)
-    return Accuracy(validations)
+            add_supervised_methods(page, result)
+            page.save(products.report)
+    return findings.accuracy
 
 
 def _warn_of_weak_votes(ballot: Ballot, winners: np.ndarray, run: Run) -> None:

@@ -3,44 +3,49 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import Any
 
-import numpy as np
-
-from ...features.recipe import WINDOWS, Survey, SurveyFeatures, input_of, open_survey, plan_recipe
+from ...features.recipe import SurveyFeatures, plan_cluster_recipe, plan_recipe
+from ...features.survey import Survey, SurveyFiles, open_survey
 from ...geodata.outputs.staging import Outputs
 from ...geodata.references import FilePath, LayerInput, RasterInput
 from ...geodata.stored.model_file import write_model
-from ...geodata.tiling.passes import patch_sample, values_at
-from ...geodata.vectors.samples import read_samples
+from ...geodata.tiling.passes import patch_sample
+from ...geodata.vectors.samples import Samples, read_samples
 from ...learning.clustering import fit_clusters
-from ...learning.prediction import MapPaths, log_missing_inputs, write_prediction
-from ...learning.splits import check_classes, plan_splits
-from ...learning.training import TrainingSet, log_accuracy, train
+from ...learning.mapping import Products, map_classes
+from ...learning.prediction import write_prediction
+from ...learning.splits import Scheme, check_classes, plan_validation
+from ...learning.survey_job import log_missing_inputs, sample_survey, survey_scheme
+from ...learning.training import train
 from ...libraries import require_sklearn
 from ...limits import MAX_CLASSES, check_range
 from ...methods.assessment.validation import Accuracy
-from ...methods.learning.model import Model
 from ...methods.learning.training import Learner
 from ...reports.clusters import add_cluster_map
 from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
-from ...reports.supervised import SupervisedMap, add_supervised_map
+from ...reports.supervised import SupervisedMap, add_supervised_map, add_supervised_methods
 from ...run import Run
 
 COMPONENTS = 5
 
 
 def map_seabed(
-    bathymetry: RasterInput,
+    bathymetry: RasterInput | None,
     output: FilePath,
     *,
     bathymetry_band: int = 1,
     backscatter: RasterInput | None = None,
     backscatter_band: int = 1,
+    image: RasterInput | None = None,
+    infrared_band: int | None = None,
     extra: Sequence[RasterInput] = (),
+    mask: RasterInput | None = None,
     truth: LayerInput | None = None,
     class_field: str | None = None,
+    group_field: str | None = None,
     clusters: int = 5,
     positive_down: bool = False,
     z_factor: float = 1.0,
@@ -48,118 +53,83 @@ def map_seabed(
     block_size: float | None = None,
     seed: int = 0,
     confidence: FilePath | None = None,
+    probabilities: FilePath | None = None,
     applicability: FilePath | None = None,
+    reliability: FilePath | None = None,
+    next_samples: FilePath | None = None,
+    next_count: int = 30,
     model: FilePath | None = None,
     report: FilePath | None = None,
     run: Run | None = None,
 ) -> Accuracy:
-    """Gives every cell with a depth a class, from terrain, position and texture at several scales.
+    """Maps a survey from its `bathymetry`, an `image`, or both. For an image alone, pass None for the first.
 
-    With `truth`, a random forest learns its classes and is validated on blocks of `block_size` metres.
+    With `truth` it learns those classes, and validates on blocks of `block_size` metres, or by `group_field`.
     Without, PCA and k-means find `clusters` kinds of seabed, and there is no accuracy.
     """
     settings, run = dict(locals()), run or Run()
     check_range("The number of clusters", clusters, 2, MAX_CLASSES)
     check_range("The least share of a window with data", min_valid, 0, 100)
-    require_sklearn()
-    with Outputs(bathymetry, backscatter, extra, truth) as outputs:
-        paths = MapPaths.staged(outputs, output, confidence=confidence, applicability=applicability)
-        model_path, report_path = outputs.file(model), outputs.file(report)
-        survey = open_survey(
-            bathymetry,
-            run,
-            bathymetry_band=bathymetry_band,
-            backscatter=backscatter,
-            backscatter_band=backscatter_band,
-            extra=extra,
-            positive_down=positive_down,
-            z_factor=z_factor,
-        )
-        page = Report(
-            "Seabed clusters" if truth is None else "Seabed habitat map", settings, run.part(0.93, 1)
-        )
-        job = _Job(survey, paths, page if report_path else None, min_valid, seed, run)
-        fitted, accuracy = (
-            job.cluster(clusters) if truth is None else job.classify(truth, class_field, block_size)
-        )
-        if model_path:
-            write_model(fitted, model_path)
-        if report_path:
-            page.save(report_path)
-    return accuracy
-
-
-@dataclass(frozen=True)
-class _Job:
-    """The two routes. Each writes the maps and fills the report, if there is one."""
-
-    survey: Survey
-    paths: MapPaths
-    page: Report | None
-    min_valid: float
-    seed: int
-    run: Run
-
-    def classify(
-        self, truth: LayerInput, class_field: str | None, block_size: float | None
-    ) -> tuple[Model, Accuracy]:
-        run, depth = self.run, self.survey.depth
-        samples, _ = read_samples(truth, class_field, depth, run.part(0, 0.02), seed=self.seed)
+    if truth is None:
+        require_sklearn()
+    files = SurveyFiles.among(settings)
+    with Outputs(files.rasters, truth) as outputs:
+        products, survey = Products.staged(outputs, output, settings), open_survey(files, run)
+        if truth is None:
+            _cluster(survey, products, settings, run)
+            return Accuracy()
+        samples, _ = read_samples(truth, class_field, survey.footprint, run.part(0, 0.01), seed=seed)
         check_classes(samples, run)
-        splits = plan_splits(samples, run, "spatial", block_size, seed=self.seed)
-        features = self._features()
-        values = values_at(features, samples.rows, samples.cols, run.part(0.1, 0.15))
-        _warn_of_unsampled_inputs(features, values, run)
-        learner = Learner("random_forest", seed=self.seed)
-        known = TrainingSet(samples, values, features.names, features.subsets, features.families)
-        training = train(known, learner, splits, run.part(0.15, 0.35))
-        log_accuracy(training.accuracy.validations, run)
-        coverage = write_prediction(training.model, features, self.paths, run.part(0.35, 0.93))
-        notes = log_missing_inputs(training.model, coverage, run)
-        widest = max(WINDOWS) * depth.grid.cell_metres
-        if splits and splits[0].gap < widest / 2:
-            notes.append(
-                f"Features look at windows up to {widest:,.0f} m wide, so even on spatial blocks a test sample shares "
-                "much of its surroundings with the training samples. Larger blocks (BLOCK_SIZE) are a harder test."
-            )
-        if self.page:
-            result = SupervisedMap(
-                self.paths.output, samples, training.accuracy, training.importance, coverage.outside_share
-            )
-            add_supervised_map(self.page, result, depth, notes)
-        return replace(training.model, recipe=features.recipe), training.accuracy
+        shown = {**settings, "clusters": None, "min_valid": None}
+        return _classify(survey, samples, survey_scheme(block_size, group_field, seed), products, shown, run)
 
-    def cluster(self, clusters: int) -> tuple[Model, Accuracy]:
-        run, features = self.run, self._features(clustering=True)
-        run.info("There is no ground truth, so the seabed is divided into clusters.")
-        sample = patch_sample(features, self.survey.depth, run.part(0.1, 0.25), self.seed)
-        clustering = fit_clusters(
-            features,
-            run.part(0.25, 0.35),
-            clusters=clusters,
-            components=COMPONENTS,
-            clip_outliers=True,
-            seed=self.seed,
-            sample=sample,
-            subsets=features.subsets,
+
+def _classify(
+    survey: Survey, samples: Samples, scheme: Scheme, products: Products, settings: dict[str, Any], run: Run
+) -> Accuracy:
+    plan = plan_validation(samples, survey.footprint, scheme, run.part(0.01, 0.04))
+    features, known = sample_survey(
+        survey, plan_recipe(survey, run.part(0.04, 0.07)), samples, run.part(0.07, 0.2)
+    )
+    training = train(known, Learner("blend", seed=scheme.seed), plan, run.part(0.2, 0.3))
+    training = replace(training, model=replace(training.model, recipe=features.recipe))
+    findings, coverage = map_classes(training, features, products, run.part(0.3, 0.92))
+    notes = log_missing_inputs(training.model, coverage, run)
+    if products.report:
+        page = Report("Seabed habitat map", settings, run.part(0.92, 1))
+        result = SupervisedMap(
+            products.maps.output, training.model, samples, findings, products.maps.applicability
         )
-        coverage = write_prediction(clustering.model, features, self.paths, run.part(0.35, 0.93))
-        notes = log_missing_inputs(clustering.model, coverage, run)
-        if self.page:
-            picture = map_picture(self.paths.output, self.page.run, self.survey.depth)
-            add_cluster_map(self.page, picture, clustering, notes)
-        return replace(clustering.model, recipe=features.recipe), Accuracy()
-
-    def _features(self, clustering: bool = False) -> SurveyFeatures:
-        recipe = plan_recipe(self.survey, self.run.part(0.02, 0.1), self.min_valid, clustering)
-        return SurveyFeatures(self.survey, recipe, self.run.compiled())
+        add_supervised_map(page, result, survey.depth, notes)
+        add_supervised_methods(page, result)
+        page.save(products.report)
+    return findings.accuracy
 
 
-def _warn_of_unsampled_inputs(features: SurveyFeatures, values: np.ndarray, run: Run) -> None:
-    for name in ("backscatter", "extra"):
-        bands = [input_of(band) == name for band in features.names]
-        covered = int((~np.isnan(values[:, bands])).any(axis=1).sum())
-        if any(bands) and covered < len(values) / 2:
-            run.warn(
-                f"Only {covered} of the {len(values)} samples have {name} values, so little is learnt from them."
-            )
+def _cluster(survey: Survey, products: Products, settings: dict[str, Any], run: Run) -> None:
+    run.info("There is no ground truth, so the seabed is divided into clusters.")
+    if products.maps.reliability or products.next_samples:
+        run.info("RELIABILITY and NEXT_SAMPLES need ground truth, and are not written.")
+    recipe, seed = plan_cluster_recipe(survey, run.part(0, 0.08), settings["min_valid"]), settings["seed"]
+    features = SurveyFeatures(survey, recipe, run.part(0.08, 0.1))
+    clustering = fit_clusters(
+        features,
+        run.part(0.25, 0.35),
+        clusters=settings["clusters"],
+        components=COMPONENTS,
+        clip_outliers=True,
+        seed=seed,
+        sample=patch_sample(features, survey.footprint, run.part(0.1, 0.25), seed),
+        subsets=features.subsets,
+    )
+    paths = replace(products.maps, reliability=None)
+    coverage = write_prediction(clustering.model, features, paths, run.part(0.35, 0.93))
+    notes = log_missing_inputs(clustering.model, coverage, run)
+    if products.model:
+        write_model(replace(clustering.model, recipe=recipe), products.model)
+    if products.report:
+        page = Report("Seabed clusters", {**settings, "block_size": None}, run.part(0.93, 1))
+        add_cluster_map(
+            page, map_picture(paths.output, page.run, survey.depth), clustering, survey.grid, notes
+        )
+        page.save(products.report)

@@ -14,15 +14,14 @@ from ...features.lfh import LfhSource, with_ranges
 from ...features.terrain import TerrainSource
 from ...geodata.outputs.csv_output import write_csv
 from ...geodata.outputs.staging import Outputs
-from ...geodata.rasters.inputs import open_elevation, open_raster
+from ...geodata.rasters.inputs import open_elevation, open_surface
 from ...geodata.rasters.source import Source, check_fits
 from ...geodata.references import FilePath, LayerInput, RasterInput
 from ...geodata.tiling.passes import no_data_error, patch_sample, values_at
 from ...geodata.tiling.tiles import cancellable
 from ...geodata.vectors.samples import Samples, read_samples
-from ...learning.cross_validation import cross_validate
-from ...learning.splits import check_classes, plan_splits
-from ...learning.training import TrainingSet
+from ...learning.splits import Scheme, check_classes, plan_splits, warn_of_lone_classes
+from ...learning.training import TrainingSet, cross_validate
 from ...libraries import require_sklearn
 from ...limits import MAX_WINDOW, check_choice, check_range, check_window
 from ...methods.assessment.scales import COMPONENTS, Scale
@@ -73,7 +72,7 @@ def compare_scales(
         if family == "terrain":
             surface = open_elevation(input, run, band, positive_down, z_factor)
         else:
-            surface = open_raster(input, run, band)
+            surface = open_surface(input, run, band)
         check_fits(surface, sizes[-1])
         samples = (
             None if truth is None else read_samples(truth, class_field, surface, run.part(0, 0), seed=seed)[0]
@@ -144,9 +143,10 @@ def _validate(
         )
     samples = samples.without(~shared, "too little data in a window")
     check_classes(samples, run)
-    splits = plan_splits(samples, run, "spatial", block_size, seed=seed)
+    splits = plan_splits(samples, run, Scheme("spatial", block_size, seed=seed))
     if not splits:
         return samples, [None] * len(sources)
+    warn_of_lone_classes(samples, splits[0], run)
     reach, block = largest * samples.grid.cell_metres, splits[0].block_size or 0
     if reach > 1.001 * block:
         run.warn(

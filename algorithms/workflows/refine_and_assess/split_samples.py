@@ -2,28 +2,34 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
+from typing import Callable
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ...errors import SeabedError
-from ...geodata.crs import crs_name
+from ...geodata.crs import crs_name, transform_points
 from ...geodata.outputs.staging import Outputs
 from ...geodata.outputs.styles import write_point_style
-from ...geodata.references import FilePath, Layer, LayerInput
+from ...geodata.rasters.inputs import open_raster
+from ...geodata.references import FilePath, Layer, LayerInput, RasterInput
 from ...geodata.tables.reader import checked
+from ...geodata.tiling.passes import fixed_sample
 from ...geodata.tiling.tiles import cancellable
-from ...geodata.vectors.layers import check_layer_path, read_layer, write_layer
+from ...geodata.vectors.layers import check_layer_path, read_layer, single_parts, write_layer
 from ...geodata.vectors.places import feature_places, local_metres
 from ...geodata.vectors.samples import read_labels
 from ...geodata.vectors.shapes import simple_parts
+from ...learning.splits import MAP_CELLS
 from ...limits import check_choice, check_range
+from ...methods.assessment.distance_folds import Neighbourhoods, match_distances
 from ...methods.assessment.folds import deal_groups, default_block_size, spatial_blocks
 from ...methods.classes.legend import Legend
 from ...run import Run
 
-METHODS = ("spatial", "random")
+METHODS = ("spatial", "random", "distance")
 NOMINAL_CELL = 1.0  # Metres. There is no raster, and blocks are at least ten cells wide.
 
 
@@ -36,13 +42,15 @@ def split_samples(
     test_percent: float = 30,
     method: str = "spatial",
     block_size: float | None = None,
+    area: RasterInput | None = None,
     seed: int = 0,
     run: Run | None = None,
 ) -> None:
     """Deals the labelled features, with all their fields, into a training and a test layer.
 
-    `method` is spatial (whole squares of `block_size` metres) or random. Either way each class is split
-    as evenly as it can be, and features at one place stay together.
+    `method` is spatial (whole squares of `block_size` metres), random, or distance (test samples as far from
+    the training ones as the cells of the raster `area` are). Each class is split as evenly
+    as it can be, and features at one place stay together.
     """
     run = run or Run()
     check_choice("method", method, METHODS)
@@ -52,15 +60,15 @@ def split_samples(
     check_range("The seed", seed, 0, 2**31 - 1)
     if block_size is not None:
         check_range("The block size in metres", block_size, 0.1, 10**7)
-    with Outputs(truth) as outputs:
+    with Outputs(truth, area) as outputs:
         paths = [outputs.file(training), outputs.file(test)]
         for wanted in filter(None, paths):
             check_layer_path(wanted)
-        layer = read_layer(truth, run)
+        layer = single_parts(read_layer(truth, run))
         legend, codes = read_labels(layer, class_field, run)
         run.progress(0.1)
         features, metres, places = _locate(layer, codes, run)
-        groups = places if method == "random" else _blocks(metres, places, block_size, run)
+        groups = _blocks(metres, places, block_size, run) if method == "spatial" else places
         if len(np.unique(groups)) < 2:
             remedy = "Give a smaller BLOCK_SIZE, or add" if len(np.unique(places)) > 1 else "Add"
             raise SeabedError(
@@ -68,7 +76,15 @@ def split_samples(
                 f"{remedy} samples from other places."
             )
         labels, shares = legend.positions(codes[features]), [100 - test_percent, test_percent]
-        held_out = cancellable(lambda: deal_groups(labels, groups, shares, seed), run.part(0.3, 0.5)) == 1
+        deal = partial(deal_groups, labels, shares=shares, seed=seed)
+        if method == "distance":
+            cells = _map_cells(layer, features, metres, area, run)
+            sides = cancellable(
+                lambda: _matched(metres, groups, cells, deal, test_percent), run.part(0.3, 0.5)
+            )
+        else:
+            sides = cancellable(lambda: deal(groups), run.part(0.3, 0.5))
+        held_out = sides == 1
         _describe(legend, labels, metres, held_out, test_percent, run)
         for side, path in enumerate(paths):
             if path:
@@ -108,6 +124,36 @@ def _blocks(metres: np.ndarray, places: np.ndarray, size: float | None, run: Run
     blocks = spatial_blocks(metres, size, places)
     run.info(f"The samples lie in {blocks.max() + 1:,} squares of {size:g} m. Each goes whole to one side.")
     return blocks
+
+
+def _map_cells(
+    layer: Layer, features: np.ndarray, metres: np.ndarray, area: RasterInput | None, run: Run
+) -> np.ndarray:
+    """Some cells of the map to be made, in the frame of the samples' `metres`."""
+    if area is None:
+        run.info("No raster was given (AREA), so the map is taken to be the rectangle around the samples.")
+        axes = (np.linspace(*ends, 50) for ends in zip(metres.min(axis=0), metres.max(axis=0)))
+        return np.column_stack([axis.ravel() for axis in np.meshgrid(*axes)])
+    raster = open_raster(area, run, 1)
+    drawn = fixed_sample(raster, run.part(0.2, 0.3), MAP_CELLS)
+    x, y = transform_points(*raster.grid.centres(drawn.rows, drawn.cols), raster.grid.crs, layer.crs)
+    # Projected together with one sample, the cells can be shifted into its frame.
+    west, east, south, north = simple_parts(layer.geometries[features[0]])[0].GetEnvelope()
+    both = local_metres(np.r_[(west + east) / 2, x], np.r_[(south + north) / 2, y], layer.crs)
+    cells = (both[1:] - both[0] + metres[0])[np.isfinite(both[1:]).all(axis=1)]
+    if not len(cells):
+        raise SeabedError(f"“{raster.label}” cannot be placed in the CRS of “{layer.name}”. Check both CRSs.")
+    return np.asarray(cells)
+
+
+def _matched(
+    metres: np.ndarray,
+    places: np.ndarray,
+    cells: np.ndarray,
+    deal: Callable[[np.ndarray], np.ndarray],
+    percent: float,
+) -> np.ndarray:
+    return match_distances(metres, Neighbourhoods(metres, places), cells, deal, percent / 100)[1]
 
 
 def _describe(

@@ -11,11 +11,11 @@ from seabed_mapper.algorithms.errors import SeabedError
 from seabed_mapper.algorithms.geodata.stored import model_file
 from seabed_mapper.algorithms.geodata.stored.model_file import read_model, write_model
 from seabed_mapper.algorithms.methods.learning.model import predict
-from seabed_mapper.algorithms.methods.learning.training import CLASSIFIERS
 from support.package import ROOT
 
 # Trained on the Caicos field sites of the Bilko lesson.
 STORED = ROOT / "tests/fixtures/models_v1"
+CLASSIFIERS = ("random_forest", "svm", "maximum_likelihood", "minimum_distance", "box")
 SITES = np.array([[7.0, 6.4], [6.4, 6.0], [3.96, 4.9]])
 HABITATS = ["sand", "sparse seagrass", "dense Montastraea reef"]
 
@@ -48,8 +48,8 @@ def test_format_1_opens_whole(tmp_path, method):
 
 
 def test_a_newer_format_is_refused(tmp_path):
-    with pytest.raises(SeabedError, match="format 2, from a newer"):
-        read_model(rewritten(tmp_path, "svm", lambda description, _: description.update(version=2)))
+    with pytest.raises(SeabedError, match="format 3, from a newer"):
+        read_model(rewritten(tmp_path, "svm", lambda description, _: description.update(version=3)))
 
 
 def test_an_oversized_file_is_refused_unread(tmp_path, monkeypatch):

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 from seabed_mapper.algorithms.geodata.rasters.inputs import open_features
 from seabed_mapper.algorithms.geodata.stored.class_map import open_class_map
 from seabed_mapper.algorithms.geodata.vectors.samples import read_samples
-from seabed_mapper.algorithms.learning.splits import plan_splits
+from seabed_mapper.algorithms.learning.splits import Scheme, plan_splits
 from seabed_mapper.algorithms.methods.learning.classifiers.svm import Svm
 from seabed_mapper.algorithms.run import Run
 from seabed_mapper.algorithms.workflows.classify.ksvm import Growth, ksvm
@@ -98,7 +98,7 @@ def test_a_fold_trains_on_nothing_from_its_blocks_or_its_labels(survey, tmp_path
     tiles = np.add.outer(np.arange(120) // 15 * 8, np.arange(120) // 15)
     clusters = open_class_map(write_raster(tmp_path / "clusters.tif", tiles), run)
     samples, _ = read_samples(truth, "class", source, run)
-    split = plan_splits(samples, run, block_size=20)[0]
+    split = plan_splits(samples, run, Scheme(block_size=20))[0]
     for test in split.tests:
         cells, owners = Growth.prepare(samples, source, clusters, 4, 0, run).training_set(split, test)
         held_out, grown = np.column_stack([samples.rows, samples.cols])[test], cells[(~test).sum() :]

@@ -58,7 +58,14 @@ def test_the_map_matches_the_synthetic_seabed_and_its_model_repeats_it(process, 
     text = report_text(result["REPORT"])
     share = float(text.split("% of the map has no backscatter values")[0].split()[-1])
     assert share == pytest.approx(100 * (depth & ~sonar).sum() / depth.sum(), abs=0.1)
-    for part in ("Random folds give", "Map ↓", "Class areas", "Which features mattered", "Set aside"):
+    for part in (
+        "Methods",
+        "Random folds give",
+        "Map ↓",
+        "Class areas",
+        "Which features mattered",
+        "Set aside",
+    ):
         assert part in text
 
     monkeypatch.setitem(sys.modules, "sklearn", None)

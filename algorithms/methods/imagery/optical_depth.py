@@ -1,0 +1,88 @@
+"""How deep an image shows the bottom, and the log-ratio method of finding depth."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+BEYOND_SOUNDINGS = 1.3  # How much deeper than the deepest sounding a depth may be, in the index.
+DARKER = 0.2  # Of the soundings' range of brightness.
+LEAST_PLATEAU = 15  # Soundings.
+FADED = 0.25  # Where the bottom shows, the bands explain more than this share of the variance of depth.
+LEAST_DEEP_SHARE = 0.1
+
+
+class Limit(NamedTuple):
+    """The bottom shows only where weights · features is at most `most`."""
+
+    weights: np.ndarray
+    most: float
+
+
+def find_limits(at_soundings: np.ndarray, depths: np.ndarray, in_water: np.ndarray) -> list[Limit]:
+    """From (n, bands) smoothed logarithms at soundings of these positive depths, and at a sample of the water.
+
+    One limit is on an index of depth: not far beyond the soundings, and short of any that look alike whatever their
+    depth, and of open water. The other leaves out what is much darker than any sounding.
+    """
+    visible = _optical_limit(at_soundings, depths)
+    seen = depths <= visible
+    weights, offset = _line(at_soundings[seen], depths[seen])
+    index, water = at_soundings @ weights + offset, in_water @ weights + offset
+    limits = [BEYOND_SOUNDINGS * max(np.percentile(index[seen], 99.5), depths[seen].max())]
+    if not seen.all():
+        limits.append(np.percentile(index[~seen], 5))
+    limits.append(_deep_water_edge(water, np.percentile(index[seen], 90)))
+    deepest = max(min(limits), np.percentile(index[seen], 97))
+    dimness = -(np.arange(at_soundings.shape[1]) < 3).astype(float)
+    light, dark = np.percentile(at_soundings[seen] @ dimness, [1, 100])
+    return [Limit(weights, float(deepest - offset)), Limit(dimness, float(dark + DARKER * (dark - light)))]
+
+
+def _line(values: np.ndarray, depths: np.ndarray) -> tuple[np.ndarray, float]:
+    """Slightly stiffened, since the bands are much alike and open water lies beyond the soundings."""
+    centred = values - values.mean(axis=0)
+    normal = centred.T @ centred
+    weights = np.linalg.solve(
+        normal + (3e-3 * np.trace(normal) / len(normal) + 1e-9) * np.eye(len(normal)), centred.T @ depths
+    )
+    return weights, float(depths.mean() - values.mean(axis=0) @ weights)
+
+
+def _optical_limit(values: np.ndarray, depths: np.ndarray) -> float:
+    """The depth below which the image no longer changes with depth; infinite if it does to the end."""
+    brightness = values[:, :3].sum(axis=1)
+    for limit in np.percentile(depths, np.arange(10, 96, 5)):
+        deep = depths > limit
+        if deep.sum() < LEAST_PLATEAU or np.ptp(np.percentile(depths[deep], [10, 90])) < 0.2 * limit:
+            break
+        darkest = np.percentile(brightness[deep], 75) < np.percentile(brightness[~deep], 35)
+        if darkest and _explained(values[deep], depths[deep]) < FADED and (~deep).sum() > values.shape[1]:
+            return float(limit)
+    return np.inf
+
+
+def _explained(values: np.ndarray, depths: np.ndarray) -> float:
+    """R², adjusted for the number of bands."""
+    weights, offset = _line(values, depths)
+    freedom = max(len(depths) - len(weights) - 1, 1) / (len(depths) - 1)
+    return float(1 - np.var(depths - values @ weights - offset) / np.var(depths) / freedom)
+
+
+def _deep_water_edge(index: np.ndarray, beyond: float) -> float:
+    """Open water is all alike, so it makes a peak of the index beyond most soundings. This is its shallow foot."""
+    counts, edges = np.histogram(index, 200, tuple(np.percentile(index, [0.5, 99.5])))
+    density, middles = gaussian_filter1d(counts.astype(float), 2), (edges[1:] + edges[:-1]) / 2
+    peak = int(np.where(middles > beyond, density, -1).argmax())
+    low = np.flatnonzero(density[:peak] < 0.2 * density[peak])
+    if middles[peak] <= beyond or not low.size or np.mean(index > middles[low[-1]]) < LEAST_DEEP_SHARE:
+        return np.inf
+    return float(middles[low[-1]])
+
+
+def log_ratio(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """ln(n × blue) / ln(n × green), of Stumpf et al. 2003. n is 1,000 for reflectance, which keeps both above 0."""
+    scale = 1000 if np.nanmedian(second) < 2 else 1 if np.nanmedian(second) < 256 else 0.1
+    return np.asarray(np.log(np.maximum(scale * first, 1.1)) / np.log(np.maximum(scale * second, 1.1)))

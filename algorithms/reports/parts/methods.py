@@ -1,0 +1,133 @@
+"""A Methods section that can be pasted into a paper, written from what the run did."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ...about import library_versions, version
+from ...features.words import in_words, length
+from ...geodata.crs import crs_name
+from ...geodata.rasters.grid import Grid
+from ...geodata.vectors.samples import Samples
+from ...methods.assessment.validation import Split
+from ...methods.learning.blend import blend, regression
+from ...methods.learning.model import Model
+from ...phrases import joined
+from .page import Report
+
+REFERENCES = {
+    "Breiman 2001": "Breiman, L. (2001). Random forests. Machine Learning 45, 5–32.",
+    "Cortes and Vapnik 1995": "Cortes, C. and Vapnik, V. (1995). Support-vector networks. "
+    "Machine Learning 20, 273–297.",
+    "Geurts et al. 2006": "Geurts, P., Ernst, D. and Wehenkel, L. (2006). Extremely randomized trees. "
+    "Machine Learning 63, 3–42.",
+    "Lei et al. 2018": "Lei, J., G'Sell, M., Rinaldo, A., Tibshirani, R. J. and Wasserman, L. (2018). "
+    "Distribution-free predictive inference for regression. "
+    "Journal of the American Statistical Association 113, 1094–1111.",
+    "Linnenbrink et al. 2024": "Linnenbrink, J., Milà, C., Ludwig, M. and Meyer, H. (2024). kNNDM CV: k-fold "
+    "nearest-neighbour distance matching cross-validation for map accuracy estimation. Geoscientific Model "
+    "Development 17, 5897–5912.",
+    "Meyer and Pebesma 2021": "Meyer, H. and Pebesma, E. (2021). Predicting into unknown space? Estimating the area of "
+    "applicability of spatial prediction models. Methods in Ecology and Evolution 12, 1620–1633.",
+    "Stumpf et al. 2003": "Stumpf, R. P., Holderied, K. and Sinclair, M. (2003). Determination of water depth with "
+    "high-resolution satellite imagery over variable bottom types. Limnology and Oceanography 48, 547–556.",
+}
+INPUTS = {
+    "bathymetry": "bathymetry",
+    "backscatter": "backscatter",
+    "image": "an image",
+    "extra": "further rasters",
+    "features": "feature rasters",
+    "input": "the raster",
+}
+MOST_FEATURES = 20
+
+
+def add_methods(report: Report, paragraphs: Sequence[str]) -> None:
+    """The references are those that the paragraphs cite."""
+    software = f"The map was made with Seabed Mapper {version()} ({library_versions()})."
+    report.heading("Methods")
+    for paragraph in [*filter(None, paragraphs), software]:
+        report.text(paragraph)
+    cited = [full for short, full in sorted(REFERENCES.items()) if short in " ".join(paragraphs)]
+    if cited:
+        report.heading("References")
+        for reference in cited:
+            report.text(reference)
+
+
+def data_in_words(settings: Mapping[str, object], grid: Grid) -> str:
+    inputs = [f"{what} ({_files(settings[name])})" for name, what in INPUTS.items() if settings.get(name)]
+    masked = (
+        f" Cells outside a mask ({_files(settings['mask'])}) were left out." if settings.get("mask") else ""
+    )
+    return f"The data were {joined(inputs)}, on cells of {length(grid.cell_metres)} ({crs_name(grid.crs)}).{masked}"
+
+
+def features_in_words(bands: Sequence[str], cell: float) -> str:
+    """One phrase for each measure, with the range of its windows."""
+    windows: dict[str, list[str]] = {}
+    for band in bands:
+        words = re.sub(r"image band \d+ ÷ band \d+", "band ratios", in_words(band, cell))
+        words = re.sub(r"image band \d+", "image bands (logarithms)", words)
+        measure, _, window = re.sub(r", (class -?|level )\d+$", "", words).partition(" over ")
+        windows.setdefault(measure, []).extend([window] if window else [])
+    phrases = [
+        measure + (f" over {' to '.join(dict.fromkeys([sizes[0], sizes[-1]]))}" if sizes else "")
+        for measure, sizes in windows.items()
+    ]
+    more = [f"{len(phrases) - MOST_FEATURES} other measures"] * (len(phrases) > MOST_FEATURES)
+    count = f"{len(bands)} features" if len(bands) > 1 else "one feature"
+    return f"Each cell was described by {count}: {'; '.join([*phrases[:MOST_FEATURES], *more])}."
+
+
+def samples_in_words(samples: Samples, what: str, drawn: int) -> str:
+    by_eye = (
+        f" Of these, {drawn:,} were drawn by eye; they trained the model and did not test it."
+        if drawn
+        else ""
+    )
+    return f"The ground truth ({samples.layer.name}) gave {len(samples):,} cells {what}.{by_eye}"
+
+
+def learner_in_words(model: Model) -> str:
+    member = model.members[0]
+    classifier, settings = member.classifier, member.settings
+    trees = getattr(getattr(classifier, "trees", None), "roots", None) or len(
+        getattr(classifier, "roots", ())
+    )
+    return {
+        "blend": f"The classifier blended {trees} extremely randomised trees (Geurts et al. 2006; leaves of at least "
+        f"{blend.LEAF_SAMPLES} samples), two parts to one, with a multinomial logistic regression. Samples of rare "
+        "classes were given more weight.",
+        "blended_regression": f"The model was a ridge regression, with {trees} extremely randomised trees "
+        f"(Geurts et al. 2006; leaves of at least {regression.LEAF_SAMPLES} samples) fitted to its residuals.",
+        "random_forest": f"The classifier was a random forest (Breiman 2001) of {trees} trees, "
+        "with classes weighted equally.",
+        "svm": "The classifier was a support vector machine (Cortes and Vapnik 1995) with a Gaussian kernel "
+        f"(C = {settings.get('C', 0):g}, γ = {settings.get('gamma', 0):g} / features) and classes weighted equally.",
+        "maximum_likelihood": "The classifier was Gaussian maximum likelihood, with equal priors.",
+        "minimum_distance": "Each cell took the class with the nearest mean of the standardised features.",
+        "box": "Each class was a box from its least to its greatest value of each feature.",
+        "votes": "Each cluster took the commonest class of its samples.",
+    }[classifier.key]
+
+
+def folds_in_words(split: Split) -> str:
+    groups, folds = len(np.unique(split.groups)), len(split.tests)
+    dealt = {
+        "spatial": f"The samples lay in {groups:,} squares of {length(split.block_size or 0)}, which were",
+        "group": f"The samples formed {groups:,} groups, which were",
+        "distance": f"The samples were gathered into {groups:,} clusters, to match the map's distances, and these were",
+        "random": "The samples were",
+    }[split.kind]
+    return f"{dealt} dealt into {folds} folds, and each fold was predicted by a model trained on the others."
+
+
+def _files(value: object) -> str:
+    items = value if isinstance(value, (list, tuple)) else [value]
+    return ", ".join(Path(str(item)).name for item in items)

@@ -1,0 +1,158 @@
+"""The report of a mapped quantity."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..geodata.rasters.source import Source
+from ..geodata.vectors.measurements import Measurements
+from ..methods.assessment.errors import Errors, QuantityFindings
+from ..methods.assessment.verdict import MOST, amount, quantity_verdict
+from ..methods.learning.model import Model
+from .parts.accuracy import SCHEMES
+from .parts.importance import add_importance
+from .parts.maps import MapPicture, dots_figure, values_figure
+from .parts.methods import (
+    add_methods,
+    data_in_words,
+    features_in_words,
+    folds_in_words,
+    learner_in_words,
+    samples_in_words,
+)
+from .parts.page import Report, percent
+from .parts.pictures import Overlay, quantity_picture
+from .parts.plots import BLUE, GREY, new_figure, plain
+from .parts.samples import add_set_aside
+
+
+@dataclass(frozen=True)
+class QuantityMap:
+    path: Path
+    model: Model
+    measured: Measurements
+    findings: QuantityFindings
+    applicability: Path | None = None
+
+
+def add_quantity_map(
+    report: Report,
+    result: QuantityMap,
+    elevation: Source | None = None,
+    notes: Sequence[str] = (),
+    ramp: str = "viridis",
+) -> None:
+    findings, samples, quantity = result.findings, result.measured.samples, result.model.quantity
+    assert quantity is not None
+    label, overview = quantity.names[0] + f" ({quantity.unit})" * bool(quantity.unit), findings.overview
+    overlay = Overlay(overview, result.applicability)
+    picture = quantity_picture(result.path, report.run.part(0, 0.7), elevation, samples, overlay)
+    untested = overview is not None and max(findings.untested, overview.outside_share) > MOST
+    report.lead(quantity_verdict(findings, quantity), caution=findings.is_weak or untested)
+    for errors in findings.parts[:1]:
+        figures = [
+            (amount(errors.rmse, quantity.unit), "root mean square error, near the samples"),
+            (amount(errors.rmse_of_the_mean, quantity.unit), "the same, by always guessing the mean"),
+            (f"{errors.r2:.2f}", "R², the share of the variation explained"),
+        ]
+        held = findings.accuracy.coverage
+        report.key_figures(
+            [
+                *figures,
+                *([] if held is None else [(percent(held), "of held-out values lay in the 90% range")]),
+            ]
+        )
+    assert picture.values is not None
+    low, high = np.percentile(
+        np.r_[picture.values[np.isfinite(picture.values)], result.measured.amounts[:1, 0]], [1, 99]
+    )
+    report.figure(
+        values_figure(picture, picture.values, label, ramp, (low, high)),
+        f"The map ({picture.crs_name}). Hatching marks seabed that is unlike any sample.",
+    )
+    report.warnings_here()
+    for note in notes:
+        report.text(note)
+    if findings.parts:
+        _add_errors(report, result, picture.close_up or picture, label)
+    add_importance(report, findings.importance, samples.grid.cell_metres, "R²")
+    report.heading("Ground truth")
+    values = result.measured.amounts
+    report.table(
+        ["Field", "Cells", "Least", "Median", "Mean", "Greatest"],
+        [
+            [name, len(v), v.min(), np.median(v), v.mean(), v.max()]
+            for name, v in zip(quantity.names, values.T)
+        ],
+    )
+    add_set_aside(report, samples.set_aside, result.measured.unused)
+
+
+def add_quantity_methods(report: Report, result: QuantityMap, more: str = "") -> None:
+    samples, model, quantity = result.measured.samples, result.model, result.model.quantity
+    assert quantity is not None
+    scale = " It was fitted to the logarithm of the values." * (quantity.log_offset is not None)
+    whole = " The parts were predicted together, and scaled to sum to 100." * (len(quantity.names) > 1)
+    tested = "The map was not validated."
+    if result.findings.parts:
+        tested = (
+            f"{folds_in_words(result.findings.parts[0].split)} The 90% ranges are conformal (Lei et al. 2018), from "
+            "the errors on those folds and on folds matched to the map's distances (Linnenbrink et al. 2024), scaled "
+            "by the spread among the trees and the distance to the nearest sample. The area of applicability follows "
+            "Meyer and Pebesma 2021."
+        )
+    truth = samples_in_words(samples, f"with a mean value of {', '.join(result.measured.names)}", 0)
+    add_methods(
+        report,
+        [
+            f"{data_in_words(report.settings, samples.grid)} {truth}",
+            f"{features_in_words(model.bands, model.cell_size)} {learner_in_words(model)}{scale}{whole} {more}".strip(),
+            tested,
+        ],
+    )
+
+
+def _add_errors(report: Report, result: QuantityMap, picture: MapPicture, label: str) -> None:
+    findings, first = result.findings, result.findings.parts[0]
+    report.heading("Errors on held-out samples")
+    report.text(folds_in_words(first.split))
+    report.figure(
+        _scatter(first, label, findings.as_learnt is not None),
+        "Observed against held-out predicted. A perfect map would lie on the line.",
+    )
+    tests = [first, *filter(None, [findings.whole_map]), *findings.accuracy.errors[1:]]
+    rows = [(SCHEMES[errors.split.kind], errors) for errors in tests]
+    rows += [
+        (f"{name}, {SCHEMES[e.split.kind].lower()}", e)
+        for name, e in zip(result.measured.names[1:], findings.parts[1:])
+    ]
+    report.table(
+        ["Validation", "RMSE", "MAE", "Bias", "R²", "RMSE of guessing the mean"],
+        [
+            [name, *map(amount, (e.rmse, e.mae, e.bias)), f"{e.r2:.2f}", amount(e.rmse_of_the_mean)]
+            for name, e in rows
+        ],
+        "Distance-matched folds test as far from the samples as the map's cells lie. Random folds tend to flatter."
+        + (f" On a logarithmic scale, R² is {findings.as_learnt.r2:.2f}." if findings.as_learnt else ""),
+    )
+    points = result.measured.samples.points[first.split.scored]
+    figure = dots_figure(picture, points, first.predicted - first.observed, "Predicted − observed")
+    report.figure(figure, "A map of the errors. Patches of one colour show something that the rasters miss.")
+
+
+def _scatter(errors: Errors, label: str, logarithmic: bool) -> Figure:
+    figure = new_figure(5.2, 4.8)
+    axes, values = figure.subplots(), np.r_[errors.observed, errors.predicted]
+    axes.plot(*[[values.min(), values.max()]] * 2, color=GREY, linewidth=1)
+    axes.scatter(
+        errors.predicted, errors.observed, 12 if len(values) < 2000 else 4, BLUE, alpha=0.5, linewidths=0
+    )
+    axes.set(xlabel=f"Predicted {plain(label)}", ylabel=f"Observed {plain(label)}")
+    if logarithmic and values.min() > 0:
+        axes.set(xscale="log", yscale="log")
+    return figure
