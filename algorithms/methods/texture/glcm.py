@@ -19,12 +19,19 @@ from ...limits import MAX_GREY_LEVELS, MAX_WINDOW, check_choice, check_range, ch
 from ..local_sums import window_count, window_extreme
 from ..windows import box_sum, least_count, trim
 from .grey_levels import detrended, equal_range_levels, levels_between
-from .settings import GLCM_MEASURES, TALLIES_PER_WORD, TALLY_BITS, USUAL_GLCM_MEASURES
+from .settings import (
+    ALIKE_PER_WORD,
+    GLCM_MEASURES,
+    TALLIES_PER_WORD,
+    TALLY_BITS,
+    TALLY_MASK,
+    USUAL_GLCM_MEASURES,
+)
 
 QUANTISERS = ("equal_probability", "equal_range")
 UNIT = 2.0**36  # Fractions are summed as multiples of 1/UNIT. The largest window's sums stay below 2**60.
 FEW_LEVELS = 4
-# The counter for each pair of levels. The first two of each word are for levels that are alike.
+# The counter for each pair of levels.
 TALLY_OF = np.array([[0, 2, 3, 4], [2, 1, 7, 8], [3, 7, 5, 9], [4, 8, 9, 6]], np.int64)
 
 
@@ -111,11 +118,11 @@ def glcm_measures(z: np.ndarray, settings: GlcmSettings, compiled: bool) -> np.n
     tables = pair_tables(settings.levels, size)
     chosen = np.array([GLCM_MEASURES.index(name) for name in settings.measures])
     counted = "entropy" in settings.measures or "asm" in settings.measures
+    varied = wanted & _varied(grey, present, size) if counted else np.zeros_like(wanted)
     if compiled:
         from .glcm_kernel import slide_measures
 
         out = np.empty((len(chosen), *wanted.shape), np.float32)
-        varied = wanted & _varied(grey, present, size) if counted else np.zeros_like(wanted)
         slide_measures(grey, wanted, varied, size, step, *tables, UNIT, counted, chosen, out)
         return out
     total, directions = np.zeros((len(chosen), *wanted.shape)), np.zeros(wanted.shape)
@@ -128,7 +135,7 @@ def glcm_measures(z: np.ndarray, settings: GlcmSettings, compiled: bool) -> np.n
         high = np.maximum(first, second).astype(np.intp)
         kinds = high * (high + 1) // 2 + np.minimum(first, second)
         height, width = (pairs - cells + 1 for pairs, cells in zip(kinds.shape, wanted.shape))
-        has_pair, measures = _one_direction(kinds, height, width, tables, counted)
+        has_pair, measures = _one_direction(kinds, height, width, tables, varied if counted else None)
         directions += has_pair
         for band, measure in zip(total, chosen):
             np.add(band, measures[measure], out=band, where=has_pair)
@@ -179,13 +186,20 @@ def _varied(grey: np.ndarray, present: np.ndarray, size: int) -> np.ndarray:
 
 
 def _one_direction(
-    kinds: np.ndarray, height: int, width: int, tables: PairTables, counted: bool
+    kinds: np.ndarray,
+    height: int,
+    width: int,
+    tables: PairTables,
+    varied: np.ndarray | None,
 ) -> tuple[np.ndarray, list[np.ndarray]]:
-    """Which windows of height × width pairs have any with data, and all the measures."""
+    """Which windows of height × width pairs have any with data, and all the measures.
+
+    Without `varied`, entropy and asm are not worked out.
+    """
     n, closeness, squared, apart, level, level_squared = (
         box_sum(term.take(kinds), height, width) for term in tables.terms.T[:6]
     )
-    c_ln_c, c_squared = _matrix_sums(kinds, height, width, tables) if counted else (n, n)
+    c_ln_c, c_squared = (n, n) if varied is None else _matrix_sums(kinds, height, width, tables, varied)
     share = 1 / np.maximum(n, 1)
     spread = 2 * n * level_squared - level**2  # (2n)² times the variance.
     return n > 0, [
@@ -200,7 +214,35 @@ def _one_direction(
     ]
 
 
-def _matrix_sums(kinds: np.ndarray, height: int, width: int, tables: PairTables) -> np.ndarray:
+def _matrix_sums(
+    kinds: np.ndarray, height: int, width: int, tables: PairTables, varied: np.ndarray
+) -> np.ndarray:
+    """Σ c ln c and Σ c² of every window. Counters serve the stretches of rows that have `varied` windows."""
+    has_varied = varied.any(axis=1)
+    if has_varied.mean() > 0.5:
+        return _counted_sums(kinds, height, width, tables)
+    found = _tallied_sums(kinds, height, width, tables)
+    edges = np.flatnonzero(np.diff(has_varied, prepend=False, append=False))
+    for top, bottom in edges.reshape(-1, 2):
+        left, right = np.flatnonzero(varied[top:bottom].any(axis=0))[[0, -1]]
+        pairs = kinds[top : bottom + height - 1, left : right + width]
+        found[:, top:bottom, left : right + 1] = _counted_sums(pairs, height, width, tables)
+    return found
+
+
+def _tallied_sums(kinds: np.ndarray, height: int, width: int, tables: PairTables) -> np.ndarray:
+    """Σ c ln c and Σ c² of every window that spans no more than FEW_LEVELS."""
+    found = np.zeros((2, kinds.shape[0] - height + 1, kinds.shape[1] - width + 1), np.int64)
+    for word in tables.terms.T[6:]:
+        tallies = box_sum(word.take(kinds), height, width)
+        for slot in range(TALLIES_PER_WORD):
+            count, alike = (tallies >> slot * TALLY_BITS) & TALLY_MASK, int(slot < ALIKE_PER_WORD)
+            found[0] += tables.sums[alike].take(count)
+            found[1] += count * count * (4 if alike else 2)
+    return found
+
+
+def _counted_sums(kinds: np.ndarray, height: int, width: int, tables: PairTables) -> np.ndarray:
     """Σ c ln c and Σ c² of every window. Each column of windows has its counters, and all slide south together."""
     columns = kinds.shape[1] - width + 1
     counters, first = np.tile(tables.start.astype(np.int32), columns), np.arange(columns) * len(tables.start)

@@ -8,13 +8,12 @@ from __future__ import annotations
 import numpy as np
 
 from ..jit import kernel
-from .settings import TALLIES_PER_WORD, TALLY_BITS
+from .settings import ALIKE_PER_WORD, TALLIES_PER_WORD, TALLY_BITS, TALLY_MASK
 
 ONE = np.uint32(1)
 TERMS = 8  # The six that the measures need, and two words of tallies.
 MEASURES = 8
 HOMOGENEITY, CONTRAST, DISSIMILARITY, ENTROPY, ASM, CORRELATION, MEAN, VARIANCE = range(MEASURES)
-TALLY_MASK = 2**TALLY_BITS - 1
 
 
 @kernel
@@ -168,7 +167,7 @@ def _read_tallies(windows: np.ndarray, sums: np.ndarray) -> None:
             last_first, last_second = first, second
             c_ln_c = c_squared = 0
             for slot in range(TALLIES_PER_WORD):
-                alike = slot < 2  # As TALLY_OF lays them out.
+                alike = slot < ALIKE_PER_WORD
                 one = first >> slot * TALLY_BITS & TALLY_MASK
                 other = second >> slot * TALLY_BITS & TALLY_MASK
                 c_ln_c += sums[np.uint64(alike), one] + sums[np.uint64(alike), other]

@@ -20,3 +20,5 @@ MAX_BINS = 64
 # GLCM packs small counters of pairs into 64-bit words.
 TALLY_BITS = 12
 TALLIES_PER_WORD = 5
+ALIKE_PER_WORD = 2  # The first of them count pairs of equal levels.
+TALLY_MASK = 2**TALLY_BITS - 1

@@ -49,9 +49,10 @@ def test_matches_the_definition_with_holes_and_ragged_edges(window, distance, mi
 
 
 @both
-def test_a_flat_window_is_exact(compiled):
-    found = of_levels(np.full((12, 12), 3), 8, compiled)
-    assert_array_equal(found[:, 6, 6], [1, 0, 0, 0, 1, 1, 3, 0])
+@pytest.mark.parametrize("window", [11, 63, 65])  # 63 fills the packed counters.
+def test_a_flat_window_is_exact(compiled, window):
+    found = of_levels(np.full((window, window), 3), 8, compiled, window=window)
+    assert_array_equal(found[:, window // 2, window // 2], [1, 0, 0, 0, 1, 1, 3, 0])
 
 
 def test_the_largest_window_does_not_overflow():
@@ -114,3 +115,11 @@ def test_the_kernel_is_exact_where_smooth_and_rough_ground_meet(window, levels):
     )
     grey[(rng.random(grey.shape) < 0.05) & (cols > 66)] = np.nan
     assert_array_equal(*(of_levels(grey, levels, compiled, window=window) for compiled in (False, True)))
+
+
+@both
+def test_smooth_ground_with_a_boulder_matches_the_definition(compiled):
+    rows, cols = np.indices((16, 24))
+    grey = (rows + 2 * cols) // 5 + 7.0 * ((rows == 11) & (cols == 9))
+    grey[3, 2::7] = np.nan
+    assert_allclose(of_levels(grey, 16, compiled, window=5), literal.glcm(grey, 5, 1, 16, 25), 1e-6, 1e-7)
