@@ -9,12 +9,17 @@ from qgis.gui import QgsMapLayerComboBox
 
 from ..algorithms.toolbox.base.placing import BACKDROP, PREVIEW
 
+SHEET = "seabed_mapper/sheet"
 RELIEF = "relief"  # The value of BACKDROP on the layer of shading.
 
 
 def is_scenery(layer: QgsMapLayer) -> bool:
-    """The preview and the backdrop's shading are there to be looked at, and are no input."""
-    return bool(layer.customProperty(PREVIEW) or layer.customProperty(BACKDROP) == RELIEF)
+    """The preview, the backdrop's shading and a map sheet's copies are there to be looked at, and are no input."""
+    return bool(
+        layer.customProperty(PREVIEW)
+        or layer.customProperty(BACKDROP) == RELIEF
+        or layer.customProperty(SHEET)
+    )
 
 
 class _LayerBox(QgsMapLayerComboBox):

@@ -102,7 +102,7 @@ def likely_truth() -> QgsVectorLayer | None:
     labelled = [
         layer
         for layer in QgsProject.instance().mapLayers().values()
-        if isinstance(layer, QgsVectorLayer) and class_field(layer)
+        if isinstance(layer, QgsVectorLayer) and not is_scenery(layer) and class_field(layer)
     ]
     for is_likelier in (
         lambda layer: label_key(class_field(layer)) in CLASS_FIELDS,

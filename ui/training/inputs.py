@@ -20,9 +20,9 @@ from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QFormLayout, QHBoxLayout, QLabel, QMenu, QToolButton
 
 from ...algorithms.errors import SeabedError
+from ...algorithms.features.survey import SurveyFiles
 from ...algorithms.geodata.rasters.content import BACKSCATTER, CLASSES, DEPTH, IMAGE, OTHER, PICTURE
 from ...algorithms.geodata.references import Layer, LayerInput
-from ...algorithms.learning.digitising.training_features import Rasters
 from ...algorithms.toolbox.base.layers import file_of, raster_file
 from ...algorithms.toolbox.base.translation import tr
 from ..layer_box import layer_box
@@ -219,7 +219,7 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
     def _import(self, table: LayerInput) -> None:
         """If it fails it is tried again with the next raster, which may settle its coordinates."""
         rasters = self.session.rasters
-        self.table, raster = table, None if rasters is None else rasters.first
+        self.table, raster = table, None if rasters is None else rasters.bathymetry or rasters.image
 
         def done(outcome: tuple[Layer, list[str]]) -> None:
             points, warnings = outcome
@@ -305,8 +305,11 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
         rasters = None
         with self.session.watching("rasters"):
             if first is not None:
-                files = {role.lower(): raster_file(layer) for role, layer in self.roles().items()}
-                rasters = Rasters(**files, positive_down=self.positive_down)
+                files: dict[str, Any] = {
+                    role.lower(): raster_file(layer) for role, layer in self.roles().items()
+                }
+                extra = (files.pop("extra"),) if "extra" in files else ()
+                rasters = SurveyFiles(**files, extra=extra, positive_down=self.positive_down)
         changed = rasters != self.session.rasters
         self.session.use_rasters(rasters)
         self.rasters_changed.emit()

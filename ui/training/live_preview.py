@@ -19,13 +19,6 @@ from .session import LatestTask, Session
 
 AFTER_A_PAN_MS = 150
 PROBLEM = "preview"
-METHODS = {
-    "random_forest": tr("The preview is a small random forest. Add samples where it is wrong."),
-    "minimum_distance": tr(
-        "The preview takes the nearest class mean, which is rough. For a random forest, install scikit-learn "
-        "under Raster ▸ Seabed Mapper ▸ Setup."
-    ),
-}
 
 
 class LivePreview(QPushButton):
@@ -118,8 +111,10 @@ class LivePreview(QPushButton):
         self.withdrawn = False
         if not self.introduced:
             self.introduced = True
-            self.session.said.emit(METHODS[shown.fitted.method], False)
-        if shown.step > shown.finest and self.previewer is not None:
+            self.session.said.emit(
+                tr("The preview follows your edits. Add samples where it is wrong."), False
+            )
+        if not shown.final and self.previewer is not None:
             self._work(partial(self.previewer.refine, shown))
 
     def _failed(self, message: str) -> None:

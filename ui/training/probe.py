@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsPointXY
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from ...algorithms.errors import SeabedError
@@ -18,7 +18,12 @@ from .chart import Chart, Series
 from .session import Session
 
 READ_AFTER_MS = 30
-TITLES = {"lfh": tr("Texture (LFH)"), "values": tr("Band values")}
+TITLES = {
+    "lfh": tr("Texture (LFH)"),
+    "values": tr("Band values"),
+    "image": tr("Image bands"),
+    "extra": tr("More bands"),
+}
 
 
 class Probe(QWidget):
@@ -28,8 +33,7 @@ class Probe(QWidget):
         self.features: TrainingFeatures | None = None
         self.cell: tuple[int, int] | None = None
         self.values: np.ndarray | None = None
-        self.footprint, self.reach = Mark(session.canvas, "#ffffff"), Mark(session.canvas, "#ffffff")
-        self.reach.setLineStyle(Qt.PenStyle.DotLine)
+        self.footprint = Mark(session.canvas, "#ffffff")
         self.kind, self.chart = QComboBox(), Chart()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 4, 4, 2)
@@ -55,21 +59,16 @@ class Probe(QWidget):
                 (row, col), side = self.cell, self.features.band_sets[self.kind.currentData()].window
                 block = Window(row - side // 2, col - side // 2, side, side)
                 self.footprint.show_shape(placing.outline(block), placing.layer)
-                if self.features.reach:
-                    widest = Window(row, col, 1, 1).grown(self.features.reach)
-                    self.reach.show_shape(placing.outline(widest), placing.layer)
         if not self.timer.isActive():
             self.timer.start()
 
     def leave(self) -> None:
         self.cell = None
         self.footprint.clear()
-        self.reach.clear()
 
     def shut_down(self) -> None:
         self.timer.stop()
         self.footprint.remove()
-        self.reach.remove()
 
     def _read(self) -> None:
         self.values = None
@@ -91,10 +90,10 @@ class Probe(QWidget):
             self.chart.show_series(None)
             return
         bands = features.band_sets[self.kind.currentData()].positions
-        unknown = np.full((2, len(features.source.names)), np.nan)
+        unknown = np.full((2, len(features.charted.names)), np.nan)
         mean, deviation = self.session.review.signatures.get(entry.key if entry else "", unknown)[:, bands]
         cursor = (unknown[0] if self.values is None else self.values)[bands]
-        names = [features.source.names[band] for band in bands]
+        names = [features.charted.names[band] for band in bands]
         name, colour = entry or ("", "")
         histograms = self.kind.currentData() == "lfh"
         self.chart.show_series(

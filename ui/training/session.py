@@ -11,18 +11,15 @@ from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ...algorithms.errors import SeabedError
+from ...algorithms.features.survey import SurveyFiles
 from ...algorithms.learning.digitising.sample_review import Review, review_samples
-from ...algorithms.learning.digitising.training_features import (
-    Rasters,
-    TrainingFeatures,
-    open_training_features,
-)
+from ...algorithms.learning.digitising.training_features import TrainingFeatures
+from ...algorithms.learning.evidence import DRAWN
 from ...algorithms.run import Run
 from ...algorithms.toolbox.base.translation import tr
 from ..tasks import start_task
 from .canvas.placing import Placing
 from .samples.class_style import SampleClass
-from .samples.evidence import DRAWN
 from .samples.sample_layer import SampleLayer
 
 REVIEW_AFTER_MS = 400
@@ -50,8 +47,12 @@ class LatestTask:
 
             return ended
 
+        def here(run: Run) -> Any:
+            run.scheduler = ""  # The dock's work is small, and what it remembers is on this computer.
+            return work(run)
+
         self.cancel()
-        task = self.task = start_task(text, work, if_latest(done), if_latest(failed))
+        task = self.task = start_task(text, here, if_latest(done), if_latest(failed))
 
     def cancel(self) -> None:
         task, self.task = self.task, None
@@ -69,7 +70,7 @@ class Session(QObject):
         super().__init__(parent)
         self.iface, self.canvas = iface, iface.mapCanvas()
         self.samples: SampleLayer | None = None
-        self.rasters: Rasters | None = None
+        self.rasters: SurveyFiles | None = None
         self.features: TrainingFeatures | None = None
         self.raster_warnings: list[str] = []
         self.problems: dict[str, str] = {}  # What stands in the way now, by the part that met it.
@@ -172,7 +173,7 @@ class Session(QObject):
         self._set_review(NO_REVIEW, [])
         self._samples_changed()
 
-    def use_rasters(self, rasters: Rasters | None) -> None:
+    def use_rasters(self, rasters: SurveyFiles | None) -> None:
         if rasters == self.rasters:
             return
         self.opening.cancel()
@@ -189,7 +190,7 @@ class Session(QObject):
         self.use_rasters(None)
         self.timer.stop()
 
-    def _open(self, rasters: Rasters) -> None:
+    def _open(self, rasters: SurveyFiles) -> None:
         def done(outcome: tuple[TrainingFeatures, list[str]]) -> None:
             self.features, self.raster_warnings = outcome
             self._samples_changed()
@@ -197,7 +198,7 @@ class Session(QObject):
         self.set_problem("reading")
         self.opening.start(
             tr("Reading the raster for training"),
-            lambda run: (open_training_features(rasters, run), run.warnings),
+            lambda run: (TrainingFeatures(rasters, run), run.warnings),
             done,
             partial(self.set_problem, "reading"),
         )
@@ -218,8 +219,7 @@ class Session(QObject):
             self._set_review(NO_REVIEW, [])
             self.set_problem("review", message)
 
-        drawn = {position for position, feature in enumerate(ids) if feature in samples.drawn}
-        work = partial(review_samples, features, truth, field, drawn)
+        work = partial(review_samples, features, truth, field)
         self.reviewing.start(
             tr("Checking the samples"), work, lambda found: self._set_review(found, ids), failed
         )

@@ -13,37 +13,35 @@ from ...geodata.rasters.grid import Grid, Window
 from ...geodata.references import FilePath, Layer
 from ...geodata.stored.class_map import ClassMapWriter
 from ...geodata.tiling.tiles import map_threads
-from ...libraries import import_failure
+from ...geodata.vectors.samples import Samples
+from ...methods.assessment.folds import thin_classes
 from ...methods.classes.legend import NO_CLASS, Legend, label_key
-from ...methods.learning.model import Member, predict
+from ...methods.learning.model import Member, choose_member, predict
 from ...methods.learning.training import Learner
 from ...run import Run
 from ..splits import check_classes
 from .training_features import TrainingFeatures
 from .view_features import Cells, ViewFeatures, step_for
 
-FIRST_CELLS = 30_000  # A view of more is drawn coarsely first, so that an edit shows at once.
+# The most that the first pass takes. Without numba it takes a quarter of the cells.
+FIRST_CELLS, FIRST_SAMPLES = 40_000, 500
+ROUGH_LEAST_SHARE = 0.05  # Of the view, for a member of its own in a rough pass.
 BATCH = 30_000
 
 
 @dataclass(frozen=True)
-class Fitted:
-    method: str
-    legend: Legend
-    members: tuple[Member, ...]
-
-
-@dataclass(frozen=True)
 class Shown:
-    fitted: Fitted
+    """A preview that has been written."""
+
+    samples: Samples
+    legend: Legend
     view: Window
-    step: int  # How many cells wide each square of the preview is.
-    finest: int  # What `refine` would make that.
+    final: bool  # Or it is rough, and `refine` has more to give.
 
 
 class Previewer:
     def __init__(self, features: TrainingFeatures) -> None:
-        self.features, self.in_view = features, ViewFeatures(features.source, features.footprint)
+        self.features, self.in_view = features, ViewFeatures(features.learnt, features.footprint)
 
     def draw(
         self,
@@ -54,45 +52,55 @@ class Previewer:
         output: FilePath,
         run: Run,
     ) -> Shown:
-        """Maps the view from all the samples. `colours` are by `label_key`."""
-        fitted = self._fit(truth, class_field, colours, run.part(0, 0))
-        cells = self.in_view.cells(view, run)
-        step = cells.step * step_for(len(cells.rows), FIRST_CELLS)
-        coarse = cells.every(step)
-        self._write(fitted, coarse if len(coarse.rows) else cells, output, run.part(1, 1))
-        return Shown(fitted, view, step, cells.step)
+        """Maps the view from all the samples: roughly, if that is needed to show an edit at once.
 
-    def refine(self, shown: Shown, output: FilePath, run: Run) -> Shown:
-        self._write(shown.fitted, self.in_view.cells(shown.view, run), output, run)
-        return replace(shown, step=shown.finest)
-
-    def _fit(self, truth: Layer, class_field: str, colours: Mapping[str, str], run: Run) -> Fitted:
-        samples, values = self.features.sample(truth, class_field, run)
+        `colours` are by `label_key`.
+        """
+        samples = self.features.samples(truth, class_field, run.part(0, 0))
         check_classes(samples, run)
-        method = "minimum_distance" if import_failure("scikit-learn") else "random_forest"
-        learner = Learner(method, quick=True, check=run.check)
-        members = tuple(
-            learner.fit(values, samples.labels, samples.features, bands) for bands in self.features.subsets
-        )
         classes = (
             replace(c, colour=colours.get(label_key(c.name), c.colour)) for c in samples.legend.classes
         )
-        return Fitted(method, Legend(tuple(classes)), members)
+        cells = self.in_view.cells(view, run)
+        most = FIRST_CELLS if run.compiled() else FIRST_CELLS // 4
+        final = len(cells.rows) <= most and len(samples) <= FIRST_SAMPLES
+        shown = Shown(samples, Legend(tuple(classes)), view, final)
+        coarse = cells.every(cells.step * step_for(len(cells.rows), most))
+        self._write(shown, coarse if len(coarse.rows) else cells, output, run.part(1, 1))
+        return shown
 
-    def _write(self, fitted: Fitted, cells: Cells, output: FilePath, run: Run) -> None:
+    def refine(self, rough: Shown, output: FilePath, run: Run) -> Shown:
+        """With the model of the full map, on as many cells as memory allows."""
+        shown = replace(rough, final=True)
+        self._write(shown, self.in_view.cells(shown.view, run), output, run)
+        return shown
+
+    def _fit(self, shown: Shown, cells: Cells, run: Run) -> list[Member]:
+        """Only the members that these cells need: in most views, one."""
+        samples, subsets = shown.samples, self.features.learnt.subsets
+        values = self.features.learnt_at.values(samples, run)
+        learner = Learner("blend", quick=not shown.final, check=run.check, compiled=run.compiled())
+        kept = np.arange(len(samples)) if shown.final else thin_classes(samples.labels, FIRST_SAMPLES, 0)
+        fit = partial(learner.fit, values[kept], samples.labels[kept], samples.features[kept])
+        shares = np.bincount(choose_member(subsets, cells.values.T)) / len(cells.rows)
+        needed = np.flatnonzero(shares > (0 if shown.final else ROUGH_LEAST_SHARE))
+        return map_threads(fit, [subsets[member] for member in needed], run)
+
+    def _write(self, shown: Shown, cells: Cells, output: FilePath, run: Run) -> None:
+        legend, members = shown.legend, self._fit(shown, cells, run)
         batches = [cells.values[:, start : start + BATCH] for start in range(0, len(cells.rows), BATCH)]
-        labels = np.concatenate(map_threads(partial(_labels, fitted, run.compiled()), batches, run))
+        labels = np.concatenate(map_threads(partial(_labels, members, legend, run.compiled()), batches, run))
         top, left = int(cells.rows.min()), int(cells.cols.min())
         rows, cols = (cells.rows - top) // cells.step, (cells.cols - left) // cells.step
         codes = np.full((1, rows.max() + 1, cols.max() + 1), NO_CLASS, np.int32)
-        codes[0, rows, cols] = np.array(fitted.legend.codes)[labels]
-        grid = _coarser(self.features.source.grid.part(Window(top, left, *codes.shape[1:])), cells.step)
-        with Outputs() as outputs, ClassMapWriter(outputs.raster(output), grid, fitted.legend, run) as writer:
+        codes[0, rows, cols] = np.array(legend.codes)[labels]
+        grid = _coarser(self.features.footprint.grid.part(Window(top, left, *codes.shape[1:])), cells.step)
+        with Outputs() as outputs, ClassMapWriter(outputs.raster(output), grid, legend, run) as writer:
             writer.write(grid.window, codes)
 
 
-def _labels(fitted: Fitted, compiled: bool, values: np.ndarray) -> np.ndarray:
-    return predict(fitted.members, values.T, len(fitted.legend.classes), compiled).labels
+def _labels(members: list[Member], legend: Legend, compiled: bool, values: np.ndarray) -> np.ndarray:
+    return predict(members, values.T, len(legend.classes), compiled).labels
 
 
 def _coarser(grid: Grid, step: int) -> Grid:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,6 +13,7 @@ from ...methods.classes.legend import label_key
 from ...methods.learning.lookalikes import class_means, lookalikes
 from ...methods.learning.scaling import Scaling
 from ...run import Run
+from ..evidence import class_counts, observed
 from .training_features import TrainingFeatures
 
 
@@ -29,23 +29,22 @@ class Review:
     set_aside: dict[int, str] = field(default_factory=dict)  # Why the algorithms would not use each.
 
 
-def review_samples(
-    features: TrainingFeatures, truth: Layer, class_field: str, drawn: Collection[int], run: Run
-) -> Review:
-    samples, values = features.sample(truth, class_field, run)
+def review_samples(features: TrainingFeatures, truth: Layer, class_field: str, run: Run) -> Review:
+    samples = features.samples(truth, class_field, run)
+    values, charted = features.learnt_at.values(samples, run), features.charted_at.values(samples, run)
     names, labels = samples.legend.names, samples.labels
-    signatures = {label_key(names[label]): _signature(values[labels == label]) for label in np.unique(labels)}
+    keys = list(map(label_key, names))
     # A polygon is judged once, by its mean. Cell by cell, it would be its own nearest neighbour.
     positions, first, owner = np.unique(samples.features, return_index=True, return_inverse=True)
     found = lookalikes(class_means(Scaling.fit(values).filled(values), owner), labels[first])
     return Review(
-        signatures,
-        Counter(label_key(names[label]) for label in labels[first]),
-        Counter(
-            label_key(names[label]) for position, label in zip(positions, labels[first]) if position in drawn
-        ),
-        {position: names[label] for position, label in zip(positions.tolist(), found) if label >= 0},
-        {aside.number - 1: aside.reason for aside in samples.set_aside if aside.reason != REPEAT},
+        signatures={keys[label]: _signature(charted[labels == label]) for label in np.unique(labels)},
+        counts=Counter(dict(zip(keys, class_counts(samples).tolist()))),
+        drawn=Counter(dict(zip(keys, class_counts(samples.take(~observed(samples))).tolist()))),
+        lookalikes={
+            position: names[label] for position, label in zip(positions.tolist(), found) if label >= 0
+        },
+        set_aside={aside.number - 1: aside.reason for aside in samples.set_aside if aside.reason != REPEAT},
     )
 
 

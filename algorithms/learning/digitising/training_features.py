@@ -2,43 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
-from ...features.directions import with_directions
-from ...features.recipe import Recipe, SurveyFeatures, open_survey, plan_recipe
+from ...features.lfh import with_ranges
+from ...features.recipe import SurveyFeatures, plan_recipe
+from ...features.survey import Survey, SurveyFiles, open_survey
 from ...geodata.rasters.grid import Window
-from ...geodata.rasters.inputs import open_features
-from ...geodata.rasters.source import Source
-from ...geodata.references import Layer, RasterFile, RasterInput
+from ...geodata.rasters.source import Source, Stack
+from ...geodata.references import Layer
 from ...geodata.tiling.passes import fixed_sample, values_at
 from ...geodata.vectors.samples import Samples, read_samples
-from ...methods.learning.training import band_subsets
 from ...methods.texture.lfh import LfhSettings
 from ...run import Run
+from .remembered import Remembered
 
-# Of the recipe's many bands, those that a person can read. The widest spans PLAIN_WINDOW cells.
-PLAIN_BANDS = ("depth", "slope_9", "vrm_9", "bpi_1_3", "backscatter_mean_9", "backscatter_deviation_9")
 PLAIN_WINDOW = 9
+MIN_VALID = 25
 SCOUTED_PLACES, SCOUTED_HALO = 24, 8
-
-
-class Rasters(NamedTuple):
-    """Each in its part as an input of `map_seabed`. There is a bathymetry or an image."""
-
-    bathymetry: RasterFile | None = None
-    backscatter: RasterFile | None = None
-    image: RasterFile | None = None
-    extra: RasterFile | None = None
-    positive_down: bool = False
-
-    @property
-    def first(self) -> RasterFile | None:
-        """The one whose grid the map has."""
-        return self.bathymetry or self.image
+MOST_REMEMBERED = 100_000  # Cells.
 
 
 @dataclass(frozen=True)
@@ -49,76 +33,91 @@ class BandSet:
     window: int
 
 
-@dataclass(frozen=True)
+class AtSamples:
+    """A source's values at samples. Each cell's are computed only the first time."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self._known: dict[tuple[int, int], np.ndarray] = {}
+
+    def values(self, samples: Samples, run: Run) -> np.ndarray:
+        if len(self._known) > MOST_REMEMBERED:
+            self._known = {}
+        known, cells = self._known, list(zip(samples.rows.tolist(), samples.cols.tolist()))
+        new = [cell for cell in cells if cell not in known]
+        if new:
+            rows, cols = np.array(new).T
+            known.update(zip(new, values_at(self.source, rows, cols, run)))
+        return np.array([known[cell] for cell in cells])
+
+
 class TrainingFeatures:
-    source: Source
-    footprint: Source  # Cheap to read, with data on the same cells.
-    subsets: Sequence[np.ndarray]
-    band_sets: dict[str, BandSet]  # "values", and for bathymetry "lfh".
-    reach: int  # How many cells away the widest feature looks.
-    usual: np.ndarray  # (2, bands): a low and a high value of each band, to scale a chart.
-    _known: dict[tuple[int, int], np.ndarray] = field(default_factory=dict, repr=False)
+    """`learnt` are the features of `map_seabed`. `charted` are a few that a person can read."""
+
+    def __init__(self, files: SurveyFiles, run: Run) -> None:
+        survey = _remembered(open_survey(files, run))
+        self.footprint = survey.footprint  # Cheap to read, with data on the cells to be mapped.
+        self.may_hide_land = survey.image is not None
+        self.learnt = SurveyFeatures(survey, plan_recipe(survey, run.part(0, 0.2)), run.part(0.2, 0.6))
+        self.charted, self.band_sets = _charted(survey, run.part(0.6, 0.8))
+        self.usual = _usual(self.charted, self.footprint, run.part(0.8, 1))
+        self.learnt_at, self.charted_at = AtSamples(self.learnt), AtSamples(self.charted)
 
     def has_data(self, row: int, col: int) -> bool:
         return self.footprint.tile(Window(row, col, 1, 1)) is not None
 
     def at(self, row: int, col: int) -> np.ndarray | None:
-        values = self.source.tile(Window(row, col, 1, 1))
+        """The charted bands."""
+        values = self.charted.tile(Window(row, col, 1, 1))
         return None if values is None else values[:, 0, 0]
 
-    def sample(self, truth: Layer, class_field: str, run: Run) -> tuple[Samples, np.ndarray]:
-        """As `read_samples`, but each cell's features are computed only the first time."""
-        samples, _ = read_samples(truth, class_field, self.footprint, run.part(0, 0.1))
-        cells = list(zip(samples.rows.tolist(), samples.cols.tolist()))
-        new = [cell for cell in cells if cell not in self._known]
-        if new:
-            rows, cols = np.array(new).T
-            self._known.update(zip(new, values_at(self.source, rows, cols, run.part(0.1, 1))))
-        return samples, np.array([self._known[cell] for cell in cells])
+    def samples(self, truth: Layer, class_field: str, run: Run) -> Samples:
+        """Those that `map_seabed` would use."""
+        return read_samples(truth, class_field, self.footprint, run)[0]
 
 
-def open_training_features(rasters: Rasters, run: Run) -> TrainingFeatures:
-    if rasters.bathymetry is None:
-        return band_features([file for file in (rasters.image, rasters.extra) if file], run)
-    return survey_features(rasters.bathymetry, rasters.backscatter, rasters.positive_down, run)
+def _remembered(survey: Survey) -> Survey:
+    """The footprint is most often the depths themselves, and then shares their memory."""
+    parts = {"footprint": survey.footprint, **survey.inputs}
+    remembered = {source: Remembered(source) for source in parts.values()}
+    return Survey(**{name: remembered[source] for name, source in parts.items()})
 
 
-def survey_features(
-    bathymetry: RasterInput, backscatter: RasterInput | None, positive_down: bool, run: Run
-) -> TrainingFeatures:
-    """The features of `map_seabed`, less the slowest."""
-    survey = open_survey(bathymetry, run, backscatter=backscatter, positive_down=positive_down)
-    source = SurveyFeatures(survey, _quick(plan_recipe(survey, run.part(0, 0.6))), run.compiled())
-    names = source.names
-    band_sets = {
-        "lfh": BandSet([n for n, name in enumerate(names) if name.startswith("lfh")], LfhSettings.block_size),
-        "values": BandSet([names.index(name) for name in PLAIN_BANDS if name in names], PLAIN_WINDOW),
-    }
-    reach = max(getattr(part, "halo", 0) for part in source.parts)
-    places = fixed_sample(survey.depth, run.part(0.6, 0.8), SCOUTED_PLACES)
-    around = []
+def _charted(survey: Survey, run: Run) -> tuple[Source, dict[str, BandSet]]:
+    parts: dict[str, tuple[Source, int]] = {}
+    if survey.depth:
+        lfh = with_ranges(survey.depth, LfhSettings(use_depth=False, min_valid=MIN_VALID), run)
+        window = {"windows": [PLAIN_WINDOW], "min_valid": MIN_VALID}
+        plain = [
+            _step("depth", "value", {}),
+            _step("depth", "terrain", {**window, "measures": ["slope", "vrm"]}),
+            _step("depth", "bpi", {"inner": 1, "outer": 3, "min_valid": MIN_VALID}),
+            _step("backscatter", "statistics", window),
+        ]
+        texture = [_step("depth", "lfh", asdict(lfh))]
+        parts["lfh"] = SurveyFeatures(survey, {"steps": texture}, run.part(1, 1)), lfh.block_size
+        parts["values"] = SurveyFeatures(survey, {"steps": plain}, run.part(1, 1)), PLAIN_WINDOW
+    for name in ("image", "extra"):
+        if name in survey.inputs:
+            parts[name] = survey.inputs[name], 1
+    band_sets, start = {}, 0
+    for name, (source, side) in parts.items():
+        band_sets[name] = BandSet(list(range(start, start + len(source.names))), side)
+        start += len(source.names)
+    return Stack([source for source, _ in parts.values()]), band_sets
+
+
+def _step(source: str, kind: str, settings: dict[str, Any]) -> dict[str, Any]:
+    return {"input": source, "kind": kind, "settings": settings}
+
+
+def _usual(charted: Source, footprint: Source, run: Run) -> np.ndarray:
+    """(2, bands): a low and a high value of each band, to scale a chart."""
+    places, around = fixed_sample(footprint, run, SCOUTED_PLACES), []
     for row, col in zip(places.rows.tolist(), places.cols.tolist()):
         run.check()
-        around.append(source.read(Window(row, col, 1, 1).grown(SCOUTED_HALO)).reshape(len(names), -1))
-    return TrainingFeatures(source, survey.depth, source.subsets, band_sets, reach, _usual(np.hstack(around)))
-
-
-def band_features(rasters: Sequence[RasterInput], run: Run) -> TrainingFeatures:
-    """The features of `classify`."""
-    source = with_directions(open_features(rasters, run), run)
-    values = fixed_sample(source, run, 5000).values
-    band_sets = {"values": BandSet(list(range(len(source.names))), 1)}
-    return TrainingFeatures(source, source, band_subsets(values), band_sets, 0, _usual(values.T))
-
-
-def _quick(recipe: Recipe) -> Recipe:
-    """Without numba, co-occurrence and the residuals take three quarters of the time."""
-    steps = [step for step in recipe["steps"] if step["kind"] != "glcm"]
-    for settings in (step["settings"] for step in steps if step["kind"] == "terrain"):
-        settings["measures"] = [name for name in settings["measures"] if not name.startswith("residual")]
-    return {"steps": steps}
-
-
-def _usual(bands: np.ndarray) -> np.ndarray:
-    known = [band[~np.isnan(band)] for band in bands]
+        around.append(
+            charted.read(Window(row, col, 1, 1).grown(SCOUTED_HALO)).reshape(len(charted.names), -1)
+        )
+    known = [band[~np.isnan(band)] for band in np.hstack(around)]
     return np.array([np.percentile(band, [1, 99]) if band.size else (0, 1) for band in known]).T

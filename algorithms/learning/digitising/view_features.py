@@ -14,6 +14,7 @@ from ...geodata.rasters.grid import Window
 from ...geodata.rasters.source import Source
 from ...geodata.tiling.tiles import map_tiles
 from ...run import Run
+from .remembered import tiles_under
 
 TILE = 256
 MOST_VIEWED = 400_000_000  # Cells with or without data.
@@ -53,7 +54,6 @@ class ViewFeatures:
 
     def __init__(self, source: Source, footprint: Source) -> None:
         self.source, self.footprint = source, footprint
-        self._has_data: dict[Window, np.ndarray | None] = {}  # A bit for each cell.
         self._tiles: OrderedDict[Window, Cells] = OrderedDict()
         self._last: tuple[Window, Cells] | None = None
         self._lock = threading.Lock()  # A cancelled caller may still be here when the next one comes.
@@ -87,21 +87,16 @@ class ViewFeatures:
         return Cells(step, *(np.concatenate(column, axis=-1) for column in columns))
 
     def _data_counts(self, view: Window, run: Run) -> dict[Window, int]:
-        """Of each tile with data in view, how many cells that is."""
-        grid, counts = self.source.grid.window, {}
-        for row in range(view.row // TILE * TILE, view.row + view.height, TILE):
-            for col in range(view.col // TILE * TILE, view.col + view.width, TILE):
-                run.check()
-                tile = Window(row, col, min(TILE, grid.height - row), min(TILE, grid.width - col))
-                if tile not in self._has_data:
-                    values = self.footprint.tile(tile)
-                    self._has_data[tile] = (
-                        None if values is None else np.packbits(~np.isnan(values).all(axis=0), axis=1)
-                    )
-                bits, seen = self._has_data[tile], tile.overlap(view)
-                if bits is not None and seen is not None:
-                    counts[tile] = int(np.unpackbits(bits, axis=1)[seen.within(tile)].sum())
-        return {tile: count for tile, count in counts.items() if count}
+        """Of each tile with data in view, how many cells that is. It stops at too many."""
+        counts = {}
+        for tile in tiles_under(view, self.source.grid.window, TILE):
+            run.check()
+            values = self.footprint.tile(tile.overlap(view) or tile)
+            if values is not None:
+                counts[tile] = int((~np.isnan(values).all(axis=0)).sum())
+                if sum(counts.values()) > MOST_COMPUTED:
+                    break
+        return counts
 
     def _compute(self, step: int, tile: Window) -> Cells:
         values = self.source.read(tile)[:, ::step, ::step]

@@ -7,11 +7,11 @@ from qgis.PyQt.QtTest import QTest
 
 from seabed_mapper.algorithms.geodata.rasters.grid import Window
 from seabed_mapper.algorithms.geodata.rasters.raster import Raster
-from seabed_mapper.algorithms.learning.digitising import preview, view_features
+from seabed_mapper.algorithms.learning.digitising import preview, remembered, view_features
 from seabed_mapper.algorithms.learning.digitising.view_features import ViewFeatures
 from seabed_mapper.ui.training.canvas.preview_layer import preview_layer
 from support.desktop.gestures import typing
-from support.files import write_raster
+from support.files import read_band, write_raster
 from support.training_bench import HOLE, ROCK, SAND, at
 
 
@@ -49,6 +49,18 @@ def test_it_follows_edits_and_computes_the_features_of_a_view_once(bench, monkey
     assert preview_layer() not in bench.project.layerTreeRoot().checkedLayers()
 
 
+def test_it_is_the_map_that_full_map_makes_and_has_its_counts(bench, process):
+    bench.add("1", [*SAND, SAND[0], (32, 63)])
+    bench.add("2", ROCK[:5])
+    bench.push(bench.dock.preview)
+    previewed_codes, counts = read_band(preview_layer().source()), bench.listed()
+    bench.push(bench.dock.full_button)
+    name, parameters = bench.dock.open_algorithm.call_args.args
+    made = process(name, **parameters, REPORT=None, APPLICABILITY=None, CONFIDENCE=None)
+    np.testing.assert_array_equal(previewed_codes, read_band(made["OUTPUT"]))
+    assert counts == {"sand": 9, "rock": 5} and "“rock” (5), “sand” (9)" in process.log
+
+
 def test_it_is_no_temporary_layer_and_travels_with_the_project(bench, tmp_path):
     bench.add("1", SAND)
     bench.add("2", ROCK)
@@ -66,6 +78,21 @@ def test_a_refusal_goes_with_the_next_change(bench):
     assert bench.dock.status.font().bold()
     QTest.keyClick(bench.canvas, "2")
     assert not bench.dock.status.font().bold() and "no data" not in bench.dock.status.text()
+
+
+def test_a_remembered_raster_reads_as_the_file_does(tmp_path, monkeypatch):
+    values = np.arange(2 * 70 * 90, dtype=np.float32).reshape(2, 70, 90)
+    values[:, :40, :35] = np.nan
+    source = Raster(write_raster(tmp_path / "cells.tif", values))
+    monkeypatch.setattr(remembered, "SIDE", 16)
+    monkeypatch.setattr(remembered, "MOST_VALUES", 1)
+    kept = remembered.Remembered(source)
+    for corner, shape in np.random.default_rng(0).integers([[-20], [1]], [[95], [50]], (200, 2, 2)).tolist():
+        window = Window(*corner, *shape)
+        found = kept.tile(window)
+        np.testing.assert_array_equal(found, source.tile(window))
+        if found is not None:
+            found[:] = 0  # A tile is the caller's to change.
 
 
 @pytest.mark.parametrize("step", [1, 2, 4])

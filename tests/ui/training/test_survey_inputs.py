@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
+    QgsCoordinateReferenceSystem, QgsCoordinateTransform,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
     QgsRasterLayer,
@@ -137,6 +137,14 @@ def test_a_table_opens_in_one_step_and_is_counted_as_the_map_counts_it(bench, tm
     features = list(bench.dock.session.samples.layer.getFeatures())
     assert [feature["evidence"] for feature in features] == ["observed"] * 5 + ["drawn"]
     assert (features[0]["Dive"], features[0]["fid_2"]) == ("D10", 7) and table.read_bytes() == before
+
+
+def test_a_table_in_degrees_keeps_its_crs(bench, tmp_path):
+    onto = QgsCoordinateTransform(QgsCoordinateReferenceSystem(UTM), bench.layer.crs(), bench.project)
+    place, table = onto.transform(*at(*SAND[0])), tmp_path / "dives.csv"
+    table.write_text(f"Latitude,Longitude,Class\n{place.y():.8f},{place.x():.8f},sand\n", encoding="utf-8")
+    bench.push(bench.dock.inputs.browse, typing(table))
+    assert on_disk(tmp_path / "dives_training.gpkg") == [("sand", SAND[:1])]
 
 
 def test_a_table_waits_for_the_raster_that_places_it(bench, tmp_path):

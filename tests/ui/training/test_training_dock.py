@@ -93,17 +93,14 @@ def test_the_footprint_and_chart_follow_the_cursor_and_faults_are_flagged(bench)
     bench.dock.grab()
 
 
-@pytest.mark.parametrize("method", ["random forest", "nearest class mean"])
-def test_previews_share_one_layer_with_or_without_scikit_learn(bench, method, monkeypatch):
-    if method != "random forest":
-        monkeypatch.setitem(sys.modules, "sklearn", None)
+def test_previews_share_one_layer_and_need_no_scikit_learn(bench, monkeypatch):
+    monkeypatch.setitem(sys.modules, "sklearn", None)
     bench.add("1", SAND)
     bench.add("2", ROCK)
     QTest.mouseClick(bench.dock.preview, LEFT)
     bench.settle()
     bench.canvas.zoomByFactor(0.5)
     bench.settle()
-    assert method in bench.dock.status.text()
     assert len(bench.project.mapLayers()) == 3
     codes = read_band(preview_layer().source())
     assert codes.shape[1] < 60

@@ -36,7 +36,7 @@ class Placing:
     """A place goes to the raster by way of the layer, as it does when the algorithms read the samples."""
 
     def __init__(self, canvas: QgsMapCanvas, layer: QgsVectorLayer, features: TrainingFeatures) -> None:
-        self.canvas, self.layer, self.features, self.grid = canvas, layer, features, features.source.grid
+        self.canvas, self.layer, self.features, self.grid = canvas, layer, features, features.footprint.grid
         self.canvas_crs = canvas.mapSettings().destinationCrs()
         self.raster_crs = QgsCoordinateReferenceSystem.fromWkt(self.grid.crs)
 
@@ -120,7 +120,7 @@ class Placing:
         if cell is None:
             raise SeabedError(tr("No sample can go there: it is off the raster “{}”.").format(name))
         if not self.features.has_data(*cell):
-            raise SeabedError(tr("No sample can go there: “{}” has no data.").format(name))
+            raise self._no_data()
         return cell
 
     def _usable_cells(self, shape: QgsGeometry) -> tuple[np.ndarray, np.ndarray]:
@@ -129,10 +129,14 @@ class Placing:
         found = locate_samples(alone, "class", self.grid, run)
         usable = ~np.isnan(values_at(self.features.footprint, found.rows, found.cols, run)).all(axis=1)
         if not usable.any():
-            raise SeabedError(
-                tr("No sample can go there: “{}” has no data.").format(self.features.footprint.label)
-            )
+            raise self._no_data()
         return found.rows[usable], found.cols[usable]
+
+    def _no_data(self) -> SeabedError:
+        text = tr("No sample can go there: “{}” has no data.")
+        if self.features.may_hide_land:
+            text = tr("No sample can go there: “{}” shows land, or has no data.")
+        return SeabedError(text.format(self.features.footprint.label))
 
     def _rectangle(self, window: Window) -> QgsRectangle:
         west, east, south, north = self.grid.part(window).extent

@@ -7,11 +7,12 @@ from typing import Any
 from qgis.core import QgsVectorLayer
 
 from ....algorithms.errors import SeabedError
+from ....algorithms.learning.evidence import DRAWN
 from ....algorithms.methods.classes.legend import label_key
 from ....algorithms.toolbox.base.translation import tr
 from .class_style import label_of
 
-EVIDENCE_FIELD, OBSERVED, DRAWN = "evidence", "observed", "drawn"
+OBSERVED = "observed"
 
 
 def evidence_of(value: Any) -> str:

@@ -22,7 +22,7 @@ from qgis.PyQt.QtWidgets import QInputDialog, QWidget
 
 from ....algorithms.errors import SeabedError
 from ....algorithms.geodata.rasters.raster import Raster
-from ....algorithms.geodata.references import TABLE_SUFFIXES, Layer, LayerInput, RasterFile
+from ....algorithms.geodata.references import TABLE_SUFFIXES, Layer, LayerInput, RasterInput
 from ....algorithms.geodata.vectors.layers import read_layer
 from ....algorithms.methods.classes.class_field import likely_class_field
 from ....algorithms.run import Run
@@ -76,7 +76,7 @@ def open_file(path: Path, parent: QWidget) -> QgsVectorLayer | str | None:
     return QgsVectorLayer(parts[chosen].uri(), names[chosen] if len(parts) > 1 else path.stem, "ogr")
 
 
-def read_points(table: LayerInput, raster: RasterFile | None, run: Run) -> Layer:
+def read_points(table: LayerInput, raster: RasterInput | None, run: Run) -> Layer:
     """The raster settles which columns are the coordinates and in what CRS, as it does for the algorithms."""
     points = read_layer(table, run, None if raster is None else Raster(raster).grid)
     if raster is None and not points.crs:
@@ -95,7 +95,8 @@ def editable_copy(points: Layer) -> QgsVectorLayer:
             return layer
     class_field = likely_class_field({field: points.column(field) for field in points.fields})
     stem = re.sub(r"[^\w -]", "_", Path(points.name).stem) + "_training"
-    crs, rows = QgsCoordinateReferenceSystem.fromWkt(points.crs), training_rows(points, class_field, {})
+    crs, rows = QgsCoordinateReferenceSystem(), training_rows(points, class_field, {})
+    crs.createFromUserInput(points.crs)  # It is WKT or a code.
     for folder in filter(None, (project.homePath(), os.path.dirname(points.path))):
         with suppress(SeabedError):  # Surveys often lie on read-only drives.
             layer = create_layer(free_path(Path(folder), stem), crs, POINTS, rows)

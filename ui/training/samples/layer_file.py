@@ -23,11 +23,12 @@ from ....algorithms.geodata.outputs.staging import Outputs
 from ....algorithms.geodata.references import Layer
 from ....algorithms.geodata.tables.layout import distinct_columns
 from ....algorithms.geodata.vectors.samples import COLOUR_FIELD
+from ....algorithms.learning.evidence import EVIDENCE_FIELD
 from ....algorithms.methods.classes.legend import label_key, label_text
 from ....algorithms.toolbox.base.layers import file_of
 from ....algorithms.toolbox.base.translation import tr
 from .class_style import POINTS
-from .evidence import EVIDENCE_FIELD, evidence_of, is_evidence
+from .evidence import evidence_of, is_evidence
 
 CLASS_FIELD = "class"
 TABLE = "training_samples"

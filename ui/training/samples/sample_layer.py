@@ -14,6 +14,7 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from ....algorithms.errors import SeabedError
 from ....algorithms.geodata.references import Layer
 from ....algorithms.geodata.vectors.samples import COLOUR_FIELD, read_labels
+from ....algorithms.learning.evidence import DRAWN, EVIDENCE_FIELD
 from ....algorithms.limits import MAX_CLASSES
 from ....algorithms.methods.classes.colours import default_colours, is_colour
 from ....algorithms.methods.classes.legend import label_key, label_text
@@ -21,7 +22,7 @@ from ....algorithms.run import Run
 from ....algorithms.toolbox.base.layers import file_of, plain_layer
 from ....algorithms.toolbox.base.translation import tr
 from .class_style import Restyle, SampleClass, class_renderer, label_of, styled_classes
-from .evidence import DRAWN, EVIDENCE_FIELD, check_evidence_field, evidence_of
+from .evidence import check_evidence_field, evidence_of
 from .layer_file import new_field
 from .safe_keeping import SafeKeeping
 
