@@ -93,12 +93,20 @@ def _in_steps(found: Inspected, run: Run) -> Theme:
     if found.kinds[0] == DEPTH and np.median(values) > 0:
         colours.reverse()  # The deep is dark either way.
     classes = [MapClass(n + 1, name, colour) for n, (name, colour) in enumerate(zip(names, colours))]
-    heading = re.sub(r"[_\s]+", " ", source.names[0]).strip()
-    if found.kinds[0] == DEPTH and not found.guessed[0] and not source.bands[0].declared.description:
-        heading = "depth"
-    unit = source.bands[0].declared.unit
-    heading = heading[:1].upper() + heading[1:] + (f" ({unit})" if unit else "")
+    heading = _heading(found)
     return Theme(steps, Legend(tuple(reversed(classes))), dict(enumerate(areas.tolist())), heading, True)
+
+
+def _heading(found: Inspected) -> str:
+    """The band's name in words, with its unit: mud_pct becomes "Mud (%)"."""
+    declared = found.raster.bands[0].declared
+    name, unit = re.sub(r"[_\s]+", " ", found.raster.names[0]).strip(), declared.unit
+    if found.kinds[0] == DEPTH and not found.guessed[0] and not declared.description:
+        name = "depth"
+    share = re.fullmatch(r"(.+) (pct|percent|\(?%\)?)", name, re.IGNORECASE)
+    if share and unit in ("", "%"):
+        name, unit = share[1], "%"
+    return name[:1].upper() + name[1:] + (f" ({unit})" if unit else "")
 
 
 def _breaks(values: np.ndarray) -> list[float]:

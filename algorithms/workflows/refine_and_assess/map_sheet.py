@@ -47,7 +47,7 @@ def prepare_sheet(
     frame = frame_around(theme.codes, run.part(0.2, 0.3))
     printed = frame.grid_for(own, PRINTED_CELLS, finer=4)
     labels = write_theme(theme, printed, folder / "map.tif", run.part(0.3, 0.5))
-    notes = [accuracy.strip() or _stored_accuracy(input, run)]
+    notes = [accuracy.strip() or _stored_accuracy(input, band, run)]
     about = [_crs_sentence(own, frame.crs)]
 
     overlays: list[Overlay | None] = []
@@ -82,9 +82,13 @@ def prepare_sheet(
     )
 
 
-def _stored_accuracy(raster: RasterInput, run: Run) -> str:
+def _stored_accuracy(raster: RasterInput, band: int, run: Run) -> str:
+    """The band's own sentence. The file's speaks of the first band only."""
     source = Raster(raster)
-    sentence = open_dataset(source.path).GetMetadataItem("ACCURACY", "SEABED")
+    dataset = open_dataset(source.path)
+    sentence = dataset.GetRasterBand(band).GetMetadataItem("ACCURACY", "SEABED")
+    if not sentence and band == 1:
+        sentence = dataset.GetMetadataItem("ACCURACY", "SEABED")
     if not sentence:
         run.info(f"“{source.label}” does not record its accuracy. If you know it, give it as ACCURACY.")
     return str(sentence or "No accuracy is recorded for this map.")

@@ -124,8 +124,18 @@ def test_a_quantity_is_shown_in_round_steps_with_their_areas(tmp_path, run):
     sheet = prepare_sheet(write_raster(tmp_path / "q.tif", values, 100, names=["mud_pct"]), tmp_path, run=run)
     labels = [label.replace("\u00a0", " ") for label in sheet.labels]
     names = ["50 or more", "40 to 50", "30 to 40", "20 to 30", "10 to 20", "Below 10"]
-    assert sheet.heading == "Mud pct" and labels == [f"{name}: 4.00 km² (17%)" for name in names]
+    assert sheet.heading == "Mud (%)" and labels == [f"{name}: 4.00 km² (17%)" for name in names]
     assert sheet.notes[0] == "No accuracy is recorded for this map."
+
+
+def test_one_band_is_not_given_the_accuracy_of_another(tmp_path, run):
+    path = write_raster(tmp_path / "q.tif", np.stack([0.5 + COLS] * 3), 100, names=["mud", "sand", "gravel"])
+    dataset = gdal.Open(str(path), gdal.GA_Update)
+    dataset.SetMetadataItem("ACCURACY", "Of mud.", "SEABED")
+    dataset.GetRasterBand(3).SetMetadataItem("ACCURACY", "Of gravel.", "SEABED")
+    del dataset
+    found = [prepare_sheet(path, tmp_path, band=band, run=run).notes[0] for band in (1, 2, 3)]
+    assert found == ["Of mud.", "No accuracy is recorded for this map.", "Of gravel."]
 
 
 @pytest.mark.parametrize(
