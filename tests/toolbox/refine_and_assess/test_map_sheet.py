@@ -128,6 +128,13 @@ def test_a_quantity_is_shown_in_round_steps_with_their_areas(tmp_path, run):
     assert sheet.notes[0] == "No accuracy is recorded for this map."
 
 
+def test_the_accuracy_outlives_a_palette_and_a_merge(process, survey, tmp_path, run):
+    painted = process("applypalette", INPUT=survey["INPUT"], PRESET=1)["OUTPUT"]
+    merged = process("mergeclasses", INPUT=painted, MAPPING=[AWKWARD, "Sand"])["OUTPUT"]
+    found = [prepare_sheet(path, tmp_path, run=run).notes[0] for path in (painted, merged)]
+    assert found == [ACCURACY, f"Before classes were merged: {ACCURACY}"]
+
+
 def test_one_band_is_not_given_the_accuracy_of_another(tmp_path, run):
     path = write_raster(tmp_path / "q.tif", np.stack([0.5 + COLS] * 3), 100, names=["mud", "sand", "gravel"])
     dataset = gdal.Open(str(path), gdal.GA_Update)
