@@ -29,6 +29,7 @@ ON_NODATA = "on nodata"
 CONFLICT = "in conflict with another class in the same cell"
 REPEAT = "in the same cell as another sample of that class"
 
+EVIDENCE_FIELD, DRAWN = "evidence", "drawn"
 CLASS_FIELDS = ("class", "habitat", "label", "substrate", "sediment")
 COLOUR_FIELD = "class_colour"  # Not plain "colour", which in a table of grabs is the sediment's.
 
@@ -70,6 +71,14 @@ class Samples:
     def points(self) -> np.ndarray:
         """(n, 2) x and y of the cells' centres."""
         return np.column_stack(self.grid.centres(self.rows, self.cols))
+
+    @property
+    def drawn(self) -> np.ndarray:
+        """True for the samples that a user drew by eye, as against those that were observed."""
+        if EVIDENCE_FIELD not in map(label_key, self.layer.fields):
+            return np.zeros(len(self), bool)
+        drawn = [label_key(str(value)) == DRAWN for value in self.layer.column(EVIDENCE_FIELD)]
+        return np.array(drawn, bool)[self.features]
 
     def take(self, chosen: np.ndarray) -> Samples:
         """The samples at these indices, or where this is true."""
@@ -128,7 +137,7 @@ def read_samples(
                 "Check that the right class field is chosen."
             )
         for rule, reason in ((_outvoted, CONFLICT), (_repeated, REPEAT)):
-            drop = rule(samples.rows * samples.grid.width + samples.cols, samples.codes)
+            drop = rule(samples.rows * samples.grid.width + samples.cols, samples)
             samples, values = samples.without(drop, reason), values[~drop]
     if not len(samples):
         raise SeabedError(
@@ -190,9 +199,11 @@ def locate_samples(
     )
 
 
-def _outvoted(cells: np.ndarray, codes: np.ndarray) -> np.ndarray:
+def _outvoted(cells: np.ndarray, samples: Samples) -> np.ndarray:
+    codes, drawn = samples.codes, samples.drawn
+    voting = ~(drawn & np.isin(cells, cells[~drawn]))  # Where something was observed, drawing has no say.
     votes: dict[int, Counter[int]] = defaultdict(Counter)
-    for cell, code in zip(cells.tolist(), codes.tolist()):
+    for cell, code in zip(cells[voting].tolist(), codes[voting].tolist()):
         votes[cell][code] += 1
     winners = {}
     for cell, counts in votes.items():
@@ -201,9 +212,10 @@ def _outvoted(cells: np.ndarray, codes: np.ndarray) -> np.ndarray:
     return np.array([winners[cell] != code for cell, code in zip(cells.tolist(), codes.tolist())], bool)
 
 
-def _repeated(cells: np.ndarray, _codes: np.ndarray) -> np.ndarray:
+def _repeated(cells: np.ndarray, samples: Samples) -> np.ndarray:
     repeated = np.ones(len(cells), bool)
-    repeated[np.unique(cells, return_index=True)[1]] = False
+    observed_first = np.argsort(samples.drawn, kind="stable")
+    repeated[observed_first[np.unique(cells[observed_first], return_index=True)[1]]] = False
     return repeated
 
 

@@ -77,3 +77,12 @@ def test_galapagos_points(data, run):
     )
     labels = Counter(cell for cell, _ in set(zip(zip(every.rows, every.cols), every.codes)))
     assert (len(every), len(labels), sum(count > 1 for count in labels.values())) == (292, 128, 14)
+
+
+def test_an_observed_sample_keeps_its_cell_from_drawn_ones(tmp_path, run, raster):
+    entries = [(1, "Rock", "drawn"), (1, "Rock", "Drawn"), (1, "Sand", None), (2, "Sand", "drawn")]
+    entries += [(2, "Sand", "observed"), (3, "Rock", "drawn")]
+    features = [(point(1, col), {"class": label, "evidence": kind}) for col, label, kind in entries]
+    samples, _ = truth.read_samples(write_features(tmp_path / "t.geojson", features), "class", raster, run)
+    assert samples.features.tolist() == [2, 4, 5] and samples.drawn.tolist() == [False, False, True]
+    assert [aside.reason for aside in samples.set_aside] == [truth.CONFLICT, truth.CONFLICT, truth.REPEAT]
