@@ -4,13 +4,11 @@ import json
 import sys
 from pathlib import Path
 
-import pytest
 from qgis.core import QgsApplication, QgsProcessingException
 from qgis.PyQt import sip
 
 from support.package import load_package
 from support.qgis_app import Processor
-from support.quick_learning import learn_quickly
 
 folder, seen = Path(sys.argv[1]), {}
 app = QgsApplication([], False)
@@ -41,12 +39,10 @@ survey = process("examplesurvey", SIZE=80, BATHYMETRY=True, BACKSCATTER=True, TR
 features = ("lfm", "lfmrgb", "lfh", "glcm", "terrain", "bpi")
 seen["features"] = [process(name, INPUT=survey["BATHYMETRY"])["OUTPUT"] for name in features]
 try:
-    process("mapseabed", **survey, CLASS_FIELD="habitat")
+    process("mapseabed", BATHYMETRY=survey["BATHYMETRY"])  # Clusters.
 except QgsProcessingException as error:
     seen["without scikit-learn"] = str(error)
 
-del sys.modules["sklearn"]
-learn_quickly(pytest.MonkeyPatch())
 seen["kappa without numba"] = process("mapseabed", **survey, CLASS_FIELD="habitat")["KAPPA"]
 seen["log without numba"] = process.log
 

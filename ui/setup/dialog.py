@@ -32,8 +32,8 @@ BRINGS = {
     "scipy": tr("Needed by most tools and by the Training dock."),
     "matplotlib": tr("Needed by every tool that can write a report."),
     "scikit-learn": tr(
-        "Needed to learn from ground truth and to cluster, as “Map the seabed” does. "
-        "Terrain, texture and the imagery corrections work without it."
+        "Needed to find clusters, and for “Supervised classification” and KSVM. “Map the seabed” with ground "
+        "truth, terrain, texture and the imagery corrections work without it."
     ),
     "numba": tr(
         "Optional. It makes terrain, texture and forests several times faster, with the same results."

@@ -25,7 +25,7 @@ def propose_layers(form: Form) -> None:
     roles = {
         definition.name(): role
         for definition in form.definitions("raster", "source")
-        if (role := _role(form.algorithm.name(), definition.name()))
+        if (role := _role(form.algorithm, definition.name()))
     }
     form.on_success(partial(_remember, form, roles))
     with suppress(MissingLibrary), naming_missing_packages():  # Run says what is missing.
@@ -37,10 +37,13 @@ def propose_layers(form: Form) -> None:
             _replace_if_unfit(form, name, role)
 
 
-def _role(tool: str, parameter: str) -> str:
-    if parameter == "INPUT" and tool in ONLY_FOR_DEPTHS:
+def _role(algorithm: Any, parameter: str) -> str:
+    if parameter == "BATHYMETRY" or (parameter == "INPUT" and algorithm.name() in ONLY_FOR_DEPTHS):
         return "BATHYMETRY"
-    return parameter if parameter in ("BATHYMETRY", "TRUTH") else ""
+    # Soundings and measured quantities have no class field to be known by.
+    return (
+        "TRUTH" if parameter == "TRUTH" and algorithm.parameterDefinition("CLASS_FIELD") is not None else ""
+    )
 
 
 def _fill_in_survey(form: Form) -> None:

@@ -10,7 +10,7 @@ from qgis.core import Qgis, QgsProcessingModelAlgorithm, QgsRasterLayer, QgsVect
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject
 
-from ...algorithms.methods.classes.class_field import is_unique, likely_class_field
+from ...algorithms.methods.classes.class_field import is_unique, likely_class_field, likely_value_field
 from ...algorithms.toolbox.base.translation import tr
 from .fields import first_values
 from .form import Form
@@ -37,6 +37,8 @@ class Proposals(QObject):
                 propose = partial(self._propose_field, name, parent)
                 form.on_change(name, partial(self._check_field, name, parent))
                 form.on_success(partial(self._remember_field, name, parent))
+            elif (tool, there) == ("mapquantity", "VALUE_FIELD"):
+                propose = partial(self._propose_values, name, parent)
             else:
                 continue
             form.on_change(parent, propose)
@@ -51,6 +53,13 @@ class Proposals(QObject):
                 if likely:
                     self.form.put(name, likely)
         self._check_field(name, parent)
+
+    def _propose_values(self, name: str, parent: str) -> None:
+        layer = self.form.layer(parent)
+        if isinstance(layer, QgsVectorLayer) and self.form.get(name) not in layer.fields().names()[1:]:
+            likely = likely_value_field(first_values(layer))
+            if likely:
+                self.form.put(name, likely)
 
     def _remember_field(self, name: str, parent: str) -> None:
         layer, field = self.form.layer(parent), self.form.get(name)

@@ -1,4 +1,4 @@
-"""Telling which field of a table holds the classes."""
+"""Telling which field of a table holds the classes, or the quantity to map."""
 
 from __future__ import annotations
 
@@ -16,8 +16,9 @@ CLASS_WORDS = (
 BOOKKEEPING = (
     "id|fid|objectid|gid|uuid|site|station|sample|dive|transect|survey|cruise|group|split|method|gear|date|time|"
     "file|image|photo|observer|comment|comments|notes|colour|color|evidence|confidence|x|y|z|lon|lat|long|"
-    "longitude|latitude|easting|northing|depth|pct|percent"
+    "longitude|latitude|easting|northing|depth"
 )
+SHARES = "pct|percent"
 MOST_CLASSES = 40
 FEWEST_TO_JUDGE = 6  # Fewer features may well be one polygon for each class.
 
@@ -27,7 +28,7 @@ def likely_class_field(columns: Mapping[str, Sequence[object]]) -> str:
     named, unnamed = [], []
     for position, (name, values) in enumerate(columns.items()):
         words, labels = _words(name), _labels(values)
-        if _any_of(BOOKKEEPING, words) and not _is_class_code(words):
+        if _any_of(f"{BOOKKEEPING}|{SHARES}", words) and not _is_class_code(words):
             continue
         if (values and not labels) or any(map(_is_fraction, labels)):
             continue
@@ -40,6 +41,15 @@ def likely_class_field(columns: Mapping[str, Sequence[object]]) -> str:
     if named:
         return min(named)[-1]
     return unnamed[0] if len(unnamed) == 1 else ""
+
+
+def likely_value_field(columns: Mapping[str, Sequence[object]]) -> str:
+    """The first with varied numbers that are no id, coordinate or depth. Empty if there is none."""
+    for name, values in columns.items():
+        numbers = {label for label in _labels(values) if re.fullmatch(r"[+-]?\d*[.,]?\d+(e[+-]?\d+)?", label)}
+        if len(numbers) > max(2, len(set(_labels(values))) / 2) and not _any_of(BOOKKEEPING, _words(name)):
+            return name
+    return ""
 
 
 def is_unique(values: Sequence[object]) -> bool:

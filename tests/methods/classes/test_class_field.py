@@ -1,6 +1,10 @@
 import pytest
 
-from seabed_mapper.algorithms.methods.classes.class_field import is_unique, likely_class_field
+from seabed_mapper.algorithms.methods.classes.class_field import (
+    is_unique,
+    likely_class_field,
+    likely_value_field,
+)
 
 IDS, CODES = list(range(8)), [1, 2] * 4
 KINDS, OTHER_KINDS, NAMES = ["sand", "rock"] * 4, ["a", "b"] * 4, [f"site {n}" for n in IDS]
@@ -24,6 +28,20 @@ KINDS, OTHER_KINDS, NAMES = ["sand", "rock"] * 4, ["a", "b"] * 4, [f"site {n}" f
 )
 def test_the_likely_field(columns, expected):
     assert likely_class_field(columns) == expected
+
+
+def test_the_likely_quantity_is_no_coordinate_id_or_depth():
+    shares = ["12.5", "0", "NA", "80,5", "3", "7", "0", "0"]
+    columns = {
+        "fid": IDS,
+        "x": IDS,
+        "label": KINDS,
+        "field_depth": IDS,
+        "mud_pct": shares,
+        "sand_pct": shares,
+    }
+    assert likely_value_field(columns) == "mud_pct"
+    assert likely_value_field({"fid": IDS, "label": KINDS}) == ""
 
 
 def test_one_polygon_for_each_of_a_few_classes_is_no_id():

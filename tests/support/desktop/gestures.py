@@ -6,7 +6,7 @@ from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsCoordinat
 from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QLineEdit
+from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QLineEdit, QMessageBox
 
 LEFT, RIGHT, NO_BUTTON = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton, Qt.MouseButton.NoButton
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -96,6 +96,10 @@ def accept(dialog):
     buttons = dialog.findChild(QDialogButtonBox)
     agreeing = (QDialogButtonBox.ButtonRole.AcceptRole, QDialogButtonBox.ButtonRole.YesRole)
     QTest.mouseClick(next(b for b in buttons.buttons() if buttons.buttonRole(b) in agreeing), LEFT)
+
+
+def discard(question):
+    QTest.mouseClick(question.button(QMessageBox.StandardButton.Discard), LEFT)
 
 
 def typing(text):

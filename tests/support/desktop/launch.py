@@ -10,7 +10,7 @@ from ..qgis_process import Profile
 from ..releases import build_zip, unpack_1_0
 from .real_files import copy_surveys
 
-# Nothing here may ask the network for news or updates. The keys differ between versions of QGIS.
+# Nothing here may ask the network for news, updates or fonts. The keys differ between versions of QGIS.
 SETTINGS = """
 [PythonPlugins]
 seabed_mapper=true
@@ -25,6 +25,9 @@ plugin_installer\\checkOnStart=false
 
 [plugin-manager]
 automatically-check-for-updates=false
+
+[fonts]
+downloadMissingFonts=false
 
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true

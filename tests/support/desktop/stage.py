@@ -42,7 +42,8 @@ def _save():
 
 
 def _note_logged_error(message, tab, level):
-    if "Traceback" in message or "spare copy" in message or level == Qgis.MessageLevel.Critical:
+    is_failure = level == Qgis.MessageLevel.Critical and not message.startswith("Cancelled.")
+    if is_failure or "Traceback" in message or "spare copy" in message:
         note_error(f"{tab}: {message}")
 
 

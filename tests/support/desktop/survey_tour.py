@@ -9,10 +9,10 @@ import qgis.utils
 from processing.gui.AlgorithmDialog import AlgorithmDialog
 from qgis.core import QgsApplication, QgsCoordinateTransform, QgsRectangle
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDockWidget, QMessageBox, QToolBar
+from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
 from qgis.utils import iface
 
-from .gestures import LEFT, Mouse, answer, press, wait_for
+from .gestures import LEFT, Mouse, answer, discard, press, wait_for
 from .stage import (
     FOLDER,
     PICTURES,
@@ -127,7 +127,7 @@ def editor():
     seen["editor samples"] = len(dialog.editor.draft.samples.values)
     seen["box map"] = boxes.name()
     if dialog.unsaved:
-        answer(lambda question: QTest.mouseClick(question.button(QMessageBox.StandardButton.Discard), LEFT))
+        answer(discard)
     dialog.reject()
     project.removeMapLayer(boxes.id())
     project.layerTreeRoot().findLayer(layer_named("Habitat map 2").id()).setItemVisibilityChecked(True)

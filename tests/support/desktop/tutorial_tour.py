@@ -7,7 +7,7 @@ from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget, QToolBar, QToolTip
 from qgis.utils import iface
 
-from .gestures import LEFT, Mouse, answer, press, typing, wait_for
+from .gestures import LEFT, Mouse, answer, discard, press, typing, wait_for
 from .stage import (
     FOLDER,
     PICTURES,
@@ -131,7 +131,15 @@ def other_dialogs():
         settle()
         dialog = menu().dialogs[-1]
         seen["dialogs"].append(type(dialog).__name__)
-        picture(key, dialog)
+        if key == "feature_space" and PICTURES:
+            dialog.sources.rasters.deselectAllOptions()
+            dialog.sources.rasters.setCheckedItems(["Synthetic satellite image"])
+            dialog.sources.truth.setLayer(layer_named("training"))
+            QTest.mouseClick(dialog.sources.load, LEFT)
+            settle()
+        picture(key.replace("_", "-"), dialog)
+        if getattr(dialog, "unsaved", False):
+            answer(discard)
         dialog.close()
     remove_results()
 

@@ -89,6 +89,19 @@ def test_the_bathymetry_and_the_ground_truth_are_proposed_in_place_of_the_first_
     assert open_dialog("seabed:glcm").layer("INPUT") is backscatter
 
 
+def test_a_blank_map_a_quantity_gets_the_survey_and_a_field_of_numbers(open_dialog, tmp_path):
+    depth, table = add_raster(tmp_path / "bathymetry.tif"), tmp_path / "grabs.csv"
+    table.write_text("x,y,mud_pct\n1,2,30\n2,3,45\n3,4,8\n", encoding="utf-8")
+    add_samples("habitat")
+    grabs = QgsProject.instance().addMapLayer(QgsVectorLayer(str(table), "grabs"))
+    form = open_dialog("seabed:mapquantity", TRUTH=grabs.id())
+    assert (form.layer("BATHYMETRY"), form.layer("TRUTH"), form.get("VALUE_FIELD")) == (
+        depth,
+        grabs,
+        "mud_pct",
+    )
+
+
 def test_what_was_filled_in_stays_and_other_providers_are_left_alone(open_dialog):
     add_samples("dive", "habitat")
     assert open_dialog("seabed:splitsamples", CLASS_FIELD="dive").get("CLASS_FIELD") == "dive"

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from qgis.core import (
-    QgsCoordinateReferenceSystem, QgsCoordinateTransform,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
     QgsRasterLayer,
