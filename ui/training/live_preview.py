@@ -18,6 +18,7 @@ from .canvas.preview_layer import PreviewLayer
 from .session import LatestTask, Session
 
 AFTER_A_PAN_MS = 150
+REFINE_AFTER_MS = 250  # So that the rough preview is drawn first, and quick clicks waste no work.
 PROBLEM = "preview"
 
 
@@ -34,13 +35,17 @@ class LivePreview(QPushButton):
         self.timer = QTimer(self)
         self.timer.setSingleShot(True)
         self.timer.timeout.connect(self._update)
+        self.rough: Shown | None = None
+        self.refining = QTimer(self)
+        self.refining.setSingleShot(True)
+        self.refining.timeout.connect(self._refine)
         self.toggled.connect(self._switch)
         session.changed.connect(self._update_now)
         session.canvas.extentsChanged.connect(self._update_soon)
 
     @property
     def busy(self) -> bool:
-        return self.timer.isActive() or self.working.task is not None
+        return self.timer.isActive() or self.refining.isActive() or self.working.task is not None
 
     def shut_down(self) -> None:
         self.stop()
@@ -95,6 +100,7 @@ class LivePreview(QPushButton):
         asked = (samples.snapshot()[0], samples.field, placing.view(), colours)
         if asked != self.asked:
             self.asked = asked
+            self.refining.stop()
             self._work(partial(self.previewer.draw, *asked))
             self.working.task.progressChanged.connect(self._show_progress)
 
@@ -114,8 +120,13 @@ class LivePreview(QPushButton):
             self.session.said.emit(
                 tr("The preview follows your edits. Add samples where it is wrong."), False
             )
-        if not shown.final and self.previewer is not None:
-            self._work(partial(self.previewer.refine, shown))
+        if not shown.final:
+            self.rough = shown
+            self.refining.start(REFINE_AFTER_MS)
+
+    def _refine(self) -> None:
+        if self.previewer is not None and self.rough is not None:
+            self._work(partial(self.previewer.refine, self.rough))
 
     def _failed(self, message: str) -> None:
         self._show_state()
@@ -132,5 +143,6 @@ class LivePreview(QPushButton):
 
     def _rest(self) -> None:
         self.working.cancel()
+        self.refining.stop()
         self.asked = None
         self._show_state()

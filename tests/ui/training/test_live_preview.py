@@ -9,6 +9,7 @@ from seabed_mapper.algorithms.geodata.rasters.grid import Window
 from seabed_mapper.algorithms.geodata.rasters.raster import Raster
 from seabed_mapper.algorithms.learning.digitising import preview, remembered, view_features
 from seabed_mapper.algorithms.learning.digitising.view_features import ViewFeatures
+from seabed_mapper.algorithms.toolbox.base.placing import place_map
 from seabed_mapper.ui.training.canvas.preview_layer import preview_layer
 from support.desktop.gestures import typing
 from support.files import read_band, write_raster
@@ -71,6 +72,17 @@ def test_it_is_no_temporary_layer_and_travels_with_the_project(bench, tmp_path):
     assert preview_layer() is None and not bench.dock.preview.layer.folder.exists()
     bench.project.read(str(tmp_path / "survey.qgz"))
     assert previewed((33, 63)) == "rock" and not preview_layer().isTemporary()
+
+
+def test_an_earlier_map_is_unticked_while_it_shows(bench, tmp_path):
+    earlier = bench.load(write_raster(tmp_path / "map.tif", np.ones((80, 80), np.uint8)))
+    place_map(earlier)
+    bench.add("1", SAND[:2])
+    bench.add("2", ROCK[:2])
+    for previewing in (True, False):
+        bench.push(bench.dock.preview)
+        shown = bench.project.layerTreeRoot().checkedLayers()
+        assert (preview_layer() in shown, earlier in shown) == (previewing, not previewing)
 
 
 def test_a_refusal_goes_with_the_next_change(bench):

@@ -10,10 +10,10 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsDataProvider, QgsMapLayer, QgsProject, QgsRasterLayer
 
-from ....algorithms.toolbox.base.placing import OVER_BACKDROP, PREVIEW
+from ....algorithms.toolbox.base.placing import OVER_BACKDROP, PREVIEW, RESULT
 from ....algorithms.toolbox.base.styling import load_style
 from ....algorithms.toolbox.base.translation import tr
-from .layer_order import add_above, set_shown
+from .layer_order import add_above, is_shown, set_shown
 
 FILE = "seabed_preview.tif"
 
@@ -33,6 +33,7 @@ class PreviewLayer:
         self.folder = (
             Path(QgsApplication.qgisSettingsDirPath()) / "seabed_mapper" / "previews" / uuid.uuid4().hex
         )
+        self.unticked: list[str] = []  # Ids of maps, whose colours would mix with the preview's.
         project = QgsProject.instance()
         self.links = ((project.writeMapLayer, self._attach), (project.readProject, self._adopt))
         for signal, slot in self.links:
@@ -64,6 +65,10 @@ class PreviewLayer:
         layer.setOpacity(opacity)
         if tick:
             set_shown(layer, True)
+            for other in QgsProject.instance().mapLayers().values():
+                if other.customProperty(RESULT) and is_shown(other):
+                    set_shown(other, False)
+                    self.unticked.append(other.id())
         node = root.findLayer(layer.id())
         if node is not None:  # A new style opens its legend, which the dock's list of classes already gives.
             node.setExpanded(False)
@@ -72,8 +77,13 @@ class PreviewLayer:
         layer = preview_layer()
         if layer is not None:
             set_shown(layer, False)
+        for other in map(QgsProject.instance().mapLayer, self.unticked):
+            if other is not None:
+                set_shown(other, True)
+        self.unticked = []
 
     def remove(self) -> None:
+        self.hide()
         layer = preview_layer()
         if layer is not None:
             QgsProject.instance().removeMapLayer(layer.id())
