@@ -206,9 +206,21 @@ class SeabedMenu:
             self.dock = TrainingDock(self.iface, self.open_algorithm)
             # As a tab: under the Results Viewer or the toolbox it would have no room.
             self.iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock, [], True)
+            self._share_with_results_viewer()
             self.dock.visibilityChanged.connect(self.actions["training"].setChecked)
             self.dock.inputs.restore(project_state.read())
         return self.dock
+
+    def _share_with_results_viewer(self) -> None:
+        """It opens by itself after a run, and would take half of the dock's height."""
+        from qgis.utils import plugins
+
+        window, viewer = self.iface.mainWindow(), getattr(plugins.get("processing"), "resultsDock", None)
+        if viewer is None or viewer.isFloating() or self.dock.isFloating():
+            return
+        if window.dockWidgetArea(viewer) == window.dockWidgetArea(self.dock):
+            window.tabifyDockWidget(self.dock, viewer)
+            self.dock.raise_()
 
     def _follow_project(self, *_: object) -> None:
         state = project_state.read()

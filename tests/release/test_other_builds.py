@@ -109,6 +109,7 @@ def test_the_menu_stands_without_processings_context_actions(qgis_app, monkeypat
         Mock(mainWindow=lambda: window, addToolBar=window.addToolBar, rasterMenu=lambda: raster)
     )
     assert menu.edit_copy is None and [action.text() for action in raster.actions()] == ["Seabed Mapper"]
+    assert {"Map a quantity…", "Map sheet…"} <= {action.text() for action in menu.menu.actions()}
     menu.remove()
 
 

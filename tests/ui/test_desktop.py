@@ -14,12 +14,18 @@ def test_the_tutorial(tmp_path):
     assert seen["while loading"] == ["Making the example survey…"]
     assert len(seen["example"]) == 5
     assert seen["first map"]["KAPPA"] > 0.6
-    assert seen["ticked"] == [True, False]
+    assert seen["shown"] == [
+        "Synthetic ground truth",
+        "Area of applicability",
+        "Habitat map",
+        "Synthetic bathymetry",
+    ]
     assert seen["digitised"] == 3  # Three points, less one undone, and a polygon.
     assert seen["preview"] == ["mud", "reef", "rubble", "sand", "seagrass"]
     assert seen["active after preview"] == "training"
     assert seen["second map"]["KAPPA"] > 0.6
     assert seen["map colours"] == seen["dock colours"]
+    assert seen["sheet"] == ["Habitat map 2", "Synthetic bathymetry", "training", "Area of applicability 2"]
     assert seen["dialogs"] == ["FeatureSpaceDialog", "PaletteDialog", "SetupDialog"]
     assert seen["reopened"] == [True, "training", True]
     assert seen["broken layers"] == []

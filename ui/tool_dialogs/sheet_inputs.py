@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorLayer
 
 from ...algorithms.toolbox.base.placing import RESULT
 from ..palette.class_layer import likely_class_map
-from ..survey_layers import likely_parameters
+from ..survey_layers import class_field, likely_parameters
 
 FROM_SURVEY = {"BATHYMETRY": "BATHYMETRY", "POSITIVE_DOWN": "POSITIVE_DOWN", "TRUTH": "SAMPLES"}
 
@@ -17,6 +17,9 @@ def likely_sheet_inputs(active: Any) -> dict[str, Any]:
     survey = likely_parameters()
     inputs = {name: survey[there] for there, name in FROM_SURVEY.items() if there in survey}
     shown = QgsProject.instance().layerTreeRoot().checkedLayers()
+    samples = [layer for layer in shown if isinstance(layer, QgsVectorLayer) and class_field(layer)]
+    if len(samples) == 1:  # Of a layer and its edited copy, the dock shows only the copy.
+        inputs["SAMPLES"] = samples[0].id()
     maps = [
         layer for layer in (active, *shown) if layer is not None and layer.customProperty(RESULT) == "map"
     ]

@@ -54,7 +54,7 @@ def _free_place(layers: Sequence[QgsRasterLayer]) -> tuple[QgsLayerTreeGroup, in
     for node in within.findLayers():
         layer = node.layer()
         is_ground = isinstance(layer, QgsRasterLayer) and not layer.customProperty(PREVIEW)
-        if is_ground and layer not in layers and node.isVisible():
+        if is_ground and layer not in layers and node.parent().isVisible():
             group = node.parent()
             while group.isMutuallyExclusive() and group is not within:  # It shows only one of its layers.
                 node, group = group, group.parent()

@@ -47,9 +47,11 @@ def _note_logged_error(message, tab, level):
         note_error(f"{tab}: {message}")
 
 
-def _refuse_message_box():
+def _refuse_dialogs():
     box = QApplication.activeModalWidget()
-    if isinstance(box, QMessageBox):
+    if box is not None and seen["errors"]:  # The step that would close it has failed.
+        box.reject()
+    elif isinstance(box, QMessageBox):
         if box.property("noticed"):  # An answer that a step had ready would have come by now.
             note_error(f"Unexpected question: {box.text()}")
             box.reject()
@@ -58,7 +60,7 @@ def _refuse_message_box():
 
 def _take(steps):
     guard = QTimer(window)
-    guard.timeout.connect(_refuse_message_box)
+    guard.timeout.connect(_refuse_dialogs)
     guard.start(1000)
     window.setGeometry(0, 0, 1200, 860)
     for bar in window.findChildren(QToolBar, options=Qt.FindChildOption.FindDirectChildrenOnly):

@@ -173,7 +173,7 @@ def run_from_designer(model, layers):
     picture(f"designer {model.name()}", designer)
 
     def run(dialog):
-        assert isinstance(dialog, AlgorithmDialog)
+        assert isinstance(dialog, AlgorithmDialog), model.validate()
         wait_for(lambda: dialog.mainWidget().property("seabed_mapper_seen"), 10)
         reports = [
             output.name() for output in model.destinationParameterDefinitions() if "eport" in output.name()

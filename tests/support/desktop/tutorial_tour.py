@@ -20,6 +20,7 @@ from .stage import (
     run_dialog,
     seen,
     settle,
+    shown_layers,
     small_forests,
     window,
 )
@@ -29,7 +30,7 @@ mouse = Mouse(canvas, CRS)
 
 
 def start():
-    begin(load_example, map_the_seabed, digitise, preview, full_map, other_dialogs, come_back)
+    begin(load_example, map_the_seabed, digitise, preview, full_map, sheet, other_dialogs, come_back)
 
 
 def place(east, south):
@@ -59,8 +60,7 @@ def map_the_seabed():
     results = run_dialog(menu().dialogs[-1], "tutorial-dialog")
     seen["first map"] = {name: results[name] for name in ("OVERALL_ACCURACY", "KAPPA", "REPORT")}
     settle()
-    nodes = [project.layerTreeRoot().findLayer(layer_named(name)) for name in ("Habitat map", "Confidence")]
-    seen["ticked"] = [node.isVisible() for node in nodes]
+    seen["shown"] = shown_layers()
     iface.messageBar().clearWidgets()
     (viewer,) = [dock for dock in window.findChildren(QDockWidget) if dock.windowTitle() == "Results Viewer"]
     viewer.setVisible(not PICTURES)
@@ -121,6 +121,14 @@ def full_map():
     seen["second map"] = {name: results[name] for name in ("OVERALL_ACCURACY", "KAPPA")}
     seen["map colours"] = {c.label: c.color.name() for c in layer_named("Habitat map 2").renderer().classes()}
     seen["dock colours"] = dict(menu().dock.session.samples.classes)
+
+
+def sheet():
+    menu().actions["sheet"].trigger()
+    dialog = menu().dialogs[-1]
+    form = menu().watcher.form_of(dialog.mainWidget())
+    seen["sheet"] = [form.layer(name).name() for name in ("INPUT", "BATHYMETRY", "SAMPLES", "APPLICABILITY")]
+    dialog.close()
 
 
 def other_dialogs():

@@ -60,6 +60,7 @@ def test_a_map_lies_see_through_between_the_backdrop_and_the_samples(project, su
 
     run_and_load("smooth", INPUT=outputs["OUTPUT"], OUTPUT=str(tmp_path / "smooth.tif"))
     assert [name for name, shown in tree(project) if shown] == ["samples", "preview", "smooth", "depth"]
+    assert tree(project)[2] == ("smooth", True)
 
 
 def test_a_models_map_lies_on_its_by_products_and_all_are_called_temporary(project, survey):
