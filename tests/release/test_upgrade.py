@@ -1,9 +1,11 @@
-"""Unpacking the ZIP over release 1.0. Installing it over a running 1.0 is the first step of the survey tour."""
+"""The step from release 1.0. Installing the ZIP over a running 1.0 is the first step of the survey tour."""
 
+import json
 import sys
 import zipfile
 
 import numpy as np
+from qgis.core import QgsProcessingParameterDefinition
 
 from support.files import read_band, write_raster
 from support.interface import algorithms
@@ -11,6 +13,23 @@ from support.qgis_process import Profile, succeed
 from support.releases import build_zip, unpack_1_0
 
 SCRIPT = "import sys, seabed_mapper.api as seabed; seabed.bpi(*sys.argv[1:])"
+
+
+def test_models_built_with_1_0_stay_valid(qgis_app, tmp_path):
+    """The designer calls a model invalid if a step lacks a parameter that is not optional, default or no."""
+    unpack_1_0(tmp_path, ["tests/fixtures/interface.json"])
+    released = json.loads((tmp_path / "tests/fixtures/interface.json").read_text(encoding="utf-8"))[
+        "algorithms"
+    ]
+    assert "classify" in released
+    assert not [
+        f"{name} {parameter.name()}"
+        for name, tool in algorithms().items()
+        if name in released and hasattr(tool, "execute")
+        for parameter in tool.parameterDefinitions()
+        if parameter.name() not in released[name]["parameters"]
+        and not parameter.flags() & QgsProcessingParameterDefinition.Flag.FlagOptional
+    ]
 
 
 def test_over_the_files_and_compiled_kernels_of_1_0(qgis_app, tmp_path):

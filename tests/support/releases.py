@@ -19,8 +19,8 @@ def build_zip(folder):
     return succeed([sys.executable, ROOT / "scripts" / "packaging" / "plugin_zip.py", folder]).strip()
 
 
-def unpack_1_0(folder):
-    archive = subprocess.run(["git", "archive", RELEASE_1_0, *SHIPPED], cwd=ROOT, capture_output=True)
+def unpack_1_0(folder, paths=SHIPPED):
+    archive = subprocess.run(["git", "archive", RELEASE_1_0, *paths], cwd=ROOT, capture_output=True)
     if archive.returncode:
         reason = "This checkout lacks the history that holds release 1.0."
         pytest.fail(reason) if os.environ.get("CI") == "true" else pytest.skip(reason)
