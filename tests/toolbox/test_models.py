@@ -4,10 +4,11 @@ import itertools
 
 import numpy as np
 import pytest
+from osgeo import gdal
 from qgis.core import NULL, QgsProcessingModelAlgorithm, QgsProject
 from qgis.PyQt.QtCore import QRectF
 
-from support.files import class_names, read_band, report_text
+from support.files import class_names, read_band, report_text, write_features
 from support.interface import algorithms
 from support.package import ROOT
 from support.qgis_app import Processor, recording_feedback
@@ -26,15 +27,30 @@ MODELS = {
         HABITATS,
     ),
     "Classify smooth and assess": ({"FEATURES": "BACKSCATTER", **TRUTH}, HABITATS),
+    "Object-based map": ({**DEPTH, "BACKSCATTER": "BACKSCATTER", **TRUTH}, HABITATS),
+    # The image does not show the mud, which lies too deep.
+    "Image to depth and habitats": (
+        {"IMAGE": "IMAGE", "SOUNDINGS": "SOUNDINGS", **TRUTH},
+        HABITATS - {"mud"},
+    ),
 }
 
 
 @pytest.fixture(scope="module")
 def survey(qgis_app, tmp_path_factory):
     names = ("BATHYMETRY", "BACKSCATTER", "IMAGE", "TRUTH", "DEEP_WATER", "SAME_BOTTOM")
-    return Processor(tmp_path_factory.mktemp("survey"))(
-        "examplesurvey", SIZE=120, **dict.fromkeys(names, True)
-    )
+    folder = tmp_path_factory.mktemp("survey")
+    files = Processor(folder)("examplesurvey", SIZE=120, **dict.fromkeys(names, True))
+    grid = gdal.Open(files["BATHYMETRY"])
+    depth, place = grid.ReadAsArray(), grid.GetGeoTransform()
+    soundings = [
+        (
+            {"type": "Point", "coordinates": gdal.ApplyGeoTransform(place, c + 0.5, r + 0.5)},
+            {"depth": float(-depth[r, c])},
+        )
+        for r, c in (4 * np.argwhere(depth[::4, ::4] > -20)).tolist()
+    ]
+    return {**files, "SOUNDINGS": str(write_features(folder / "soundings.geojson", soundings, "EPSG:32756"))}
 
 
 def test_every_file_is_in_the_toolbox(qgis_app):
@@ -68,6 +84,18 @@ def test_it_runs_and_its_outputs_open_styled(name, survey, request, monkeypatch)
         class_names(path).values()
     )
     assert {layer.renderer().type() for layer in rasters.values()} <= {"singlebandpseudocolor", "paletted"}
+
+
+def test_the_object_based_map_needs_no_backscatter_and_has_one_class_to_a_segment(survey, monkeypatch):
+    import processing
+
+    learn_quickly(monkeypatch)
+    given = {name: survey[name] for name in ("BATHYMETRY", "TRUTH")}
+    given.update(dict.fromkeys(("segment:Segments", "smooth:Map"), "TEMPORARY_OUTPUT"), CLASS_FIELD="habitat")
+    results = processing.run("seabed:Object-based map", given, feedback=recording_feedback())
+    ids, classes = read_band(results["segment:Segments"]), read_band(results["smooth:Map"])
+    mapped = classes != 255
+    assert len(set(zip(ids[mapped], classes[mapped]))) == len(set(ids[mapped])) > 100
 
 
 @pytest.mark.parametrize("name", MODELS)

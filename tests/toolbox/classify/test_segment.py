@@ -99,6 +99,21 @@ def test_polygons_are_the_segments_with_their_statistics(process, survey, tmp_pa
     assert without_backscatter
 
 
+def test_the_zonal_tools_of_qgis_agree_with_the_polygons(process, survey):
+    import processing
+
+    zones = process("segment", FEATURES=list(survey.values()), SIZE=150, POLYGONS=True)["POLYGONS"]
+    common = {"RASTER_BAND": 1, "COLUMN_PREFIX": "q_", "OUTPUT": "memory:"}
+    depth, habitats = ({**common, "INPUT_RASTER": str(survey[name])} for name in ("bathymetry", "habitats"))
+    means = processing.run("native:zonalstatisticsfb", {**depth, "INPUT": zones, "STATISTICS": [2]})["OUTPUT"]
+    counts = processing.run("native:zonalhistogram", {**habitats, "INPUT_VECTOR": means})["OUTPUT"]
+    surveyed = [zone for zone in counts.getFeatures() if zone["bathymetry_mean"] and zone["q_mean"]]
+    assert len(surveyed) > 50
+    for zone in surveyed:
+        assert zone["q_mean"] == pytest.approx(zone["bathymetry_mean"])
+        assert 1 + np.argmax([zone[f"q_{code}"] for code in range(1, 6)]) == zone["class_majority"]
+
+
 def test_polygons_are_whole_across_tiles(tmp_path):
     z = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(30, 600)), 3) - 20
     path = write_raster(tmp_path / "z.tif", z)
