@@ -26,15 +26,10 @@ def write_next_samples(training: Training, coverage: Coverage, count: int, path:
     if overview is None or not len(cells):
         run.warn("NEXT_SAMPLES is not written: the map is too thin to choose places from.")
         return
-    grid, scaling = known.samples.grid, training.model.members[0].scaling
-    kept = thin_classes(known.samples.labels, 2000, 0)
-    mapped, sampled = scaling.filled(coverage.features), scaling.filled(known.values[kept])
-    scale = fit_levels(mapped)  # As the learner sees them, so that no spike is taken for a kind of seabed.
-    mapped, sampled = (to_levels(values, *scale, False).T / 40 for values in (mapped, sampled))
-    need = np.nan_to_num(overview.doubt[cells], nan=1.0) + 1e-3
+    grid = known.samples.grid
     metres = grid.metres(overview.rows[cells], overview.cols[cells])
-    before = np.column_stack([sampled, known.samples.metres[kept]])
-    chosen, shares = cancellable(partial(choose_places, mapped, metres, need, before, count), run)
+    choose = partial(best_places, training, coverage.features, metres, overview.doubt[cells], count)
+    chosen, shares = cancellable(choose, run)
     places = cells[chosen]
     rows = [
         (rank, _reason(training, overview, place, share), round(100 * share, 1))
@@ -44,6 +39,19 @@ def write_next_samples(training: Training, coverage: Coverage, count: int, path:
     write_waypoints(["rank", "reason", "map_percent"], rows, points, grid.crs, path, run)
     if path.suffix.lower() in (".gpkg", ".shp", ".geojson"):
         write_numbered_style(path, "rank")
+
+
+def best_places(
+    training: Training, values: np.ndarray, metres: np.ndarray, doubt: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """As `choose_places`, among cells with these (cells, bands) values."""
+    known, scaling = training.known, training.model.members[0].scaling
+    kept = thin_classes(known.samples.labels, 2000, 0)
+    mapped, sampled = scaling.filled(values), scaling.filled(known.values[kept])
+    scale = fit_levels(mapped)  # As the learner sees them, so that no spike is taken for a kind of seabed.
+    mapped, sampled = (to_levels(bands, *scale, False).T / 40 for bands in (mapped, sampled))
+    before = np.column_stack([sampled, known.samples.metres[kept]])
+    return choose_places(mapped, metres, np.nan_to_num(doubt, nan=1.0) + 1e-3, before, count)
 
 
 def _reason(training: Training, overview: Overview, place: int, share: float) -> str:

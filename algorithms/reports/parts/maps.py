@@ -174,7 +174,9 @@ def _hatched(pixels: np.ndarray, outside: np.ndarray) -> np.ndarray:
     pixels, outside = (array.repeat(zoom, axis=0).repeat(zoom, axis=1) for array in (pixels, outside))
     period = max(4, round(max(outside.shape) / 85))
     lines = np.add.outer(*map(np.arange, outside.shape)) % period < max(1, period // 8)
-    pixels[outside & lines] //= 3
+    under = pixels[outside & lines]
+    dark = under.sum(axis=1, dtype=int, keepdims=True) < 300
+    pixels[outside & lines] = np.where(dark, under // 2 + 120, under // 3)
     return pixels
 
 

@@ -8,10 +8,10 @@ from sklearn.model_selection import PredefinedSplit, cross_val_predict
 
 
 def features_by_hand(bathymetry, backscatter, x, y):
-    """(points, 7) values, with each band's median for its gaps."""
+    """(points, bands) values, with each band's median for its gaps."""
     depth = gdal.Translate("", str(bathymetry), format="MEM", bandList=[1])
     measures = ("slope", "aspect", "TRI", "TPI", "Roughness")
-    columns = [_at(depth, x, y), _at(gdal.Open(str(backscatter)), x, y)]
+    columns = [_at(depth, x, y), *([_at(gdal.Open(str(backscatter)), x, y)] if backscatter else [])]
     columns += [
         _at(gdal.DEMProcessing("", depth, name, format="MEM", computeEdges=True), x, y) for name in measures
     ]

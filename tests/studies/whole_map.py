@@ -1,0 +1,120 @@
+"""What Map the seabed claims of its maps, beside what is true of them."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from seabed_mapper.algorithms.methods.assessment.whole_map import Overview, map_accuracy
+from seabed_mapper.algorithms.methods.learning.model import predict
+
+from .surveys import BLEND, some, table
+
+DESIGNS = ("random", "8 clumps", "4 clumps", "one corner")
+SURVEYS = 4
+TESTED_CELLS = 4000
+
+
+def study(surveys, seeds):
+    rows, trials = [], []
+    for design in DESIGNS:
+        found = np.array([on_truth(*trial) for trial in synthetic_trials(surveys, design, seeds)])
+        trials.append(found)
+        rows.append(row(design, found))
+    header = [
+        "Samples",
+        "Trials",
+        "Claimed − real",
+        "Mean absolute",
+        "Worst",
+        "Range held",
+        "Its width",
+        "Blocks − real",
+    ]
+    table("The whole map, on synthetic surveys (points)", header, [*rows, row("All", np.concatenate(trials))])
+    misses = {
+        case.name: np.array([on_other_half(case, half) for half in halves(case)]) for case in surveys.real
+    }
+    misses["All"] = np.concatenate(list(misses.values()))
+    table(
+        "Mean reliability less accuracy on the other half of a real survey (points)",
+        ["Survey", "Mean", "Mean absolute"],
+        [
+            [name, f"{100 * own.mean():+.1f}", f"{100 * np.abs(own).mean():.1f}"]
+            for name, own in misses.items()
+        ],
+    )
+
+
+def synthetic_trials(surveys, design, seeds):
+    for number in range(SURVEYS):
+        case = surveys.synthetic(number, size=(600, 400)[number % 2])
+        for seed in range(seeds):
+            known = sampled(
+                case.everywhere, design, np.random.default_rng([number, seed, DESIGNS.index(design)])
+            )
+            if len(np.unique(known.samples.labels)) > 1:
+                yield case, known
+
+
+def sampled(cells, design, rng):
+    metres, count = cells.samples.metres, rng.choice([120, 200, 320])
+    side, pool = np.ptp(metres, axis=0).max(), np.arange(len(metres))
+    if design == "one corner":
+        corner = np.where(rng.random(2) < 0.5, metres.min(axis=0), metres.max(axis=0))
+        pool = np.flatnonzero(np.abs(metres - corner).max(axis=1) < rng.uniform(0.35, 0.5) * side)
+    elif design != "random":
+        centres = metres[rng.choice(pool, int(design[0]))]
+        pool = np.flatnonzero(cKDTree(centres).query(metres)[0] < rng.uniform(0.04, 0.08) * side)
+    return some(cells, rng.permutation(pool)[:count])
+
+
+def overview_of(training, cells):
+    model = training.model
+    found = predict(model.members, cells.values, model.class_count, BLEND.compiled, applicability=True)
+    distances = cKDTree(training.known.samples.metres).query(cells.samples.metres)[0]
+    doubt = 1 - model.calibration.chance(found.confidence, distances, found.labels)
+    return Overview(
+        1, cells.samples.rows, cells.samples.cols, found.labels, found.applicable, distances, doubt
+    )
+
+
+def on_truth(case, known):
+    training, cells = case.trained(known), some(case.everywhere, slice(TESTED_CELLS))
+    overview = overview_of(training, cells)
+    claim = map_accuracy(
+        overview, training.held_out, training.model.calibration, training.plan.neighbourhoods
+    )
+    real = np.mean(overview.labels == cells.samples.labels)
+    return np.array([claim.estimate, claim.low, claim.high, training.validations[0].matrix.overall]) - real
+
+
+def row(name, trials):
+    claimed, low, high, blocks = 100 * trials.T
+    figures = [
+        f"{claimed.mean():+.1f}",
+        f"{np.abs(claimed).mean():.1f}",
+        f"{claimed[np.abs(claimed).argmax()]:+.0f}",
+    ]
+    held = np.mean((low <= 0) & (high >= 0))
+    return [
+        name,
+        str(len(trials)),
+        *figures,
+        f"{held:.0%}",
+        f"{np.mean(high - low):.0f}",
+        f"{blocks.mean():+.1f}",
+    ]
+
+
+def halves(case):
+    """The west, east, north and south halves of the samples."""
+    return [
+        side
+        for axis in case.known.samples.metres.T
+        for side in (axis < np.median(axis), axis >= np.median(axis))
+    ]
+
+
+def on_other_half(case, half):
+    other = some(case.known, ~half)
+    overview = overview_of(case.trained(some(case.known, half)), other)
+    return 1 - overview.doubt.mean() - np.mean(overview.labels == other.samples.labels)
