@@ -4,20 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..geodata.vectors.samples import COLOUR_FIELD, Samples
-from ..methods.classes.legend import label_key, label_text
+from ..geodata.vectors.samples import COLOUR_FIELD, DRAWN, EVIDENCE_FIELD, Samples
 
-EVIDENCE_FIELD, DRAWN = "evidence", "drawn"
+__all__ = ["DRAWN", "EVIDENCE_FIELD", "class_counts", "observed", "places", "scored"]
 
 
 def observed(samples: Samples) -> np.ndarray:
-    """False for the samples that a user drew by eye. They agree with the features because they were drawn from them."""
-    layer = samples.layer
-    if EVIDENCE_FIELD not in map(label_key, layer.fields):
-        return np.ones(len(samples), bool)
-    return np.array([label_key(label_text(value)) != DRAWN for value in layer.column(EVIDENCE_FIELD)])[
-        samples.features
-    ]
+    """False for those that a user drew by eye, which agree with the features because they were drawn from them."""
+    return ~samples.drawn
 
 
 def scored(samples: Samples) -> np.ndarray:

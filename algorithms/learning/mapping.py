@@ -17,7 +17,7 @@ from ..methods.assessment.validation import Accuracy
 from ..methods.assessment.verdict import in_a_line, near_the_samples, verdict
 from ..methods.assessment.whole_map import Findings, map_accuracy
 from ..run import Run
-from .evidence import observed, scored
+from .evidence import scored
 from .next_samples import MOST_PLACES, write_next_samples
 from .prediction import Coverage, MapPaths, write_prediction
 from .training import Training
@@ -62,10 +62,10 @@ def map_classes(
     """Writes all but the report, and logs how far to trust the map."""
     found: list[Findings] = []
 
-    def judge(coverage: Coverage) -> str:
+    def judge(coverage: Coverage) -> list[str]:
         found.append(_findings(training, coverage))
         _log(found[0], training, run)
-        return in_a_line(found[0])
+        return [in_a_line(found[0])]
 
     coverage = write_prediction(
         training.model, source, products.maps, run.part(0, 0.97), training.plan.cells, judge
@@ -88,7 +88,7 @@ def _findings(training: Training, coverage: Coverage) -> Findings:
         calibration=calibration,
         outside=coverage.outside_by_class,
         drawn=int((~tests).sum()),
-        only_drawn=not observed(samples)[tests].all(),
+        only_drawn=bool(samples.drawn[tests].any()),
     )
 
 

@@ -80,11 +80,11 @@ def write_prediction(
     paths: MapPaths,
     run: Run,
     cells: int | None = None,
-    verdict: Callable[[Coverage], str] | None = None,
+    verdict: Callable[[Coverage], list[str]] | None = None,
 ) -> Coverage:
     """Maps every cell that has data in any band. The source has the model's bands, in its order.
 
-    `cells` is about how many those are. `verdict` gives the sentence on its accuracy that the map then carries.
+    `cells` is about how many those are. `verdict` gives each band the sentence on its accuracy that it carries.
     """
     grid, paths = source.grid, _possible(model, paths, run)
     cells = cells or grid.height * grid.width
@@ -105,7 +105,7 @@ def write_prediction(
             raise no_data_error(source)
         coverage = _gathered(parts, job)
         if verdict:
-            writers["output"].store_accuracy(verdict(coverage))
+            writers["output"].store_accuracy(*verdict(coverage))
     if paths.applicability:
         write_veil_style(paths.applicability)
     _log(coverage, paths, run)

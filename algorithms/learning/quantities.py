@@ -48,10 +48,10 @@ def map_amounts(
             f"“{quantity.names[0]}” is skewed, so its logarithm is learnt. The map gives typical values, not means."
         )
 
-    def judge(coverage: Coverage) -> str:
+    def judge(coverage: Coverage) -> list[str]:
         found.append(_findings(training, coverage))
         (run.warn if found[0].is_weak else run.info)(quantity_verdict(found[0], quantity))
-        return errors_in_a_line(found[0], quantity)
+        return [errors_in_a_line(errors, quantity) for errors in found[0].parts] or ["Error not known."]
 
     coverage = write_prediction(
         training.model, features, products.maps, run.part(0.15, 0.97), plan.cells, judge
@@ -100,6 +100,9 @@ def _range_held(training: Training) -> float | None:
     sizes, folds = np.abs(estimates - known.targets[split.scored])[:, 0], split.folds[split.scored]
     within = np.zeros(len(sizes), bool)
     for fold in np.unique(folds):
-        calibration, test = calibrate(known, held.take(split.folds[held.samples] != fold)), folds == fold
+        calibration, test = (
+            calibrate(known, training.plan, held.take(split.folds[held.samples] != fold)),
+            folds == fold,
+        )
         within[test] = sizes[test] <= calibration.margin(found.spread[test], split.distances[test])
     return float(np.average(within, weights=split.weights))

@@ -40,7 +40,9 @@ class Scheme:
 @dataclass(frozen=True)
 class Plan:
     splits: tuple[Split, ...]  # The one that was asked for, then a random one. Empty if there can be none.
-    map_splits: tuple[Split, ...]  # Those that test at the map's own distances, the matched one first.
+    map_splits: tuple[
+        Split, ...
+    ]  # Those that test at the map's own distances: the matched one first, a near one last.
     neighbourhoods: np.ndarray  # Of each sample.
     cells: int  # How many the map has.
 
@@ -76,7 +78,10 @@ def plan_validation(
     if scheme.validation == "distance":
         splits[0] = far[0]
     return Plan(
-        tuple(splits), (*far, *near_by), _to_all(samples, near.groups(NEIGHBOURHOODS)), drawn.population
+        tuple(splits),
+        (*far, *(near_by or far[:1])),
+        _to_all(samples, near.groups(NEIGHBOURHOODS)),
+        drawn.population,
     )
 
 

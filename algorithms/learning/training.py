@@ -14,7 +14,7 @@ from ..geodata.vectors.samples import Samples
 from ..methods.assessment.validation import Importance, Split, Validation, permutation_importance
 from ..methods.classes.legend import Legend
 from ..methods.learning.applicability import Applicability
-from ..methods.learning.calibration import Calibration, HeldOut, calibrate_classes, calibrate_quantity
+from ..methods.learning.calibration import LEAN, Calibration, HeldOut, calibrate_classes, calibrate_quantity
 from ..methods.learning.model import Member, Model, Prediction, choose_member, predict
 from ..methods.learning.quantity import Quantity
 from ..methods.learning.training import Learner
@@ -92,7 +92,7 @@ def train(
         known.samples.grid.cell_metres,
         trained_at=final.samples.points,
         crs=known.samples.grid.crs,
-        calibration=held_out and calibrate(known, held_out),
+        calibration=held_out and calibrate(known, plan, held_out, learner.kind.votes),
         quantity=known.quantity,
     )
     importance = Importance(
@@ -108,13 +108,15 @@ def cross_validate(known: TrainingSet, learner: Learner, split: Split, run: Run)
     return _validation(known, split, found)
 
 
-def calibrate(known: TrainingSet, held_out: HeldOut) -> Calibration:
+def calibrate(known: TrainingSet, plan: Plan, held_out: HeldOut, votes: bool = False) -> Calibration:
     tests = known.samples.take(scored(known.samples))
     cell = tests.grid.cell_metres
     if known.quantity:
         return calibrate_quantity(held_out, cell, tests.points)
     seen = np.bincount(tests.labels, minlength=known.outputs) > 0
-    return calibrate_classes(held_out, cell, np.where(seen, 1.0, 1 / len(seen)), tests.points)
+    # Votes are no guide where drawn samples have made the model sure of itself.
+    lean = [max(plan.map_splits[-1].gap, cell), LEAN * (votes and not known.samples.drawn.any())]
+    return calibrate_classes(held_out, cell, np.where(seen, 1.0, 1 / len(seen)), tests.points, np.array(lean))
 
 
 @dataclass(frozen=True)

@@ -62,10 +62,12 @@ class GeoTiffWriter:
         )
         return gdal_errors(f"“{self.path.name}” cannot be written", remedy)
 
-    def store_accuracy(self, sentence: str) -> None:
+    def store_accuracy(self, sentence: str, *of_later_bands: str) -> None:
         """For a map sheet. It is in a domain of its own, which layer properties do not print."""
         with self.writing():
             self.dataset.SetMetadataItem("ACCURACY", sentence, "SEABED")
+            for number, own in enumerate(of_later_bands, 2):
+                self.dataset.GetRasterBand(number).SetMetadataItem("ACCURACY", own, "SEABED")
 
     def store_unit(self, unit: str) -> None:
         with self.writing():

@@ -98,8 +98,9 @@ def grouped_interval(
     group, rng = np.unique(groups, return_inverse=True)[1], np.random.default_rng(0)
     weights = np.ones(len(group)) if weights is None else weights
     hits, sizes = np.bincount(group, correct * weights), np.bincount(group, weights)
-    draws = (rng.integers(len(sizes), size=len(sizes)) for _ in range(1000))
-    low, high = np.percentile([hits[drawn].sum() / sizes[drawn].sum() for drawn in draws], [2.5, 97.5])
+    draws = (rng.integers(len(sizes), size=(20, len(sizes))) for _ in range(50))
+    shares = [hits[drawn].sum(axis=1) / sizes[drawn].sum(axis=1) for drawn in draws]
+    low, high = np.percentile(shares, [2.5, 97.5])
     return float(low), float(high)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..learning.quantity import Quantity
-from .errors import QuantityFindings
+from .errors import Errors, QuantityFindings
 from .validation import Split, Validation
 from .whole_map import Findings
 
@@ -87,8 +87,5 @@ def quantity_verdict(findings: QuantityFindings, quantity: Quantity) -> str:
     return claim
 
 
-def errors_in_a_line(findings: QuantityFindings, quantity: Quantity) -> str:
-    if not findings.parts:
-        return "Error not known."
-    errors, weak = findings.parts[0], "; hardly better than guessing the mean" * findings.is_weak
-    return f"Error on held-out samples: RMSE {amount(errors.rmse, quantity.unit)}, R² {errors.r2:.2f}{weak}."
+def errors_in_a_line(errors: Errors, quantity: Quantity) -> str:
+    return f"Error on held-out samples: RMSE {amount(errors.rmse, quantity.unit)}, R² {errors.r2:.2f}."

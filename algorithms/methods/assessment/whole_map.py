@@ -12,8 +12,8 @@ from .validation import Accuracy, Importance, MapAccuracy
 
 Z_90 = 1.645
 # Deviations of the estimate that resampling cannot see, from trials on surveys whose truth is known
-# (docs/accuracy.md): on any map, and on one that lies wholly beyond the folds' reach or unlike the samples.
-ALWAYS, BEYOND_REACH = 0.03, 0.12
+# (docs/accuracy.md): on any map, and on one that is wholly remote from the samples or unlike them.
+ALWAYS, BEYOND_REACH = 0.025, 0.13
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def map_accuracy(
     """`groups` are each sample's neighbourhood, whose samples tend to err together."""
     estimate = 1 - float(overview.doubt.mean())
     untested = float(np.mean(overview.distances > calibration.reach[1]))
-    unknown = float(np.mean((overview.distances > calibration.reach[1]) | ~overview.applicable))
+    unknown = float(np.maximum(calibration.remoteness(overview.distances), ~overview.applicable).mean())
     group = np.unique(groups[held.samples], return_inverse=True)[1]
     errors = held.outcomes - np.average(held.outcomes, weights=held.weights)
     count, places = group.max() + 1, held.weights.sum()

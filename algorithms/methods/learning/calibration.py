@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ COVERAGE = 0.9
 # Of the slopes, in places' worth of evidence. A few dozen places could otherwise give any curve.
 STIFFNESS = np.array([0.01, 0.05, 1.0])
 LEAST_SPREAD = 0.1  # Of the targets' deviation. The trees can agree and still be wrong.
+LEAN = 2 / 3
 FARTHEST = 98  # The percentile of the folds' distances beyond which the map is untested.
 
 
@@ -36,12 +38,18 @@ class Calibration:
     reach: np.ndarray  # The least and the greatest distance, in metres.
     ceilings: np.ndarray  # By class. One that no observed sample shows is no better than a guess.
     tested_at: np.ndarray  # (n, 2) x and y of the observed samples, in the model's CRS.
+    # Far from the samples the curve rests on a handful of clumps, and a forest's own votes are the better guide.
+    lean: np.ndarray  # The blocks' usual distance, and the share that the confidence takes well beyond it.
 
     def chance(self, confidence: np.ndarray, distances: np.ndarray, labels: np.ndarray) -> np.ndarray:
         """Of each cell's class being right. An unclassified cell has none."""
-        return np.asarray(
-            np.minimum(expit(self._line(confidence - 0.5, distances)), np.append(self.ceilings, 0)[labels])
-        )
+        curve = expit(self._line(confidence - 0.5, distances))
+        curve += self.lean[1] * self.remoteness(distances) * (confidence - curve)
+        return np.asarray(np.minimum(curve, np.append(self.ceilings, 0).astype(curve.dtype)[labels]))
+
+    def remoteness(self, distances: np.ndarray) -> np.ndarray:
+        """0 as near to the samples as the blocks tested, rising to 1 at three times that."""
+        return np.asarray(np.log(np.clip(distances / float(self.lean[0]), 1, 3)) / math.log(3))
 
     def margin(self, spread: np.ndarray, distances: np.ndarray) -> np.ndarray:
         """Half the width of the range that holds the truth nine times in ten, on the targets' scale."""
@@ -49,7 +57,9 @@ class Calibration:
 
     def fits(self, classes: int) -> bool:
         shapes = (self.terms.shape, self.reach.shape, self.ceilings.shape, self.tested_at.shape[1:])
-        return shapes == ((3,), (2,), (classes,), (2,)) and bool(0 < self.reach[0] <= self.reach[1] < np.inf)
+        return shapes == ((3,), (2,), (classes,), (2,)) and bool(
+            0 < self.reach[0] <= self.reach[1] < np.inf and self.lean.shape == (2,) and self.lean[0] > 0
+        )
 
     def _line(self, signal: np.ndarray, distances: np.ndarray) -> np.ndarray:
         return np.asarray(
@@ -57,7 +67,9 @@ class Calibration:
         )
 
 
-def calibrate_classes(held: HeldOut, cell: float, ceilings: np.ndarray, tested_at: np.ndarray) -> Calibration:
+def calibrate_classes(
+    held: HeldOut, cell: float, ceilings: np.ndarray, tested_at: np.ndarray, lean: np.ndarray
+) -> Calibration:
     """A logistic curve of being right, which never falls with confidence or rises with distance."""
     reach = _reach(held, cell)
     design = np.column_stack([np.ones(len(held.signals)), held.signals - 0.5, _far(held.distances, reach)])
@@ -66,7 +78,7 @@ def calibrate_classes(held: HeldOut, cell: float, ceilings: np.ndarray, tested_a
         terms[used] = _logistic(design[:, used], held.outcomes, held.weights, STIFFNESS[used])
         if terms[1] >= 0 >= terms[2]:
             break
-    return Calibration(terms, reach, ceilings, tested_at)
+    return Calibration(terms, reach, ceilings, tested_at, lean)
 
 
 def calibrate_quantity(held: HeldOut, cell: float, tested_at: np.ndarray) -> Calibration:
@@ -84,7 +96,7 @@ def calibrate_quantity(held: HeldOut, cell: float, tested_at: np.ndarray) -> Cal
     wanted = min(1.0, COVERAGE * (places + 1) / places) * places
     rank = min(np.searchsorted(np.cumsum(held.weights[order]), wanted), len(order) - 1)
     terms[0] = np.log(max(scores[order[rank]], 1e-9))
-    return Calibration(terms, reach, np.empty(0), tested_at)
+    return Calibration(terms, reach, np.empty(0), tested_at, np.array([cell, 0.0]))
 
 
 def _reach(held: HeldOut, cell: float) -> np.ndarray:
@@ -92,7 +104,7 @@ def _reach(held: HeldOut, cell: float) -> np.ndarray:
 
 
 def _far(distances: np.ndarray, reach: np.ndarray) -> np.ndarray:
-    return np.asarray(np.log(np.clip(distances, *reach) / np.sqrt(reach.prod())))
+    return np.asarray(np.log(np.clip(distances, *reach.tolist()) / math.sqrt(reach.prod())))
 
 
 def _logistic(

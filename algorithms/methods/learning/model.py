@@ -115,7 +115,7 @@ def predict(
         for label, share in zip(member.classes, shares.T):
             by_class[label, places] = share
         if applicability and member.applicability:
-            dissimilarity[places] = member.applicability.dissimilarity_of(own, member.scaling, compiled)
+            dissimilarity[places] = member.applicability.dissimilarity_of(own, member.scaling)
             applicable[places] = dissimilarity[places] <= member.applicability.threshold[0]
     probabilities = by_class.T
     if not applicability:

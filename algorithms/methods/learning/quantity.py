@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.stats import skew
 
 SKEWED = 1.5
 _SHARE = re.compile(r"%|(?<![a-z])(pct|perc|pc(?![a-z])|cover|frac|prop|share)", re.IGNORECASE)
@@ -43,7 +42,7 @@ class Quantity:
             low == 0
             and high is None
             and not re.search("depth", names[0], re.IGNORECASE)
-            and skew(first) > SKEWED
+            and _skewness(first) > SKEWED
         ):
             offset = 0.0 if first.min() > 0 else float(np.percentile(first[first > 0], 25))
         return cls.scaled(names, amounts, (low, high), offset, "%" if high == 100 else "")
@@ -108,6 +107,10 @@ class Quantity:
         return np.clip(
             values, -np.inf if self.low is None else self.low, np.inf if self.high is None else self.high
         )
+
+
+def _skewness(values: np.ndarray) -> float:
+    return float(np.mean((values - values.mean()) ** 3) / (values.std() ** 3 or 1))
 
 
 def _bounds(name: str, amounts: np.ndarray, percent: bool) -> tuple[float | None, float | None]:

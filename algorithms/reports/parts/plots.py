@@ -6,8 +6,10 @@ import io
 import threading
 import warnings
 
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.image import imsave
 
 BLUE = "#2a7fb8"
 ORANGE = "#e67e22"
@@ -33,7 +35,26 @@ def plain(text: str, longest: int = 40) -> str:
 
 
 def png_bytes(figure: Figure) -> bytes:
-    buffer = io.BytesIO()
+    """Cut to what is drawn. Cutting the pixels takes half as long as having matplotlib measure everything again."""
     with _drawing:
-        figure.savefig(buffer, format="png", bbox_inches="tight")
+        pixels = _drawn(figure)
+        inked = (pixels != 255).any(axis=2)
+        if inked[[0, -1]].any() or inked[:, [0, -1]].any():  # Something runs off the page.
+            buffer = io.BytesIO()
+            figure.savefig(buffer, format="png", bbox_inches="tight")
+            return buffer.getvalue()
+    rows, cols = (np.flatnonzero(inked.any(axis=axis)) for axis in (1, 0))
+    cut = pixels[rows[0] : rows[-1] + 1, cols[0] : cols[-1] + 1] if rows.size else pixels
+    buffer = io.BytesIO()
+    imsave(
+        buffer,
+        np.pad(cut, ((8, 8), (8, 8), (0, 0)), constant_values=255),
+        format="png",
+        pil_kwargs={"compress_level": 3},
+    )
     return buffer.getvalue()
+
+
+def _drawn(figure: Figure) -> np.ndarray:
+    figure.canvas.draw()
+    return np.array(figure.canvas.buffer_rgba())

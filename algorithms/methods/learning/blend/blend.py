@@ -30,7 +30,7 @@ class Blend(Classifier):
     """The fields are those of the levels, of `Trees` and of `Linear`."""
 
     key = "blend"
-    has_kernel = True
+    has_kernel = votes = True
     standardises = False
     fills_gaps = True
     needs_sklearn = False

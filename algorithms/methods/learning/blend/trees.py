@@ -53,9 +53,12 @@ class Trees(NamedTuple):
     def mean(self, levels: np.ndarray, compiled: bool) -> np.ndarray:
         """The (outputs, cells) mean of the leaves that (bands, cells) bytes reach."""
         if compiled:
-            from .trees_kernel import leaf_sums
+            from .votes_kernel import LANES, leaf_sums
 
-            sums = leaf_sums(levels, self.roots, self.band, self.threshold, self.child, self.leaves)
+            outputs = self.leaves.shape[1]
+            padded = np.pad(self.leaves, ((0, 0), (0, -outputs % LANES)))
+            sums = np.empty((outputs, levels.shape[1]), np.float32)
+            leaf_sums(levels, self.roots, self.band, self.threshold, self.child, padded, sums)
         else:
             sums = self._leaf_sums(levels)
         sums /= np.float32(self.roots)
@@ -148,7 +151,19 @@ def _grow(levels: np.ndarray, members: np.ndarray, targets: Targets, growth: Gro
     while sizes.size:
         owner = np.repeat(np.arange(len(sizes)), sizes)
         sums, weights = _sums(targets, samples, owner, len(sizes))
-        band, threshold, splits = _best_cuts(levels, targets, growth, first, samples, sizes)
+        # No cut can better a node that is too small to cut, or that holds one class.
+        pure = sums.max(axis=1) == weights if (targets.amounts[:, 0] == targets.weights).all() else False
+        open_ = ((sizes >= 2 * growth.least) | (weights >= growth.heavy)) & ~np.asarray(pure)
+        band, threshold, splits = np.zeros(len(sizes), np.int64), np.zeros(len(sizes), np.int64), open_.copy()
+        if open_.any():
+            nodes = _Nodes(
+                first + np.flatnonzero(open_),
+                samples[open_[owner]],
+                sizes[open_],
+                sums[open_],
+                weights[open_],
+            )
+            band[open_], threshold[open_], splits[open_] = _best_cuts(levels, targets, growth, nodes)
         first += len(sizes)
         rank = np.cumsum(splits) - 1
         generations.append((band, threshold, np.where(splits, first + 2 * rank, -1), sums, weights))
@@ -158,25 +173,35 @@ def _grow(levels: np.ndarray, members: np.ndarray, targets: Targets, growth: Gro
     return [np.concatenate(column) for column in zip(*generations)]
 
 
+class _Nodes(NamedTuple):
+    numbers: np.ndarray
+    samples: np.ndarray  # Node by node.
+    sizes: np.ndarray
+    sums: np.ndarray
+    weights: np.ndarray
+
+
 def _best_cuts(
-    levels: np.ndarray, targets: Targets, growth: Growth, first: int, samples: np.ndarray, sizes: np.ndarray
+    levels: np.ndarray, targets: Targets, growth: Growth, nodes: _Nodes
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each node's band and threshold, and whether any try made it purer."""
+    numbers, samples, sizes, sums, weights = nodes
     count, starts = len(sizes), np.cumsum(sizes) - sizes
-    owner, nodes = np.repeat(np.arange(count), sizes), np.arange(first, first + count, dtype=np.uint64)
-    sums, weights = _sums(targets, samples, owner, count)
+    owner = np.repeat(np.arange(count), sizes)
     best = _purity(sums, weights) * LEAST_GAIN
     bands, thresholds, splits = np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros(count, bool)
     for attempt in range(growth.tries):
-        lot = mixed(nodes * np.uint64(growth.tries) + np.uint64(attempt), np.uint64(growth.seed))
+        lot = mixed(
+            numbers.astype(np.uint64) * np.uint64(growth.tries) + np.uint64(attempt), np.uint64(growth.seed)
+        )
         band = ((lot >> np.uint64(32)) % np.uint64(len(levels))).astype(np.int64)
         values = levels.take(np.repeat(band * levels.shape[1], sizes) + samples)
         low, high = (end.reduceat(values, starts).astype(np.int64) for end in (np.minimum, np.maximum))
         threshold = low + ((lot & np.uint64(0xFFFF)).astype(np.int64) * (high - low) >> 16)
         below = np.flatnonzero(values <= np.repeat(threshold.astype(np.uint8), sizes))
-        left, left_weights = _sums(targets, samples[below], owner[below], count)
+        left, left_weights = _sums(targets, samples.take(below), owner.take(below), count)
         purity = _purity(left, left_weights) + _purity(sums - left, weights - left_weights)
-        taken = np.bincount(owner[below], minlength=count)
+        taken = np.diff(np.searchsorted(below, starts), append=len(below))
         better = purity > best
         for number, weight in ((taken, left_weights), (sizes - taken, weights - left_weights)):
             better &= (number >= growth.least) | (weight >= growth.heavy)
@@ -188,9 +213,9 @@ def _best_cuts(
 def _sums(
     targets: Targets, samples: np.ndarray, owner: np.ndarray, nodes: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    places = owner[:, None] * targets.outputs + targets.columns[samples]
-    sums = np.bincount(places.ravel(), targets.amounts[samples].ravel(), nodes * targets.outputs)
-    weights = np.bincount(owner, targets.weights[samples], nodes)
+    places = owner[:, None] * targets.outputs + targets.columns.take(samples, axis=0)
+    sums = np.bincount(places.ravel(), targets.amounts.take(samples, axis=0).ravel(), nodes * targets.outputs)
+    weights = np.bincount(owner, targets.weights.take(samples), nodes)
     return sums.reshape(nodes, -1).astype(np.int64), weights.astype(np.int64)
 
 

@@ -1,4 +1,4 @@
-"""Growing the trees of trees.py, and sending cells down them."""
+"""Growing the trees of trees.py."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ from ...jit import kernel
 from . import draws
 from .draws import LEAST_GAIN
 
-CHUNK = 256
 _mixed = kernel(draws.mixed)
 
 
@@ -104,98 +103,3 @@ def _divide(samples: np.ndarray, row: np.ndarray, threshold: int) -> int:
         samples[middle] = sample
         middle += row[sample] <= threshold
     return middle
-
-
-@kernel
-def leaf_sums(
-    levels: np.ndarray,
-    roots: int,
-    band: np.ndarray,
-    threshold: np.ndarray,
-    child: np.ndarray,
-    leaves: np.ndarray,
-) -> np.ndarray:
-    """The (outputs, cells) sums of the leaves that (bands, cells) bytes reach.
-
-    A chunk of cells goes down a tree together, as a mask of bytes, so that one instruction compares 32 of them.
-    Neighbours are alike, so most nodes are settled by the chunk's range in their band, or are never reached.
-    Indices are unsigned because numba checks signed ones for wrap-around.
-    """
-    bands, cells, outputs = levels.shape[0], levels.shape[1], leaves.shape[1]
-    sums = np.empty((outputs, cells), np.float32)
-    chunk, totals = np.zeros((bands, CHUNK), np.uint8), np.empty((outputs, CHUNK), np.float32)
-    ranges = np.empty((bands, 2), np.uint8)
-    # No waiting mask is empty and no two overlap, so there are never more than cells.
-    masks, waiting = np.empty((CHUNK + 2, CHUNK), np.uint8), np.empty(CHUNK + 2, np.int64)
-    for first in range(0, cells, CHUNK):
-        size = min(CHUNK, cells - first)
-        _load(levels, first, size, chunk, ranges)
-        totals[:] = 0
-        for root in range(roots):
-            for cell in range(CHUNK):
-                masks[0, cell] = 1
-            node, top = np.int64(root), np.int64(0)
-            while top >= 0:
-                at = np.uint64(node)
-                below, row, limit = np.int64(child[at]), np.uint64(band[at]), np.uint8(threshold[at])
-                if below < 0:
-                    _add_leaf(totals, masks, np.uint64(top), leaves, np.uint64(-1 - below))
-                    top -= 1
-                    node = waiting[top]
-                elif ranges[row, 1] <= limit:
-                    node = below
-                elif ranges[row, 0] > limit:
-                    node = below + 1
-                else:
-                    above, held = _count(masks, np.uint64(top), chunk, row, limit)
-                    node = below + (above == held)
-                    if 0 < above < held:
-                        _split(masks, np.uint64(top), chunk, row, limit)
-                        waiting[top] = below + 1
-                        top += 1
-        for output in range(outputs):
-            for cell in range(size):
-                sums[output, np.uint64(first + cell)] = totals[output, cell]
-    return sums
-
-
-@kernel
-def _load(levels: np.ndarray, first: int, size: int, chunk: np.ndarray, ranges: np.ndarray) -> None:
-    for row in range(len(levels)):
-        for cell in range(size):
-            chunk[row, cell] = levels[row, np.uint64(first + cell)]
-        for cell in range(size, CHUNK):
-            chunk[row, cell] = chunk[row, 0]
-        low, high = np.uint8(255), np.uint8(0)
-        for cell in range(CHUNK):
-            low, high = min(low, chunk[row, cell]), max(high, chunk[row, cell])
-        ranges[row, 0], ranges[row, 1] = low, high
-
-
-@kernel
-def _count(masks: np.ndarray, top: int, chunk: np.ndarray, row: int, limit: int) -> tuple[int, int]:
-    """Whether any of the mask's cells is above the limit (1), and that plus whether any is not."""
-    above = below = np.uint8(0)
-    for cell in range(CHUNK):
-        over = np.uint8(chunk[row, cell] > limit)
-        above = np.uint8(above | (masks[top, cell] & over))
-        below = np.uint8(below | (masks[top, cell] & (over ^ np.uint8(1))))
-    return int(above), int(above + below)
-
-
-@kernel
-def _split(masks: np.ndarray, top: int, chunk: np.ndarray, row: int, limit: int) -> None:
-    """The cells above the limit stay in the mask, and the others go to the next."""
-    kept, moved = masks[top], masks[top + np.uint64(1)]
-    for cell in range(CHUNK):
-        held, over = kept[cell], np.uint8(chunk[row, cell] > limit)
-        kept[cell], moved[cell] = held & over, held & (over ^ np.uint8(1))
-
-
-@kernel
-def _add_leaf(totals: np.ndarray, masks: np.ndarray, top: int, leaves: np.ndarray, leaf: int) -> None:
-    for output in range(len(totals)):
-        value = leaves[leaf, output]
-        if value != 0:
-            for cell in range(CHUNK):
-                totals[output, cell] += value * np.float32(masks[top, cell])

@@ -19,6 +19,7 @@ class Classifier(ABC):
     has_kernel: ClassVar[bool] = False  # Whether `compiled` makes its prediction faster.
     standardises: ClassVar[bool] = True  # Whether it takes standardised values, or the bands' own.
     fills_gaps: ClassVar[bool] = False  # Whether `predict` takes NaN for the samples' median itself.
+    votes: ClassVar[bool] = False  # Whether its probabilities are mostly the votes of many trees.
     needs_sklearn: ClassVar[bool] = True  # To be fitted.
     # The settings that tuning compares. The first is used without tuning, and wins a tie.
     candidates: ClassVar[Sequence[dict[str, Any]]] = ({},)

@@ -22,7 +22,7 @@ class Forest(Classifier):
     """
 
     key = "random_forest"
-    has_kernel = True
+    has_kernel = votes = True
     standardises = False
     candidates = ({}, {"max_features": 0.4}, {"min_samples_leaf": 3})
 
