@@ -17,7 +17,7 @@ from ..methods.assessment.validation import Accuracy
 from ..methods.assessment.verdict import in_a_line, near_the_samples, verdict
 from ..methods.assessment.whole_map import Findings, map_accuracy
 from ..run import Run
-from .evidence import scored
+from .evidence import class_counts, places, scored
 from .next_samples import MOST_PLACES, write_next_samples
 from .prediction import Coverage, MapPaths, write_prediction
 from .training import Training
@@ -87,7 +87,8 @@ def _findings(training: Training, coverage: Coverage) -> Findings:
         held_out=held,
         calibration=calibration,
         outside=coverage.outside_by_class,
-        drawn=int((~tests).sum()),
+        places=class_counts(samples),
+        drawn=len(np.unique(places(samples)[~tests])),
         only_drawn=bool(samples.drawn[tests].any()),
     )
 

@@ -65,7 +65,7 @@ def add_supervised_map(
         add_confusion_matrix(report, validations[0].matrix, samples.legend)
         add_confidence(report, validations[0])
     add_importance(report, findings.importance, samples.grid.cell_metres)
-    add_samples(report, samples.legend, samples.codes, samples.set_aside)
+    add_samples(report, samples.legend, samples.codes, samples.set_aside, findings.places)
 
 
 def add_supervised_methods(report: Report, result: SupervisedMap, before_learner: str = "") -> None:

@@ -45,7 +45,8 @@ class Findings:
     held_out: HeldOut | None
     calibration: Calibration | None
     outside: np.ndarray | None  # By class: the share of its cells outside the area of applicability.
-    drawn: int  # Samples that trained and did not test.
+    places: np.ndarray  # By class: its separate points and polygons.
+    drawn: int  # Places that trained and did not test.
     only_drawn: bool  # No sample was observed, so the figures are agreement with the user's own drawing.
 
 

@@ -87,7 +87,7 @@ def features_in_words(bands: Sequence[str], cell: float) -> str:
 
 def samples_in_words(samples: Samples, what: str, drawn: int) -> str:
     by_eye = (
-        f" Of these, {drawn:,} were drawn by eye; they trained the model and did not test it."
+        f" Among them, {drawn:,} points or patches were drawn by eye; they trained the model and did not test it."
         if drawn
         else ""
     )

@@ -14,14 +14,25 @@ LISTED = 500
 
 
 def add_samples(
-    report: Report, legend: Legend, codes: np.ndarray, set_aside: Sequence[tuple[int, str, str]]
+    report: Report,
+    legend: Legend,
+    codes: np.ndarray,
+    set_aside: Sequence[tuple[int, str, str]],
+    places: np.ndarray | None = None,
 ) -> None:
-    """`set_aside` holds each unused feature's line or number, its label and the reason."""
+    """`set_aside` holds each unused feature's line or number, its label and the reason.
+
+    `places` counts each class's separate points and polygons, where they may be fewer than its cells.
+    """
     report.heading("Ground truth")
     unused = Counter(label for _, label, _ in set_aside)
+    cells = np.array([(codes == code).sum() for code in legend.codes])
+    counts = {"Samples used": cells}
+    if places is not None and (places != cells).any():
+        counts = {"Samples used": places, "Their cells": cells}
     report.table(
-        ["Class", "Samples used", "Features set aside"],
-        [[Cell(c.name, c.colour), int((codes == c.code).sum()), unused[c.name]] for c in legend.classes],
+        ["Class", *counts, "Features set aside"],
+        [[Cell(c.name, c.colour), *own, unused[c.name]] for c, *own in zip(legend.classes, *counts.values())],
     )
     add_set_aside(report, set_aside, Counter(reason for *_, reason in set_aside))
 

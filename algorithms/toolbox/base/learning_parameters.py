@@ -87,7 +87,7 @@ def interval(by_default: bool = True) -> p.Parameter:
 
 def next_samples() -> list[p.Parameter]:
     return [
-        p.advanced(p.integer("NEXT_COUNT", tr("Number of places to sample next"), 30, 1, 500)),
+        p.advanced(p.integer("NEXT_COUNT", tr("Number of places to sample next"), 30, 1, 500, optional=True)),
         p.waypoints_output("NEXT_SAMPLES", tr("Where to sample next")),
     ]
 
