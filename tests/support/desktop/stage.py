@@ -125,7 +125,11 @@ def run_dialog(dialog, name):
     wait_for(lambda: ended or seen["errors"] or dialog.runButton().isEnabled(), 600)
     assert ended and ended[0], f"{name} failed: {dialog.findChild(QTextEdit, 'txtLog').toPlainText()}"
     wait_for(lambda: True)
-    dialog.close()
+    # Closed from a timer, the designer's dialog can be deleted before the designer has read it.
+    if dialog.isModal():
+        dialog.hide()
+    else:
+        dialog.close()
     return ended[0]
 
 
