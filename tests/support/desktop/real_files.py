@@ -5,7 +5,11 @@ import shutil
 
 from osgeo import gdal, ogr, osr
 
-DIVES = (-91.682, -0.284, -91.652, -0.308)  # West, north, east and south of all the Galápagos samples.
+# West, north, east and south of the dives, and of the lagoon with its polygons.
+CUTS = {
+    "galapagos": (-91.682, -0.284, -91.652, -0.308),
+    "lizard_island": (145.446, -14.672, 145.498, -14.698),
+}
 ZONES = (
     (3, "reef flat"),
     (8, "lagoon"),
@@ -14,13 +18,13 @@ ZONES = (
 
 
 def copy_surveys(data, folder, whole=False):
-    """Unless `whole`, the Galápagos grids are cut down to the dives. Their bands stay as they are."""
-    for survey in ("galapagos", "lizard_island"):
+    """Unless `whole`, the rasters are cut down to their samples. Their bands stay as they are."""
+    for survey, cut in CUTS.items():
         (folder / survey).mkdir()
         for file in (data / survey).iterdir():
-            if file.suffix == ".tif" and survey == "galapagos" and not whole:
+            if file.suffix == ".tif" and not whole:
                 gdal.Translate(
-                    str(folder / survey / file.name), str(file), projWin=DIVES, projWinSRS="EPSG:4326"
+                    str(folder / survey / file.name), str(file), projWin=cut, projWinSRS="EPSG:4326"
                 )
             elif file.suffix in (".tif", ".csv", ".geojson"):
                 shutil.copyfile(file, folder / survey / file.name)

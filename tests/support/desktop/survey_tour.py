@@ -159,10 +159,11 @@ def models():
     sonar = {"BATHYMETRY": depth, "FEATURES": [depth, backscatter], "TRUTH": layer_named("ground_truth").id()}
     names = {"IMAGE": "sentinel2", "DEEP_WATER": "deep_water", "SAME_BOTTOM": "same_bottom", "TRUTH": "zones"}
     imagery = {key: layer_named(name).id() for key, name in names.items()}
+    imagery["SOUNDINGS"] = str(LIZARD_ISLAND / "depths.csv")
     seen["models"] = {}
     for model in registry.providerById("seabed").algorithms():
         if hasattr(model, "childAlgorithms"):
-            run_from_designer(model, imagery if model.parameterDefinition("DEEP_WATER") else sonar)
+            run_from_designer(model, imagery if model.parameterDefinition("IMAGE") else sonar)
     project.removeMapLayers(list(set(project.mapLayers()) - before))
 
 
