@@ -7,6 +7,7 @@ import logging
 import os
 from dataclasses import dataclass, field
 
+from . import compiler
 from .errors import Cancelled
 from .libraries import import_failure, install_steps
 
@@ -47,6 +48,9 @@ class Run:
     labels: dict[str, str] = field(default_factory=dict)  # What the dialog calls each setting, likewise.
     notes: list[str] = field(default_factory=list, init=False)
     warnings: list[str] = field(default_factory=list, init=False)
+    _meanwhile: list[bool] = field(
+        default_factory=list, init=False, repr=False
+    )  # Once known: use NumPy for now.
     _span: tuple[float, float] = field(default=(0.0, 1.0), init=False, repr=False)
 
     def info(self, message: str) -> None:
@@ -74,10 +78,27 @@ class Run:
         part._span = (self._overall(start), self._overall(end))
         return part
 
+    def expect(self, cells: int, one_step_map: bool = False) -> None:
+        """A job of few cells uses NumPy while the kernels compile elsewhere. A one-step map starts that itself."""
+        if not self.use_numba:
+            return
+        small = cells <= compiler.SMALL_CELLS
+        if one_step_map:
+            self._meanwhile[:] = [small and compiler.start(compiler.MAPS)]
+            if not small:
+                compiler.finish(compiler.MAPS)
+        elif not self._meanwhile:
+            self._meanwhile.append(small and compiler.is_under_way(compiler.ALL))
+
     def compiled(self) -> bool:
         """Whether to use the numba kernels. Methods take the answer as their `compiled` argument."""
         if not self.use_numba:
             self.info("numba is switched off in the Processing settings, so the slower NumPy code is used.")
+            return False
+        if any(self._meanwhile):
+            self.info(
+                "numba is compiling its kernels in the background, so this run uses the slower NumPy code."
+            )
             return False
         if import_failure("numba"):
             self.info(f"With numba this would be faster, and give the same result. {install_steps('numba')}")

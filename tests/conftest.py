@@ -8,6 +8,8 @@ from hypothesis import HealthCheck, settings
 from support.package import DATA, load_package
 
 load_package()
+# Tests of the kernels must get the kernels, and none may leave a process behind.
+os.environ["SEABED_COMPILE_IN_BACKGROUND"] = "0"
 
 settings.register_profile(
     "quick",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from .prediction import Coverage
 from .training import Training
 
 MOST_PLACES = 500
+WIDEST = re.compile(r"_(64|128|256)$")
 
 
 def write_next_samples(training: Training, coverage: Coverage, count: int, path: Path, run: Run) -> None:
@@ -50,6 +52,9 @@ def best_places(
     mapped, sampled = scaling.filled(values), scaling.filled(known.values[kept])
     scale = fit_levels(mapped)  # As the learner sees them, so that no spike is taken for a kind of seabed.
     mapped, sampled = (to_levels(bands, *scale, False).T / 40 for bands in (mapped, sampled))
+    # The widest windows say little but where a cell is, which is counted apart.
+    local = [band for band, name in enumerate(known.bands) if not WIDEST.search(name)] or slice(None)
+    mapped, sampled = mapped[:, local], sampled[:, local]
     before = np.column_stack([sampled, known.samples.metres[kept]])
     return choose_places(mapped, metres, np.nan_to_num(doubt, nan=1.0) + 1e-3, before, count)
 

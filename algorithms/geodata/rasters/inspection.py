@@ -57,7 +57,7 @@ class Inspected:
 
 def describe_raster(raster: RasterInput, name: str = "") -> Content:
     """What a raster is, and which of its bands are data, from a few tiles. `name` is its layer's."""
-    found = inspect(raster, Run(_Silence(), threads=1), name=name, most=4)
+    found = inspect(raster, Run(_Silence(), threads=1, use_numba=False), name=name, most=4)
     source, seen = found.raster, found.seen
     positions, kind, guessed = data_bands(source), found.kinds[0], found.guessed[0]
     if kind == PICTURE and len(positions) == 3 and is_grey(seen):
@@ -89,6 +89,7 @@ def inspect(
     """One band, or all. `used_as` is the kind that the tool takes it for."""
     whole = Raster(raster)
     source = whole if band is None else Raster(raster, band)
+    run.expect(source.grid.height * source.grid.width)
     for note in source.notes:
         run.info(note)
     seen = glimpse_bands(source, run, most)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial.distance import cdist
 
-NEED_POWER = 1.0
-REACH = 0.5
+NEED_POWER = 0.5  # At 1 the places crowd into the most doubtful corner.
+REACH = 0.25  # Of the usual squared distance between two cells: how far one sample serves.
 
 
 def choose_places(

@@ -24,21 +24,30 @@ class Limit(NamedTuple):
 def find_limits(at_soundings: np.ndarray, depths: np.ndarray, in_water: np.ndarray) -> list[Limit]:
     """From (n, bands) smoothed logarithms at soundings of these positive depths, and at a sample of the water.
 
-    One limit is on an index of depth: not far beyond the soundings, and short of any that look alike whatever their
-    depth, and of open water. The other leaves out what is much darker than any sounding.
+    One limit is on an index of depth, and one on darkness. Each lies not far beyond the soundings, and short of any
+    that look alike whatever their depth, and of open water.
     """
-    visible = _optical_limit(at_soundings, depths)
-    seen = depths <= visible
-    weights, offset = _line(at_soundings[seen], depths[seen])
-    index, water = at_soundings @ weights + offset, in_water @ weights + offset
-    limits = [BEYOND_SOUNDINGS * max(np.percentile(index[seen], 99.5), depths[seen].max())]
-    if not seen.all():
-        limits.append(np.percentile(index[~seen], 5))
-    limits.append(_deep_water_edge(water, np.percentile(index[seen], 90)))
-    deepest = max(min(limits), np.percentile(index[seen], 97))
     dimness = -(np.arange(at_soundings.shape[1]) < 3).astype(float)
-    light, dark = np.percentile(at_soundings[seen] @ dimness, [1, 100])
-    return [Limit(weights, float(deepest - offset)), Limit(dimness, float(dark + DARKER * (dark - light)))]
+    seen, darkness = depths <= _optical_limit(at_soundings, depths), at_soundings @ dimness
+    if not seen.all():
+        as_dark = darkness >= np.percentile(darkness[~seen], 2)
+        seen &= ~(
+            as_dark
+            & (depths > np.percentile(depths[seen & ~as_dark] if (seen & ~as_dark).any() else depths, 90))
+        )
+    weights, offset = _line(at_soundings[seen], depths[seen])
+    deepest = max(np.percentile(at_soundings[seen] @ weights + offset, 99.5), depths[seen].max())
+    light, dark = np.percentile(darkness[seen], [1, 100])
+    limits = []
+    for axis, beyond in (
+        (weights, BEYOND_SOUNDINGS * deepest - offset),
+        (dimness, dark + DARKER * (dark - light)),
+    ):
+        index = at_soundings @ axis
+        faded = np.inf if seen.all() else np.percentile(index[~seen], 5)
+        open_water = _deep_water_edge(in_water @ axis, np.percentile(index[seen], 90))
+        limits.append(Limit(axis, float(max(min(beyond, faded, open_water), np.percentile(index[seen], 98)))))
+    return limits
 
 
 def _line(values: np.ndarray, depths: np.ndarray) -> tuple[np.ndarray, float]:

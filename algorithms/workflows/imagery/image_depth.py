@@ -74,6 +74,7 @@ def image_depth(
         )
         check_measurements(measured)
         measured = _as_elevations(measured, run)
+        run.expect(survey.grid.height * survey.grid.width, one_step_map=True)
         recipe = plan_recipe(survey, run.part(0.03, 0.05), quantity=True)
         features, known = sample_survey(survey, recipe, measured.samples, run.part(0.05, 0.1))
         features, shown = _where_the_bottom_shows(

@@ -73,6 +73,7 @@ def map_quantity(
         check_measurements(measured)
         scheme, samples = survey_scheme(block_size, group_field, seed), measured.samples
         plan = plan_validation(samples, survey.footprint, scheme, run.part(0.02, 0.04), classes=False)
+        run.expect(plan.cells, one_step_map=True)
         recipe = plan_recipe(survey, run.part(0.04, 0.07), quantity=True)
         features, known = sample_survey(survey, recipe, samples, run.part(0.07, 0.2))
         quantity = Quantity.of(measured.names, measured.amounts, measured.percent)

@@ -88,6 +88,7 @@ def _classify(
     survey: Survey, samples: Samples, scheme: Scheme, products: Products, settings: dict[str, Any], run: Run
 ) -> Accuracy:
     plan = plan_validation(samples, survey.footprint, scheme, run.part(0.01, 0.04))
+    run.expect(plan.cells, one_step_map=True)
     features, known = sample_survey(
         survey, plan_recipe(survey, run.part(0.04, 0.07)), samples, run.part(0.07, 0.2)
     )

@@ -38,7 +38,7 @@ class Classifier(ABC):
         """Whether arrays from a file agree with each other and with these sizes."""
 
 
-def class_weights(labels: np.ndarray, power: float = 1) -> np.ndarray:
+def class_weights(labels: np.ndarray, power: float) -> np.ndarray:
     """Each sample's weight, with a mean of 1. At a power of 1 all classes weigh the same."""
     weights = np.bincount(labels)[labels] ** -float(power)
     return np.asarray(weights / weights.mean())

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .base import Classifier, class_weights
+from .base import Classifier
 
 TREES = 300
 TRIAL_TREES = 40
@@ -39,7 +39,11 @@ class Forest(Classifier):
 
         # What a forest's class_weight and sample_weight mean changed in scikit-learn 1.9, from weighting each tree's
         # samples to weighting their draw. A tree's sample_weight has always meant the same, so the draws are made here.
-        rng, single, weights = np.random.RandomState(seed), _single(values), class_weights(labels)
+        rng, single, weights = (
+            np.random.RandomState(seed),
+            _single(values),
+            (len(labels) / ((labels.max() + 1) * np.bincount(labels)))[labels],
+        )
         shape = {
             name: value for name, value in settings.items() if name in ("max_features", "min_samples_leaf")
         }

@@ -1,0 +1,82 @@
+"""Compiling numba's kernels in another process, so that nobody waits for it.
+
+Files beside numba's cache say what is compiled and what is under way. Their names change with the kernels, numba
+and Python. Whenever that cannot be arranged, a job compiles what it needs itself.
+"""
+
+from __future__ import annotations
+
+import os
+import subprocess  # nosec B404 # On a thread, the compiler would hold the GIL and freeze QGIS.
+import sys
+import threading
+import time
+import zlib
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from .about import ROOT
+from .interpreter import python_programs
+
+MAPS, ALL = "maps", "all"  # The kernels of the one-step maps, which come first, and every kernel.
+SMALL_CELLS = 2_000_000  # Beyond this, NumPy takes longer than the compiler.
+PATIENCE = 300  # Seconds, after which a process that has not finished is taken to have failed.
+SWITCH = "SEABED_COMPILE_IN_BACKGROUND"
+
+
+def start(stage: str) -> bool:
+    """Starts compiling unless that is done. True if it is now under way."""
+    with suppress(OSError, ImportError, IndexError):
+        if os.environ.get(SWITCH) == "0" or _note(stage, "done").exists():
+            return False
+        if not _note(stage, "begun").exists() and not is_under_way(stage):
+            _launch(stage)
+    return is_under_way(stage)
+
+
+def is_under_way(stage: str) -> bool:
+    with suppress(OSError, ImportError):
+        begun = [note for note in {_note(stage, "begun"), _note(ALL, "begun")} if note.exists()]
+        fresh = any(time.time() - note.stat().st_mtime < PATIENCE for note in begun)
+        return fresh and os.environ.get(SWITCH) != "0" and not _note(stage, "done").exists()
+    return False
+
+
+def finish(stage: str) -> None:
+    with suppress(OSError, ImportError):
+        done = _note(stage, "done")
+        done.parent.mkdir(parents=True, exist_ok=True)
+        done.touch()
+
+
+def _launch(stage: str) -> None:
+    python, begun = python_programs()[0], _note(stage, "begun")
+    begun.parent.mkdir(parents=True, exist_ok=True)
+    begun.touch(exist_ok=False)
+    quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    # numba's cache names the modules, so they must have the same names there as here.
+    command = [str(python), str(ROOT / "warm_up.py"), __name__.rpartition(".algorithms.")[0], stage]
+    process = subprocess.Popen(  # nosec B603 # No shell, and the program is QGIS's own Python.
+        command,
+        **quiet,  # type: ignore[call-overload]
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0)
+        | getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0),
+        start_new_session=True,
+        cwd=python.parent,
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+    )
+    threading.Thread(target=process.wait, daemon=True).start()
+
+
+@cache
+def _stamp() -> str:
+    times = sorted((path.name, path.stat().st_mtime) for path in (ROOT / "algorithms").rglob("*_kernel.py"))
+    facts = (str(ROOT.resolve()), __name__, sys.version_info[:2], metadata.version("numba"), times)
+    return f"{zlib.crc32(repr(facts).encode()):08x}"
+
+
+def _note(stage: str, state: str) -> Path:
+    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or ROOT / "algorithms" / "methods" / "__pycache__")
+    return folder / f"kernels-{_stamp()}-{stage}.{state}"
