@@ -6,7 +6,7 @@ from typing import Any, Callable
 
 from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsProject
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QAction, QDialog, QMenu
 
 from ..algorithms.errors import MissingLibrary
@@ -15,10 +15,12 @@ from ..algorithms.toolbox.base.translation import tr
 from .icons import icon
 from .messages import warn
 from .setup import numba_guard
+from .setup.kernels import compile_ahead
 from .tool_dialogs.watcher import DialogWatcher
 from .training import project_state
 
 TITLE = "Seabed Mapper"
+COMPILE_AFTER_MS = 5000  # So as not to slow the start of QGIS.
 
 
 class SeabedMenu:
@@ -53,11 +55,16 @@ class SeabedMenu:
                 "results without it, more slowly."
             )
             self._offer_setup(text)
+        self.compile_timer = QTimer(self.menu)
+        self.compile_timer.setSingleShot(True)
+        self.compile_timer.timeout.connect(compile_ahead)
+        self.compile_timer.start(COMPILE_AFTER_MS)
 
         QgsProject.instance().readProject.connect(self._follow_project)
         self._follow_project()  # After a reload of the plugin, a project is open already.
 
     def remove(self) -> None:
+        self.compile_timer.stop()
         QgsProject.instance().readProject.disconnect(self._follow_project)
         if self.edit_copy is not None:
             self.edit_copy.remove()

@@ -110,7 +110,9 @@ def test_the_menu_stands_without_processings_context_actions(qgis_app, monkeypat
     )
     assert menu.edit_copy is None and [action.text() for action in raster.actions()] == ["Seabed Mapper"]
     assert {"Map a quantity…", "Map sheet…"} <= {action.text() for action in menu.menu.actions()}
+    assert menu.compile_timer.isActive()
     menu.remove()
+    assert not menu.compile_timer.isActive()
 
 
 def test_the_python_of_the_macos_3_44_bundle_is_found(tmp_path, monkeypatch, run):

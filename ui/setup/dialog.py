@@ -26,6 +26,7 @@ from ...algorithms.toolbox.base import settings
 from ...algorithms.toolbox.base.translation import tr
 from ..tasks import start_task
 from . import installer, packages
+from .kernels import compile_ahead
 
 USUALLY_THERE = ("scipy", "matplotlib")  # They are listed only if this QGIS came without them.
 BRINGS = {
@@ -90,6 +91,7 @@ class SetupDialog(QDialog):
 
         def done(installed: list[str]) -> None:
             packages.activate()
+            compile_ahead()
             for box in self.boxes.values():
                 box.broken = False
             # Parts of an older copy stay loaded until QGIS restarts.

@@ -14,6 +14,7 @@ from importlib import metadata
 from pathlib import Path
 
 from ...algorithms.errors import Cancelled, SeabedError
+from ...algorithms.interpreter import python_programs
 from ...algorithms.libraries import MODULES
 from ...algorithms.run import Run
 
@@ -74,20 +75,18 @@ def load_failure(package: str, run: Run) -> str | None:
 
 
 def find_python(run: Run) -> str:
-    """The Python that QGIS embeds. `sys.executable` is often QGIS itself, and would open a new window."""
+    """The Python that QGIS embeds: the first candidate that starts and is of the same version."""
     version = "{}.{}".format(*sys.version_info)
-    program, prefix = Path(sys.executable), Path(sys.exec_prefix)
-    candidates = [program] if program.name.lower().startswith("python") else []
-    for folder in (prefix, prefix / "bin", program.parent, program.parent / "bin"):
-        candidates += [folder / name for name in ("python.exe", f"python{version}", "python3", "python")]
-    for candidate in filter(Path.is_file, candidates):
+    for candidate in python_programs():
         with suppress(OSError, ProgramFailed):
             answer = _call(
                 [str(candidate), "-c", "import sys; print(*sys.version_info[:2], sep='.')"], [], run
             )
             if version in answer.split():
                 return str(candidate)
-    raise SeabedError(f"QGIS's Python {version} was not found near “{program}”. Install the package by hand.")
+    raise SeabedError(
+        f"QGIS's Python {version} was not found near “{sys.executable}”. Install the package by hand."
+    )
 
 
 def _resolve(python: str, package: str, path: list[str], work: Path, run: Run) -> list[str]:

@@ -66,6 +66,7 @@ def _run(tour, folder, profile, theme, pictures):
         "QT_QPA_PLATFORM": "xcb",
         "PYTHONPATH": str(ROOT / "tests"),
         "TMPDIR": str(folder / "temp"),  # QGIS takes any file under it for a temporary layer.
+        "SEABED_COMPILE_IN_BACKGROUND": "0",  # That process would outlast the tour and its folder.
         "TOUR_FOLDER": str(folder),
         "TOUR_PICTURES": str(pictures or ""),
     }

@@ -74,3 +74,13 @@ def test_stop_ends_an_installation(index, qgis_app):
     wait_until(lambda: qgis_app.processEvents() or dialog.task is None)
     assert dialog.log.toPlainText().startswith("Cancelled.")
     assert packages.find("toy-compiler") is None
+
+
+@pytest.mark.parametrize(("use_numba", "expected"), [("1", ["all"]), ("0", [])])
+def test_kernels_are_compiled_after_an_installation(use_numba, expected, index, qgis_app, monkeypatch):
+    started = []
+    monkeypatch.setattr("seabed_mapper.algorithms.compiler.start", started.append)
+    monkeypatch.setenv(settings.USE_NUMBA, use_numba)
+    write_wheel(index, "toy-compiler", "1.5")
+    assert "Installed" in press(SetupDialog(None), "toy-compiler", qgis_app)
+    assert started == expected
