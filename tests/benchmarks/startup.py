@@ -2,10 +2,10 @@
 
 import statistics
 import sys
+import time
 from pathlib import Path
 
-from seabed_mapper import api
-from seabed_mapper.algorithms.methods.terrain.measures import MEASURES
+from seabed_mapper.algorithms import compiler
 from support.qgis_process import succeed
 
 from .grids import survey
@@ -25,34 +25,19 @@ def load(bench):
 
 @case("compile")
 def first_compile(bench):
-    """What compiling adds to each algorithm's first run"""
-    inputs, prototypes = survey(bench, 200), bench.folder / "few_prototypes.csv"
-    depths = {"INPUT": inputs["BATHYMETRY"]}
-    learning = {
-        "FEATURES": inputs["BATHYMETRY"],
-        "TRUTH": inputs["TRUTH"],
-        "CLASS_FIELD": "habitat",
-        "TUNE": "false",
-    }
-    api.lfh_prototypes(inputs["BATHYMETRY"], prototypes, random_count=5)
-    for algorithm, parameters in {
-        "terrain": {**depths, "MEASURES": ",".join(map(str, range(len(MEASURES))))},
-        "bpi": depths,
-        "glcm": depths,
-        "lfhclassify": {**depths, "PROTOTYPES": prototypes},
-        "classify": learning,
-        "mapseabed": inputs,
-    }.items():
-        empty_cache = {"NUMBA_CACHE_DIR": str(bench.folder / f"numba_{algorithm}")}
-        first, second = (
-            bench.process(algorithm, empty_cache, **parameters, OUTPUT=bench.out / "first.tif")
-            for _ in range(2)
-        )
-        added = first.wall - second.wall
-        yield Row(
-            f"First run of `{algorithm}`",
-            seconds(first.wall),
-            f"Second run: {seconds(second.wall)}",
-            f"{seconds(added)} to compile",
-            verdict("under 15 s, with a message", added < 15 and "compil" in first.log),
-        )
+    """The first map after an install, and the compiling that it starts"""
+    inputs, cache = survey(bench, 200), bench.folder / "empty_cache"
+    fresh = {"NUMBA_CACHE_DIR": str(cache), compiler.SWITCH: "1"}
+    start = time.monotonic()
+    first = bench.process("mapseabed", fresh, **inputs, OUTPUT=bench.out / "first.tif")
+    while not list(cache.glob("*.done")) and time.monotonic() - start < compiler.PATIENCE:
+        time.sleep(0.2)
+    ready = time.monotonic() - start
+    second = bench.process("mapseabed", fresh, **inputs, OUTPUT=bench.out / "first.tif")
+    yield Row(
+        "First `mapseabed` after an install, 200 × 200, in `qgis_process`",
+        seconds(first.wall),
+        f"Once compiled: {seconds(second.wall)}",
+        f"Compiled in the background within {seconds(ready)}",
+        verdict("no waiting", "in the background" in first.log and "Using numba" in second.log),
+    )

@@ -1,17 +1,85 @@
 """Whole jobs in qgis_process, from the start of QGIS to the last file."""
 
 import numpy as np
+from osgeo import gdal
+from sklearn.ensemble import RandomForestClassifier
 
-from support.files import NORTH, UTM, WEST
+from seabed_mapper import api
+from seabed_mapper.algorithms.geodata.rasters.raster import Raster
+from seabed_mapper.algorithms.geodata.vectors.samples import read_samples
+from support.files import NORTH, UTM, WEST, write_raster
 from support.package import DATA
 
 from .grids import size, survey
 from .harness import Row, case, verdict
 
+OUTPUTS = {"OUTPUT": "map.tif", "CONFIDENCE": "confidence.tif", "REPORT": "report.html"}
+
 
 def map_seabed(bench, inputs):
-    outputs = {"OUTPUT": "map.tif", "CONFIDENCE": "confidence.tif", "REPORT": "report.html"}
-    return bench.process("mapseabed", **inputs, **{name: bench.out / file for name, file in outputs.items()})
+    return bench.process("mapseabed", **inputs, **{name: bench.out / file for name, file in OUTPUTS.items()})
+
+
+def in_python(bench, inputs, use_numba=True, **more):
+    """As in a QGIS that is already open."""
+    settings = {name.lower(): value for name, value in inputs.items()}
+    settings.update({name.lower(): bench.out / file for name, file in {**OUTPUTS, **more}.items()})
+    return lambda: api.map_seabed(**settings, run=api.Run(use_numba=use_numba))
+
+
+def usual_recipe(bench, inputs):
+    """Five gdaldem measures, then scikit-learn's forest of 300 trees on all cores, with its confidence."""
+    paths = [inputs["BATHYMETRY"], inputs["BACKSCATTER"]]
+    for measure in ("slope", "aspect", "TRI", "TPI", "Roughness"):
+        paths.append(bench.out / f"{measure}.tif")
+        gdal.DEMProcessing(str(paths[-1]), str(paths[0]), measure, computeEdges=True)
+    bands = np.array([gdal.Open(str(path)).ReadAsArray() for path in paths])
+    samples, _ = read_samples(inputs["TRUTH"], "habitat", Raster(paths[0]), api.Run())
+    has_depth, bands = ~np.isnan(bands[0]), np.nan_to_num(bands, nan=-9999)
+    forest = RandomForestClassifier(300, n_jobs=-1).fit(bands[:, samples.rows, samples.cols].T, samples.codes)
+    cells = bands[:, has_depth].T
+    votes = np.concatenate(
+        [forest.predict_proba(part) for part in np.array_split(cells, len(cells) // 10**6 + 1)]
+    )
+    for name, values in (("map", votes.argmax(axis=1)), ("confidence", votes.max(axis=1))):
+        grid = np.zeros(has_depth.shape, np.float32)
+        grid[has_depth] = values
+        write_raster(bench.out / f"{name}.tif", grid)
+
+
+@case("main-job")
+def main_job(bench):
+    """mapseabed on 9 million cells, beside the usual recipe"""
+    in_python(bench, survey(bench, 200), RELIABILITY="reliability.tif")()
+    inputs, work = (
+        survey(bench, bench.side(3000)),
+        f"`mapseabed`, {size(bench, 3000)}, with confidence and report",
+    )
+    more = {"RELIABILITY": "reliability.tif", "APPLICABILITY": "applicability.tif"}
+    ours, fuller = bench.time_each(
+        [in_python(bench, inputs), in_python(bench, inputs, **more)], warm_up=False
+    )
+    usual = bench.time(lambda: usual_recipe(bench, inputs), warm_up=False)
+    yield bench.versus(work, ours, "The usual recipe", usual, at_least=6)
+    yield bench.relative("The same with reliability and applicability", fuller, "Without", ours, at_most=1.5)
+    slow = bench.time(in_python(bench, inputs, use_numba=False), warm_up=False)
+    yield bench.versus("The same without numba", slow, "The usual recipe", usual, at_least=1)
+
+
+def both_ways(bench, work, inputs, seconds):
+    timing, used = bench.time(in_python(bench, inputs)), map_seabed(bench, inputs)
+    yield Row(work, str(timing), target=verdict(f"under {seconds} s", timing.wall < seconds))
+    yield Row(
+        "The same in `qgis_process`", str(used), target=verdict(f"under {seconds} s", used.wall < seconds)
+    )
+
+
+@case("small-survey")
+def small_survey(bench):
+    """mapseabed where validation and the report are most of the work"""
+    yield from both_ways(
+        bench, "`mapseabed`, 200 × 200, with all validation and the report", survey(bench, 200), 5
+    )
 
 
 @case("galapagos")
@@ -22,13 +90,9 @@ def galapagos(bench):
         yield Row(work, "Not run: the survey is not at ../shared/data")
         return
     inputs = {name.upper(): folder / f"{name}.tif" for name in ("bathymetry", "backscatter")}
-    inputs.update(TRUTH=folder / "ground_truth.csv", CLASS_FIELD="Class")
-    map_seabed(bench, survey(bench, 200))
-    runs = []
-    timing = bench.time(lambda: runs.append(map_seabed(bench, inputs)), warm_up=False)
-    peak = max(run.gigabytes for run in runs)
-    target = verdict("under 60 s and 1.5 GB", timing.wall < 60 and peak < 1.5)
-    yield Row(work, f"{timing}, {peak:.2f} GB", target=target)
+    yield from both_ways(
+        bench, work, {**inputs, "TRUTH": folder / "ground_truth.csv", "CLASS_FIELD": "Class"}, 10
+    )
 
 
 @case("large-survey")
@@ -36,8 +100,40 @@ def large_survey(bench):
     """mapseabed on 100 million cells, once"""
     map_seabed(bench, survey(bench, 200))
     used = map_seabed(bench, survey(bench, bench.side(10_000)))
+    target = verdict("under 180 s and 1 GB", used.wall < 180 and used.gigabytes < 1)
     yield Row(
-        f"`mapseabed` on the example survey, {size(bench, 10_000)}, with confidence and report", str(used)
+        f"`mapseabed`, {size(bench, 10_000)}, with confidence and report, in `qgis_process`",
+        str(used),
+        target=target,
+    )
+
+
+@case("quantity")
+def quantity(bench):
+    """mapquantity on 9 million cells with a million soundings, once"""
+    inputs, path = survey(bench, bench.side(3000)), bench.folder / "million.csv"
+    raster = Raster(inputs["BATHYMETRY"])
+    depths = raster.read(raster.grid.window)[0]
+    rows, cols = np.argwhere(~np.isnan(depths))[
+        np.random.default_rng(0).integers(np.isfinite(depths).sum(), size=10**6)
+    ].T
+    np.savetxt(
+        path,
+        np.c_[np.column_stack(raster.grid.centres(rows, cols)), depths[rows, cols]],
+        "%.2f",
+        ",",
+        header="x,y,z",
+        comments="",
+    )
+    outputs = {
+        name: bench.out / file
+        for name, file in (("OUTPUT", "z.tif"), ("INTERVAL", "i.tif"), ("REPORT", "r.html"))
+    }
+    rasters = {name: inputs[name] for name in ("BATHYMETRY", "BACKSCATTER")}
+    used = bench.process("mapquantity", **rasters, TRUTH=path, VALUE_FIELD="z", **outputs)
+    yield Row(
+        f"`mapquantity`, {size(bench, 3000)}, from 1,000,000 points, with range and report, in `qgis_process`",
+        str(used),
     )
 
 
