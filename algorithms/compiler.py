@@ -28,7 +28,7 @@ SWITCH = "SEABED_COMPILE_IN_BACKGROUND"
 
 def start(stage: str) -> bool:
     """Starts compiling unless that is done. True if it is now under way."""
-    with suppress(OSError, ImportError, IndexError):
+    with suppress(OSError, ImportError, ValueError):
         if os.environ.get(SWITCH) == "0" or _note(stage, "done").exists():
             return False
         if not _note(stage, "begun").exists() and not is_under_way(stage):
@@ -52,7 +52,11 @@ def finish(stage: str) -> None:
 
 
 def _launch(stage: str) -> None:
-    python, begun = python_programs()[0], _note(stage, "begun")
+    # A bundle's wrapper sets up what the bare program beside it would lack.
+    python, begun = (
+        min(python_programs(), key=lambda path: path.parts[-2:] != ("MacOS", "python")),
+        _note(stage, "begun"),
+    )
     begun.parent.mkdir(parents=True, exist_ok=True)
     begun.touch(exist_ok=False)
     quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}

@@ -117,8 +117,9 @@ class ContextSource(Source):
             sums = np.zeros((len(part), *area.shape)) if sums is None else sums
             _cut(sums, area, Window(*(number // size for number in window)))[:] = part
         held: dict[int, np.ndarray] = {}
-        for level in range(self.first_held, max(self.wanted) + 1) if sums is not None else ():
-            assert sums is not None
+        if sums is None:
+            return held
+        for level in range(self.first_held, max(self.wanted) + 1):
             if level > self.first_held:
                 sums, area = halve(sums), Window(*(number // 2 for number in area))
             if level in self.wanted:

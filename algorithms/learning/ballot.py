@@ -48,10 +48,11 @@ class _Votes(Classifier):
     """A cluster's code gives its winner. Its shares count one more vote, spread evenly, since few are unsure."""
 
     key = "votes"
-    standardises = needs_sklearn = False
+    standardises = False
+    needs_sklearn = False
 
     codes: np.ndarray  # Sorted, as are the rows of
-    votes: np.ndarray
+    counts: np.ndarray
 
     @classmethod
     def fit(cls, values: np.ndarray, labels: np.ndarray, seed: int, settings: dict[str, Any]) -> _Votes:
@@ -63,8 +64,8 @@ class _Votes(Classifier):
 
     def predict(self, values: np.ndarray, compiled: bool = False) -> tuple[np.ndarray, np.ndarray]:
         cluster = np.searchsorted(self.codes, values[:, 0])
-        shares = (self.votes + 1 / self.votes.shape[1]) / (self.votes.sum(axis=1, keepdims=True) + 1)
-        return winning_classes(self.votes)[cluster], shares[cluster]
+        shares = (self.counts + 1 / self.counts.shape[1]) / (self.counts.sum(axis=1, keepdims=True) + 1)
+        return winning_classes(self.counts)[cluster], shares[cluster]
 
     def fits(self, bands: int, classes: int) -> bool:
         return False  # It is never stored.
@@ -87,5 +88,5 @@ class BallotLearner(Learner):
         self, values: np.ndarray, labels: np.ndarray, groups: np.ndarray, bands: np.ndarray | None = None
     ) -> Member:
         votes = _Votes.fit(values[:, 1], labels, self.seed, {"ballot": self.ballot})
-        classes = np.arange(votes.votes.shape[1], dtype=np.int32)
+        classes = np.arange(votes.counts.shape[1], dtype=np.int32)
         return Member(np.zeros(1, np.int32), classes, Scaling.fit(values[:, :1]), votes)

@@ -14,6 +14,7 @@ from ..methods.assessment.validation import Split
 from ..methods.assessment.verdict import errors_in_a_line, quantity_verdict
 from ..methods.learning.blend.regression import BlendedRegression
 from ..methods.learning.model import Prediction
+from ..methods.learning.quantity import Quantity
 from ..methods.learning.training import Learner
 from ..run import Run
 from .mapping import Products
@@ -36,20 +37,27 @@ def check_measurements(measured: Measurements) -> None:
 
 
 def map_amounts(
-    known: TrainingSet, features: SurveyFeatures, plan: Plan, products: Products, seed: int, run: Run
+    known: TrainingSet,
+    quantity: Quantity,
+    features: SurveyFeatures,
+    plan: Plan,
+    products: Products,
+    seed: int,
+    run: Run,
 ) -> tuple[Training, QuantityFindings, Coverage]:
     """Trains, writes all but the report, and logs how far to trust the map."""
-    training = train(known, Learner(BlendedRegression.key, seed=seed), plan, run.part(0, 0.15))
+    training = train(
+        replace(known, quantity=quantity), Learner(BlendedRegression.key, seed=seed), plan, run.part(0, 0.15)
+    )
     training = replace(training, model=replace(training.model, recipe=features.recipe))
-    quantity, found = known.quantity, []
-    assert quantity is not None
+    found: list[QuantityFindings] = []
     if quantity.log_offset is not None:
         run.info(
             f"“{quantity.names[0]}” is skewed, so its logarithm is learnt. The map gives typical values, not means."
         )
 
     def judge(coverage: Coverage) -> list[str]:
-        found.append(_findings(training, coverage))
+        found.append(_findings(training, quantity, coverage))
         (run.warn if found[0].is_weak else run.info)(quantity_verdict(found[0], quantity))
         return [errors_in_a_line(errors, quantity) for errors in found[0].parts] or ["Error not known."]
 
@@ -60,11 +68,10 @@ def map_amounts(
     return training, found[0], coverage
 
 
-def _findings(training: Training, coverage: Coverage) -> QuantityFindings:
+def _findings(training: Training, quantity: Quantity, coverage: Coverage) -> QuantityFindings:
     known, plan, calibration = training.known, training.plan, training.model.calibration
-    quantity, overview = known.quantity, coverage.overview
-    assert quantity is not None
-    by_split = [_errors(known, *pair) for pair in zip(plan.splits, training.predictions)]
+    overview = coverage.overview
+    by_split = [_errors(known, quantity, *pair) for pair in zip(plan.splits, training.predictions)]
     as_learnt = None
     if by_split and quantity.log_offset is not None:
         first = by_split[0][0]
@@ -75,7 +82,9 @@ def _findings(training: Training, coverage: Coverage) -> QuantityFindings:
         accuracy=QuantityAccuracy(tuple(parts[0] for parts in by_split), _range_held(training)),
         parts=by_split[0] if by_split else (),
         as_learnt=as_learnt,
-        whole_map=_errors(known, plan.map_splits[0], training.matched)[0] if training.matched else None,
+        whole_map=_errors(known, quantity, plan.map_splits[0], training.matched)[0]
+        if training.matched
+        else None,
         importance=training.importance,
         overview=overview,
         untested=float(np.mean(overview.distances > calibration.reach[1]))
@@ -84,9 +93,8 @@ def _findings(training: Training, coverage: Coverage) -> QuantityFindings:
     )
 
 
-def _errors(known: TrainingSet, split: Split, found: Prediction) -> tuple[Errors, ...]:
-    assert known.quantity is not None and known.amounts is not None
-    pairs = zip(known.amounts[split.scored].T, known.quantity.amounts(found.estimates).T)
+def _errors(known: TrainingSet, quantity: Quantity, split: Split, found: Prediction) -> tuple[Errors, ...]:
+    pairs = zip(known.amounts[split.scored].T, quantity.amounts(found.estimates).T)
     return tuple(Errors(split, observed, predicted) for observed, predicted in pairs)
 
 

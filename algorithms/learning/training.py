@@ -36,11 +36,13 @@ class TrainingSet:
     subsets: Sequence[np.ndarray]  # The sets of bands that each get a member of their own.
     families: Mapping[str, Sequence[int]] = field(default_factory=dict)  # Bands that are judged together.
     quantity: Quantity | None = None  # What is learnt, if not the samples' classes,
-    amounts: np.ndarray | None = None  # and its (samples, quantities) values.
+    amounts: np.ndarray = field(
+        default_factory=lambda: np.empty((0, 0))
+    )  # and its (samples, quantities) values.
 
     @property
     def targets(self) -> np.ndarray:
-        if self.quantity and self.amounts is not None:
+        if self.quantity:
             return self.quantity.targets(self.amounts)
         return self.samples.labels
 

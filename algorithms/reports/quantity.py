@@ -14,6 +14,7 @@ from ..geodata.vectors.measurements import Measurements
 from ..methods.assessment.errors import Errors, QuantityFindings
 from ..methods.assessment.verdict import MOST, amount, quantity_verdict
 from ..methods.learning.model import Model
+from ..methods.learning.quantity import Quantity
 from .parts.accuracy import SCHEMES
 from .parts.importance import add_importance
 from .parts.maps import MapPicture, dots_figure, values_figure
@@ -35,6 +36,7 @@ from .parts.samples import add_set_aside
 class QuantityMap:
     path: Path
     model: Model
+    quantity: Quantity
     measured: Measurements
     findings: QuantityFindings
     applicability: Path | None = None
@@ -47,8 +49,7 @@ def add_quantity_map(
     notes: Sequence[str] = (),
     ramp: str = "viridis",
 ) -> None:
-    findings, samples, quantity = result.findings, result.measured.samples, result.model.quantity
-    assert quantity is not None
+    findings, samples, quantity = result.findings, result.measured.samples, result.quantity
     label, overview = quantity.names[0] + f" ({quantity.unit})" * bool(quantity.unit), findings.overview
     overlay = Overlay(overview, result.applicability)
     picture = quantity_picture(result.path, report.run.part(0, 0.7), elevation, samples, overlay)
@@ -67,7 +68,6 @@ def add_quantity_map(
                 *([] if held is None else [(percent(held), "of held-out values lay in the 90% range")]),
             ]
         )
-    assert picture.values is not None
     low, high = np.percentile(
         np.r_[picture.values[np.isfinite(picture.values)], result.measured.amounts[:1, 0]], [1, 99]
     )
@@ -94,8 +94,7 @@ def add_quantity_map(
 
 
 def add_quantity_methods(report: Report, result: QuantityMap, more: str = "") -> None:
-    samples, model, quantity = result.measured.samples, result.model, result.model.quantity
-    assert quantity is not None
+    samples, model, quantity = result.measured.samples, result.model, result.quantity
     scale = " It was fitted to the logarithm of the values." * (quantity.log_offset is not None)
     whole = " The parts were predicted together, and scaled to sum to 100." * (len(quantity.names) > 1)
     tested = "The map was not validated."

@@ -53,7 +53,7 @@ def match_distances(
     counts = np.unique(np.geomspace(2, min(near.count, MOST_GROUPS), 16).round().astype(int))
     candidates = [near.groups(count) for count in counts.tolist()]
     candidates += [near.unit] if near.count < MOST_UNITS else [near.nearest]
-    best: tuple[tuple[float, float], np.ndarray, np.ndarray] | None = None
+    ranked = []
     for groups in candidates:
         folds = deal(groups)
         tests = folds == 1 if held_out is not None else np.ones(len(folds), bool)
@@ -62,11 +62,8 @@ def match_distances(
         largest = np.bincount(folds[tests]).max() / len(folds)
         mismatch = np.abs(np.quantile(fold_distances(metres, folds)[tests], QUANTILES) - wanted).mean()
         excess = largest - LARGEST_FOLD if held_out is None else abs(largest - held_out) - 0.1
-        rank = (max(float(excess), 0), float(mismatch))
-        if best is None or rank < best[0]:
-            best = rank, groups, folds
-    assert best is not None  # Two units or more can always be split.
-    return best[1], best[2]
+        ranked.append(((max(float(excess), 0), float(mismatch)), groups, folds))
+    return min(ranked, key=lambda candidate: candidate[0])[1:]  # Two units or more can always be split.
 
 
 def slices(metres: np.ndarray, units: np.ndarray, count: int, axis: int) -> np.ndarray:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -38,7 +38,9 @@ class MapPicture:
     north: float = 0  # Degrees clockwise from the top of the picture to true north.
     outside: np.ndarray | None = None  # True beyond the area of applicability.
     doubt: np.ndarray | None = None  # As in an `Overview`.
-    values: np.ndarray | None = None  # Of a quantity, whose `codes` only say where there are data.
+    values: np.ndarray = field(
+        default_factory=lambda: np.empty((0, 0))
+    )  # Of a quantity, whose `codes` only say where there are data.
     close_up: MapPicture | None = None  # Around the samples, when they lie in a small part of the map.
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ...limits import MAX_BANDS
 from . import parameters as p
 from .translation import tr
 
@@ -43,7 +44,10 @@ def image(optional: bool = False) -> list[p.Parameter]:
         p.raster("IMAGE", tr("Satellite or drone image"), optional),
         p.advanced(
             p.explained(
-                p.integer("INFRARED_BAND", tr("Number of the infrared band"), None, optional=True), tooltip
+                p.integer(
+                    "INFRARED_BAND", tr("Number of the infrared band"), None, 0, MAX_BANDS, optional=True
+                ),
+                tooltip,
             )
         ),
     ]

@@ -70,7 +70,7 @@ def apply_model(
         if fitted.recipe is not None:
             log_missing_inputs(fitted, coverage, run)
         if fitted.calibration and (paths.interval if fitted.quantity else paths.reliability):
-            _warn_of_calibration(fitted, coverage, run)
+            _warn_of_calibration(fitted, fitted.calibration.reach[1], coverage, run)
 
 
 def _feature_rasters(model: Model, files: SurveyFiles, run: Run) -> Source:
@@ -91,7 +91,6 @@ def _feature_rasters(model: Model, files: SurveyFiles, run: Run) -> Source:
 
 
 def _survey_features(model: Model, files: SurveyFiles, run: Run) -> tuple[Source, Model]:
-    assert model.recipe is not None
     trained = set(map(input_of, model.bands))
     options = {"BATHYMETRY": ("depth", files.bathymetry), "IMAGE": ("image", files.image)}
     wanted = {parameter: raster for parameter, (name, raster) in options.items() if name in trained}
@@ -103,7 +102,7 @@ def _survey_features(model: Model, files: SurveyFiles, run: Run) -> tuple[Source
     survey = open_survey(files, run, keep=extra)
     if survey.extra:
         survey = replace(survey, extra=_named_as_in(survey.extra, extra, None, run))
-    return SurveyFeatures(survey, model.recipe, run), _for_inputs(model, set(survey.inputs), run)
+    return SurveyFeatures(survey, model.recipe or {}, run), _for_inputs(model, set(survey.inputs), run)
 
 
 def _named_as_in(source: Source, bands: Sequence[str], unnamed: Sequence[int] | None, run: Run) -> Source:
@@ -126,10 +125,9 @@ def _named_as_in(source: Source, bands: Sequence[str], unnamed: Sequence[int] | 
     return Stack([source], [pairs.get(name, name) for name in source.names])
 
 
-def _warn_of_calibration(model: Model, coverage: Coverage, run: Run) -> None:
-    assert model.calibration is not None
+def _warn_of_calibration(model: Model, reach: float, coverage: Coverage, run: Run) -> None:
     name = "INTERVAL" if model.quantity else "RELIABILITY"
-    far = coverage.overview is None or np.median(coverage.overview.distances) > model.calibration.reach[1]
+    far = coverage.overview is None or np.median(coverage.overview.distances) > reach
     (run.warn if far else run.info)(
         f"{name} was calibrated on the survey that trained the model{', far from most of this one' * bool(far)}. "
         "On another survey it is a best case, above all outside the area of applicability: test the map there."

@@ -62,7 +62,6 @@ def image_depth(
     files = SurveyFiles.among(settings)
     with Outputs(files.rasters, truth) as outputs:
         products, survey = Products.staged(outputs, output, settings), open_survey(files, run)
-        assert survey.image is not None
         measured = read_measurements(
             truth,
             [value_field],
@@ -86,19 +85,27 @@ def image_depth(
             known,
             samples=measured.samples,
             values=known.values[shown],
-            quantity=quantity,
             amounts=measured.amounts,
         )
         scheme = survey_scheme(block_size, group_field, seed)
         plan = plan_validation(measured.samples, features, scheme, run.part(0.2, 0.35), classes=False)
-        training, findings, _ = map_amounts(known, features, plan, products, seed, run.part(0.35, 0.92))
+        training, findings, _ = map_amounts(
+            known, quantity, features, plan, products, seed, run.part(0.35, 0.92)
+        )
         ratio, bands = (
-            _by_log_ratio(survey.image, measured, findings.parts[0], run) if findings.parts else (None, "")
+            _by_log_ratio(survey.inputs["image"], measured, findings.parts[0], run)
+            if findings.parts
+            else (None, "")
         )
         if products.report:
             page = Report("Depth from an image", settings, run.part(0.92, 1))
             result = QuantityMap(
-                products.maps.output, training.model, measured, findings, products.maps.applicability
+                products.maps.output,
+                training.model,
+                quantity,
+                measured,
+                findings,
+                products.maps.applicability,
             )
             add_quantity_map(page, result, ramp="YlGnBu_r")
             if findings.parts:

@@ -78,8 +78,10 @@ def map_quantity(
         features, known = sample_survey(survey, recipe, samples, run.part(0.07, 0.2))
         quantity = Quantity.of(measured.names, measured.amounts, measured.percent)
         quantity = replace(quantity, unit=quantity.unit or measured.unit)
-        known = replace(known, quantity=quantity, amounts=measured.amounts)
-        training, findings, coverage = map_amounts(known, features, plan, products, seed, run.part(0.2, 0.88))
+        known = replace(known, amounts=measured.amounts)
+        training, findings, coverage = map_amounts(
+            known, quantity, features, plan, products, seed, run.part(0.2, 0.88)
+        )
         notes = log_missing_inputs(training.model, coverage, run)
         parts = sediment_bands(measured.names)
         if folk_path and parts:
@@ -91,7 +93,12 @@ def map_quantity(
         if products.report:
             page = Report(f"Map of {measured.names[0]}", settings, run.part(0.92, 1))
             result = QuantityMap(
-                products.maps.output, training.model, measured, findings, products.maps.applicability
+                products.maps.output,
+                training.model,
+                quantity,
+                measured,
+                findings,
+                products.maps.applicability,
             )
             add_quantity_map(page, result, survey.depth, notes)
             if folk_path and parts:

@@ -35,7 +35,7 @@ def _above(_typing: Any, values: Any, start: Any, limit: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector, places = ir.VectorType(ir.IntType(8), 64), ir.VectorType(ir.IntType(32), 64)
         loaded = builder.load(
-            _vector_at(context, builder, signature.args[0], *arguments[:2], vector), align=1
+            _vector_at(context, builder, signature.args[0], arguments[0], arguments[1], vector), align=1
         )
         first = builder.insert_element(ir.Constant(vector, None), arguments[2], ir.IntType(32)(0))
         limits = builder.shuffle_vector(first, first, ir.Constant(places, None))
@@ -50,8 +50,8 @@ def _add_lanes(_typing: Any, totals: Any, at: Any, values: Any, start: Any) -> A
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = ir.VectorType(ir.FloatType(), LANES)
-        target = _vector_at(context, builder, signature.args[0], *arguments[:2], vector)
-        source = _vector_at(context, builder, signature.args[2], *arguments[2:], vector)
+        target = _vector_at(context, builder, signature.args[0], arguments[0], arguments[1], vector)
+        source = _vector_at(context, builder, signature.args[2], arguments[2], arguments[3], vector)
         builder.store(
             builder.fadd(builder.load(target, align=4), builder.load(source, align=4)), target, align=4
         )
