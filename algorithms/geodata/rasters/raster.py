@@ -23,6 +23,7 @@ from .formats import ONE_HANDLE_DRIVERS, Address, absolute, check_dataset, crs_o
 from .grid import Grid, Window
 from .source import Source
 
+HUGE_BLOCK = 2048
 DAMAGED = "The file is damaged or cut short: copy it again."
 BEYOND_MEASURE = 1e19  # No measurement is this large, and many a nodata value is.
 FAR = 9999
@@ -66,7 +67,9 @@ class Raster(Source):
         with _one_at_a_time, gdal_errors(f"“{label}” cannot be read", DAMAGED):
             dataset = open_dataset(self.path)
             check_dataset(dataset, address)
-            self._one_handle = dataset.GetDriver().ShortName in ONE_HANDLE_DRIVERS
+            # Each handle unpacks a block for itself, so threads share one where the blocks are far larger than tiles.
+            huge_blocks = min(dataset.GetRasterBand(1).GetBlockSize()) >= HUGE_BLOCK
+            self._one_handle = huge_blocks or dataset.GetDriver().ShortName in ONE_HANDLE_DRIVERS
             self.notes = format_notes(dataset, address)
             grid, self._flip = _north_up(dataset, file.crs or crs_of(dataset), label)
             alphas = _alpha_bands(dataset)
