@@ -8,4 +8,5 @@ def learn_quickly(patch, trees=30):
 
     patch.setattr(f"{PACKAGE}.forest.TREES", trees)
     patch.setattr(f"{PACKAGE}.forest.TRIAL_TREES", 5)
+    patch.setattr("seabed_mapper.algorithms.methods.learning.blend.blend.TREES", trees)
     patch.setattr(Svm, "candidates", Svm.candidates[:1])

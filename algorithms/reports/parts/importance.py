@@ -20,7 +20,9 @@ def add_importance(
         words = in_words(band, cell)
         by_band[band if words in by_band else words] = fall
     report.heading("Which features mattered")
-    panels = {"Kinds of feature": by_family, "Single features": by_band} if by_family else {"": by_band}
+    panels = (
+        {"Kinds of feature": by_family, "Single features": by_band} if len(by_family) > 1 else {"": by_band}
+    )
     figure = new_figure(9, 1.1 + 0.24 * min(SHOWN, len(by_band)))
     for axes, (title, falls) in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels.items()):
         names = sorted(falls, key=falls.__getitem__)[-SHOWN:]

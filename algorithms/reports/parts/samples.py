@@ -42,6 +42,8 @@ def add_set_aside(report: Report, set_aside: Sequence[tuple[int, str, str]], cou
         report.text("No sample was set aside.")
         return
     report.table(["Set aside", "Features"], counts.most_common())
+    if not set_aside:
+        return
     report.table(
         ["Line or feature", "Label", "Reason"],
         [(str(number), label, reason) for number, label, reason in sorted(set_aside)[:LISTED]],

@@ -23,6 +23,7 @@ from ...geodata.tiling.tiles import map_tiles, plan_tiles
 from ...methods.classes.legend import NO_CLASS, Legend, label_key
 from ...methods.classes.zones import DEPTH, Rule, apply_rules, is_upside_down, rule_fault
 from ...methods.terrain.bpi import horn_slope
+from ...reports.parts.methods import add_methods, data_in_words
 from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
 from ...reports.zones import add_zones
@@ -93,6 +94,12 @@ def benthic_zones(
             picture = map_picture(map_path, run.part(0.85, 1), surface)
             rings = surface.grid.cell_metres * np.array(radii)
             add_zones(page, picture, rules, tally.counts, tally.sample, rings)
+            rule = (
+                f"The bathymetric position index was found in rings of {broad_inner} to {broad_outer} and "
+                f"{fine_inner} to {fine_outer} cells, and standardised. With slope and depth, it gave each cell a "
+                "zone by the rules of a Benthic Terrain Modeler dictionary. The map was not validated."
+            )
+            add_methods(page, [data_in_words(settings, surface.grid), rule])
             page.save(report_path)
 
 

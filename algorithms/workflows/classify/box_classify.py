@@ -25,6 +25,7 @@ from ...limits import check_choice
 from ...methods.classes.boxes import OVERLAP_COLOUR, OVERLAP_RULES, BoxSet, assign, overlap_code
 from ...methods.classes.legend import MAX_CODE, NO_CLASS, Legend, MapClass
 from ...reports.boxes import add_box_map
+from ...reports.parts.methods import add_methods, data_in_words
 from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
 from ...run import Run
@@ -76,6 +77,11 @@ def box_classify(
             page = Report("Box classification", settings, run)
             picture, image = map_picture(map_path, run.part(0.7, 0.9)), image_sample(source, run.part(0.9, 1))
             add_box_map(page, picture, table, shares, tally.shared, image)
+            rule = (
+                f"Each cell took the class whose box of band values held it; {shares[0]:.0%} of the cells "
+                "lay in no box. The map was not validated."
+            )
+            add_methods(page, [data_in_words(settings, source.grid), rule])
             page.save(report_path)
     return BoxShares(float(shares[0]), float(shares[2]))
 

@@ -23,6 +23,7 @@ from ...methods.learning.clusters.kmeans import fit_kmeans
 from ...methods.texture.lfh import LfhSettings
 from ...methods.texture.prototypes import Prototype, PrototypeSet, nearest_prototype, spectral_order, spread
 from ...reports.parts.maps import add_areas, add_map
+from ...reports.parts.methods import add_methods, data_in_words
 from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
 from ...reports.prototypes import add_prototypes
@@ -69,6 +70,11 @@ def lfh_cluster(
             page = Report("LFH clusters", {**settings, "ranges": table.settings.ranges}, run)
             _add_map(page, path, source, run.part(0.85, 1))
             add_prototypes(page, table, spreads)
+            rule = (
+                f"Local Fourier histograms were counted in blocks of {table.settings.block_size} cells, and "
+                f"divided into {len(table.prototypes)} clusters by k-means. Clusters have no accuracy."
+            )
+            add_methods(page, [data_in_words(settings, source.surface.grid), rule])
             page.save(report_path)
 
 

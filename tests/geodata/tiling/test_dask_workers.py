@@ -17,6 +17,7 @@ from seabed_mapper.algorithms.run import Feedback, Run
 from seabed_mapper.algorithms.workflows.classify.classify import classify
 from seabed_mapper.algorithms.workflows.prepare.stack import stack
 from seabed_mapper.algorithms.workflows.quick_start.example_survey import example_survey
+from seabed_mapper.api import map_seabed
 from support.cluster import Cluster, SlowJob, wait_until
 from support.files import read_band
 
@@ -79,6 +80,19 @@ def test_a_classification_is_identical(cluster, survey, tmp_path):
         np.testing.assert_array_equal(
             *(read_band(tmp_path / f"{name}{ending}") for name in ("here", "there"))
         )
+
+
+def test_a_map_from_context_is_identical(cluster, survey, tmp_path):
+    for name, run in (("here", Run(use_numba=False)), ("there", on(cluster))):
+        inputs = {"backscatter": survey / "sonar.tif", "truth": survey / "truth.gpkg"}
+        map_seabed(
+            survey / "depth.tif",
+            tmp_path / "map.tif",
+            **inputs,
+            reliability=tmp_path / f"{name}.tif",
+            run=run,
+        )
+    np.testing.assert_array_equal(*(read_band(tmp_path / f"{name}.tif") for name in ("here", "there")))
 
 
 def test_a_run_connects_once_and_lets_go(cluster):
