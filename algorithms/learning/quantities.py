@@ -53,7 +53,7 @@ def map_amounts(
     found: list[QuantityFindings] = []
     if quantity.log_offset is not None:
         run.info(
-            f"“{quantity.names[0]}” is skewed, so its logarithm is learnt. The map gives typical values, not means."
+            f"“{quantity.names[0]}” is learnt on a logarithmic scale. The map gives typical values, not means."
         )
 
     def judge(coverage: Coverage) -> list[str]:

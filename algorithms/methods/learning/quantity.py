@@ -26,7 +26,9 @@ class Quantity:
     names: tuple[str, ...]
     low: float | None
     high: float | None
-    log_offset: float | None  # f is ln(amount + this), or without it the amount itself.
+    log_offset: (
+        float | None
+    )  # f is ln(amount + this), mirrored if this is negative, or without it the amount.
     centre: tuple[float, ...]
     scale: float
     ends: tuple[float, float]  # Of the samples' targets. An estimate may pass them by half their range.
@@ -83,7 +85,10 @@ class Quantity:
         return quantity
 
     def targets(self, amounts: np.ndarray) -> np.ndarray:
-        values = amounts if self.log_offset is None else np.log(np.maximum(amounts + self.log_offset, 1e-30))
+        values = amounts
+        if self.log_offset is not None:
+            sign = math.copysign(1, self.log_offset)
+            values = sign * np.log(np.maximum(sign * (amounts + self.log_offset), 1e-30))
         return np.asarray((values - self.centre[: amounts.shape[1]]) / self.scale)
 
     def amounts(self, targets: np.ndarray) -> np.ndarray:
@@ -103,7 +108,8 @@ class Quantity:
     def _unscaled(self, targets: np.ndarray) -> np.ndarray:
         values = targets * self.scale + np.array(self.centre[: targets.shape[1]])
         if self.log_offset is not None:
-            values = np.exp(np.minimum(values, 80)) - self.log_offset
+            sign = math.copysign(1, self.log_offset)
+            values = sign * np.exp(np.minimum(sign * values, 80)) - self.log_offset
         return np.clip(
             values, -np.inf if self.low is None else self.low, np.inf if self.high is None else self.high
         )

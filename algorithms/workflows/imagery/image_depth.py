@@ -80,7 +80,9 @@ def image_depth(
             features, known, -measured.amounts[:, 0], seed, run.part(0.1, 0.2)
         )
         measured = _set_aside(measured, ~shown, TOO_DEEP, run)
-        quantity = Quantity.scaled([DEPTH_NAME], measured.amounts, (None, 0.0), unit="m")
+        # Errors grow with depth. On a plain scale the deepest soundings would spoil the shallows.
+        offset = min(float(np.median(measured.amounts)), -1.0)
+        quantity = Quantity.scaled([DEPTH_NAME], measured.amounts, (None, 0.0), offset, "m")
         known = replace(
             known,
             samples=measured.samples,
