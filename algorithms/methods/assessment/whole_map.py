@@ -13,7 +13,7 @@ from .validation import Accuracy, Importance, MapAccuracy
 Z_90 = 1.645
 # Deviations of the estimate that resampling cannot see, from trials on surveys whose truth is known
 # (docs/accuracy.md): on any map, and on one that is wholly remote from the samples or unlike them.
-ALWAYS, BEYOND_REACH = 0.025, 0.13
+ALWAYS, BEYOND_REACH = 0.025, 0.115
 
 
 @dataclass(frozen=True)

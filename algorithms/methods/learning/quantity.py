@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 
 SKEWED = 1.5
+# Of the samples' range: how far an estimate may pass them. A little in logarithms is much.
+BEYOND, BEYOND_IN_LOGS = 0.5, 0.03
 _SHARE = re.compile(r"%|(?<![a-z])(pct|perc|pc(?![a-z])|cover|frac|prop|share)", re.IGNORECASE)
 _PARTS = re.compile(r"(?<![a-z])(mud|sand|gravel|silt|clay)(?![a-z])", re.IGNORECASE)
 _UNBOUNDED = re.compile(
@@ -31,7 +33,7 @@ class Quantity:
     )  # f is ln(amount + this), mirrored if this is negative, or without it the amount.
     centre: tuple[float, ...]
     scale: float
-    ends: tuple[float, float]  # Of the samples' targets. An estimate may pass them by half their range.
+    ends: tuple[float, float]  # Of the samples' targets.
     unit: str = ""
 
     @classmethod
@@ -46,7 +48,8 @@ class Quantity:
             and not re.search("depth", names[0], re.IGNORECASE)
             and _skewness(first) > SKEWED
         ):
-            offset = 0.0 if first.min() > 0 else float(np.percentile(first[first > 0], 25))
+            # The offset makes room for zeros, and keeps the smallest values from mattering most.
+            offset, low = float(np.percentile(first[first > 0], 25)), float(first.min()) / 2
         return cls.scaled(names, amounts, (low, high), offset, "%" if high == 100 else "")
 
     @classmethod
@@ -93,7 +96,7 @@ class Quantity:
 
     def amounts(self, targets: np.ndarray) -> np.ndarray:
         """(cells, quantities) in the field's units, within its bounds. Parts sum to their whole."""
-        margin = (self.ends[1] - self.ends[0]) / 2
+        margin = (self.ends[1] - self.ends[0]) * (BEYOND if self.log_offset is None else BEYOND_IN_LOGS)
         amounts = self._unscaled(np.clip(targets, self.ends[0] - margin, self.ends[1] + margin))
         if len(self.names) > 1:
             amounts *= 100 / np.maximum(sum(amounts.T), 1e-9)[:, None]

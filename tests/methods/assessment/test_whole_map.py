@@ -82,7 +82,7 @@ def test_next_places_go_one_to_each_kind_of_seabed_that_lacks_a_sample():
         ("seagrass", [0, 20, 55, 95], (0, 100), False),
         ("cover", [0, 0.2, 0.5], (0, 1), False),
         ("depth", [2, 30, 95], (0, None), False),
-        ("grain_um", [60, 70, 80, 90, 100, 120, 150, 4000], (0, None), True),
+        ("grain_um", [60, 70, 80, 90, 100, 120, 150, 4000], (30, None), True),
         ("mean_phi", [0.5, 2, 4], (None, None), False),
     ],
 )
