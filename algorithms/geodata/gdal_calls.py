@@ -12,7 +12,7 @@ from osgeo import gdal
 from ..errors import SeabedError
 from ..shared_state import WhileJobsRun
 
-CACHE_BYTES = 192 * 1024**2
+CACHE_BYTES = 144 * 1024**2
 STAGING_PREFIX = ".seabed-"  # Of the hidden folders in which outputs are written.
 _STAGING_FOLDER = re.compile(re.escape(STAGING_PREFIX) + r"[0-9a-f]{8}[/\\]")
 

@@ -111,7 +111,7 @@ def values_figure(
     """A quantity on the picture's cells, with a colour bar."""
     figure, scale = new_figure(9.2, _height(picture)), ScalarMappable(Normalize(*limits), ramp)
     axes = figure.subplots()
-    _draw(axes, picture, scale.to_rgba(values)[..., :3])
+    _draw(axes, picture, scale.to_rgba(values, bytes=True)[..., :3] / np.float32(255))
     figure.colorbar(scale, ax=axes, label=plain(label, 60), shrink=0.8)
     return figure
 
@@ -137,7 +137,7 @@ def dots_figure(picture: MapPicture, points: np.ndarray, values: np.ndarray, lab
 
 
 def draw_map(axes: Axes, picture: MapPicture) -> None:
-    colours = np.array([*map(to_rgb, picture.legend.colours), (255, 255, 255)]) / 255
+    colours = np.array([*map(to_rgb, picture.legend.colours), (255, 255, 255)], np.float32) / 255
     _draw(axes, picture, colours[picture.legend.positions(picture.codes)])
     if picture.samples:
         x, y, codes = picture.samples
@@ -152,8 +152,8 @@ def _height(picture: MapPicture) -> float:
 
 def _draw(axes: Axes, picture: MapPicture, image: np.ndarray) -> None:
     if picture.elevation is not None:
-        light = hillshade(picture.elevation, *picture.cell_metres)[..., None]
-        image = np.clip(image * (0.45 + 0.75 * light), 0, 1)
+        image *= (0.45 + 0.75 * hillshade(picture.elevation, *picture.cell_metres))[..., None]
+        np.minimum(image, 1, out=image)
     image[picture.codes == NO_CLASS] = 1
     pixels = (255 * image).astype(np.uint8)
     if picture.outside is not None and picture.outside.any():

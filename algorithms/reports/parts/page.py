@@ -88,6 +88,7 @@ class Report:
     def figure(self, figure: Figure, caption: str) -> None:
         self.run.check()
         data = base64.b64encode(png_bytes(figure)).decode("ascii")
+        figure.clear()  # Its pictures would stay in memory until Python next looks for cycles.
         self._parts.append(
             f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{data}">'
             f"<figcaption>{escape(caption)}</figcaption></figure>"
