@@ -28,6 +28,7 @@ from .map_tile import MapJob, MapTile, Tally
 
 LATTICE_CELLS = 60_000
 WIDE_LATTICE_CELLS = 2500
+MOST_PARTS = 8  # Small arrays kept from every tile would break up the memory that the large ones need.
 DEPTH_NAME = "elevation"
 
 
@@ -101,9 +102,11 @@ def write_prediction(
             for name, writer in writers.items():
                 writer.write(window, tile.layers[name])
             parts.append(tile._replace(layers={}))
+            if len(parts) > MOST_PARTS:
+                parts = [_joined(parts)]
         if not parts:
             raise no_data_error(source)
-        coverage = _gathered(parts, job)
+        coverage = _gathered(_joined(parts), job)
         if verdict:
             writers["output"].store_accuracy(*verdict(coverage))
     if paths.applicability:
@@ -170,15 +173,18 @@ def _sample_tree(model: Model, grid: Grid) -> cKDTree | None:
     return cKDTree(metres) if len(metres) else None
 
 
-def _gathered(parts: list[MapTile], job: MapJob) -> Coverage:
-    """In order of row and column, whatever the tiles were."""
+def _joined(parts: list[MapTile]) -> MapTile:
     tally = Tally(*(sum(column) for column in zip(*(part.tally for part in parts))))  # type: ignore[arg-type]
-    columns = [np.concatenate(column) for column in zip(*(part.lattice for part in parts))]
+    lattice = tuple(np.concatenate(column) for column in zip(*(part.lattice for part in parts)))
+    return MapTile({}, tally, lattice, np.concatenate([part.features for part in parts]))
+
+
+def _gathered(whole: MapTile, job: MapJob) -> Coverage:
+    """In order of row and column, whatever the tiles were."""
+    tally, columns = whole.tally, whole.lattice
     order = np.lexsort(columns[1::-1])
     wide = (columns[0] % job.wide_step == 0) & (columns[1] % job.wide_step == 0)
-    features = np.concatenate([part.features for part in parts])[
-        np.lexsort([c[wide] for c in columns[1::-1]])
-    ]
+    features = whole.features[np.lexsort([column[wide] for column in columns[1::-1]])]
     known = len(order) and len(job.model.trained_at)
     overview = Overview(job.step, *(column[order] for column in columns)) if known else None
     return Coverage(tally, overview, np.flatnonzero(wide[order]), features)
