@@ -13,6 +13,7 @@ from ..geodata.rasters.inputs import on_grid, open_elevation, open_features, ope
 from ..geodata.rasters.source import Masked, Source, check_fits
 from ..geodata.references import RasterInput
 from ..run import Run
+from ..settings import MASK, data, only_with
 from .land import find_water
 
 SMALLEST_SIDE = 11
@@ -22,16 +23,16 @@ SMALLEST_SIDE = 11
 class SurveyFiles:
     """What the user chose. Either `bathymetry` or `image` is enough."""
 
-    bathymetry: RasterInput | None = None
-    bathymetry_band: int = 1
-    backscatter: RasterInput | None = None
-    backscatter_band: int = 1
-    image: RasterInput | None = None
-    infrared_band: int | None = None
-    extra: Sequence[RasterInput] = ()
-    mask: RasterInput | None = None
-    positive_down: bool = False
-    z_factor: float = 1.0
+    bathymetry: RasterInput | None = data("bathymetry", None)
+    bathymetry_band: int = only_with("bathymetry", 1)
+    backscatter: RasterInput | None = data("backscatter", None)
+    backscatter_band: int = only_with("backscatter", 1)
+    image: RasterInput | None = data("an image", None)
+    infrared_band: int | None = only_with("image", None)
+    extra: Sequence[RasterInput] = data("further rasters", ())
+    mask: RasterInput | None = data(MASK, None)
+    positive_down: bool = only_with("bathymetry", False)
+    z_factor: float = only_with("bathymetry", 1.0)
 
     @classmethod
     def among(cls, settings: dict) -> SurveyFiles:

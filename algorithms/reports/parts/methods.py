@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +17,7 @@ from ...methods.assessment.validation import Split
 from ...methods.learning.blend import blend, regression
 from ...methods.learning.model import Model
 from ...phrases import joined
+from ...settings import MASK, Setting
 from .page import Report
 
 REFERENCES = {
@@ -36,14 +37,6 @@ REFERENCES = {
     "Stumpf et al. 2003": "Stumpf, R. P., Holderied, K. and Sinclair, M. (2003). Determination of water depth with "
     "high-resolution satellite imagery over variable bottom types. Limnology and Oceanography 48, 547–556.",
 }
-INPUTS = {
-    "bathymetry": "bathymetry",
-    "backscatter": "backscatter",
-    "image": "an image",
-    "extra": "further rasters",
-    "features": "feature rasters",
-    "input": "the raster",
-}
 MOST_FEATURES = 20
 
 
@@ -60,12 +53,14 @@ def add_methods(report: Report, paragraphs: Sequence[str]) -> None:
             report.text(reference)
 
 
-def data_in_words(settings: Mapping[str, object], grid: Grid) -> str:
-    inputs = [f"{what} ({_files(settings[name])})" for name, what in INPUTS.items() if settings.get(name)]
-    masked = (
-        f" Cells outside a mask ({_files(settings['mask'])}) were left out." if settings.get("mask") else ""
-    )
-    return f"The data were {joined(inputs)}, on cells of {length(grid.cell_metres)} ({crs_name(grid.crs)}).{masked}"
+def data_in_words(settings: Sequence[Setting], grid: Grid) -> str:
+    """The rasters among a report's settings, and the grid that they were used on."""
+    rasters = [f"{s.words} ({_files(s.value)})" for s in settings if s.words and s.words != MASK]
+    text = f"The data were {joined(rasters)}, on cells of {length(grid.cell_metres)} ({crs_name(grid.crs)})."
+    for setting in settings:
+        if setting.words == MASK:
+            text += f" Cells outside a mask ({_files(setting.value)}) were left out."
+    return text
 
 
 def features_in_words(bands: Sequence[str], cell: float) -> str:

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 
 from ...about import RESOURCES, library_versions, version
 from ...run import Run
+from ...settings import MASK, Setting, settings_in_use
 from .plots import png_bytes
 
 # Settings that mean nothing without another.
@@ -54,10 +55,12 @@ def area(square_metres: float) -> str:
 
 
 class Report:
-    """`settings` are the workflow's arguments; they close the page, after the run's log."""
+    """`records` are the workflow's typed settings (see settings.py). They close the page."""
 
-    def __init__(self, title: str, settings: Mapping[str, object], run: Run) -> None:
-        self.title, self.settings, self.run = title, settings, run
+    def __init__(self, title: str, records: Sequence[object] | Mapping[str, object], run: Run) -> None:
+        self.title = title
+        self.settings = _from_names(records) if isinstance(records, Mapping) else settings_in_use(records)
+        self.run = run
         self._parts: list[str] = []
         self._warnings_at = 0
 
@@ -121,14 +124,25 @@ class Report:
         path.write_text("\n".join(page), encoding="utf-8", errors="replace")
 
     def _settings_used(self) -> list[tuple[str, str]]:
-        """By their labels in the dialog. One for an input that was not given is left out."""
+        """By their labels in the dialog."""
         rows = []
-        for name, value in self.settings.items():
-            owner = SERVES.get(name, name.removesuffix("_band"))
-            if name != "run" and _setting(value) and _setting(self.settings.get(owner, value)):
-                text = _setting(value).replace("_", " ") if name in CHOICES else _setting(value)
-                rows.append((self.run.labels.get(name) or name.replace("_", " ").capitalize(), text))
+        for setting in self.settings:
+            label = self.run.labels.get(setting.name) or setting.name.replace("_", " ").capitalize()
+            rows.append((label, _setting(setting.value)))
         return rows
+
+
+def _from_names(settings: Mapping[str, object]) -> list[Setting]:
+    """For the workflows that do not have typed settings yet."""
+    words = {"bathymetry": "bathymetry", "backscatter": "backscatter", "image": "an image", "mask": MASK}
+    words |= {"extra": "further rasters", "features": "feature rasters", "input": "the raster"}
+    found = []
+    for name, value in settings.items():
+        owner = SERVES.get(name, name.removesuffix("_band"))
+        if name != "run" and _setting(value) and _setting(settings.get(owner, value)):
+            shown = _setting(value).replace("_", " ") if name in CHOICES else value
+            found.append(Setting(name, shown, words.get(name, "")))
+    return found
 
 
 def _fold(summary: str, body: str) -> str:

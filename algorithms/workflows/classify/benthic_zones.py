@@ -99,7 +99,7 @@ def benthic_zones(
                 f"{fine_inner} to {fine_outer} cells, and standardised. With slope and depth, it gave each cell a "
                 "zone by the rules of a Benthic Terrain Modeler dictionary. The map was not validated."
             )
-            add_methods(page, [data_in_words(settings, surface.grid), rule])
+            add_methods(page, [data_in_words(page.settings, surface.grid), rule])
             page.save(report_path)
 
 

@@ -81,7 +81,7 @@ def box_classify(
                 f"Each cell took the class whose box of band values held it; {shares[0]:.0%} of the cells "
                 "lay in no box. The map was not validated."
             )
-            add_methods(page, [data_in_words(settings, source.grid), rule])
+            add_methods(page, [data_in_words(page.settings, source.grid), rule])
             page.save(report_path)
     return BoxShares(float(shares[0]), float(shares[2]))
 

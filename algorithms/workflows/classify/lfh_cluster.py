@@ -74,7 +74,7 @@ def lfh_cluster(
                 f"Local Fourier histograms were counted in blocks of {table.settings.block_size} cells, and "
                 f"divided into {len(table.prototypes)} clusters by k-means. Clusters have no accuracy."
             )
-            add_methods(page, [data_in_words(settings, source.surface.grid), rule])
+            add_methods(page, [data_in_words(page.settings, source.surface.grid), rule])
             page.save(report_path)
 
 
