@@ -12,9 +12,9 @@ from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
 
 from ..algorithms.errors import SeabedError
 from ..algorithms.geodata.rasters.content import BACKSCATTER, DEPTH, IMAGE, PICTURE, named_kind
-from ..algorithms.geodata.rasters.glimpse import glimpse_bands
 from ..algorithms.geodata.rasters.inspection import Content, describe_raster
 from ..algorithms.geodata.rasters.raster import Raster
+from ..algorithms.geodata.rasters.tile_sample import sample_tiles
 from ..algorithms.geodata.references import TABLE_SUFFIXES, LayerInput, RasterFile
 from ..algorithms.geodata.vectors.samples import CLASS_FIELDS
 from ..algorithms.methods.classes.class_field import is_unique, likely_class_field
@@ -45,7 +45,7 @@ def _content(file: RasterFile, name: str, _changed_at: float) -> Content:
 
 def has_positive_depths(layer: QgsRasterLayer) -> bool:
     try:
-        seen = glimpse_bands(Raster(raster_file(layer), 1), Run(threads=1), 4)
+        seen = sample_tiles(Raster(raster_file(layer), 1), Run(threads=1), 4)
     except SeabedError:
         return False
     return bool(seen) and (seen[0].values > 0).sum() > 9 * (seen[0].values < 0).sum()

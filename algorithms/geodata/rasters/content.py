@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from .declared import Declared
-from .glimpse import Glimpse
 from .raster import Band, Raster
+from .tile_sample import TileSample
 
 DEPTH, BACKSCATTER, IMAGE, PICTURE, CLASSES, OTHER = (
     "depth",
@@ -89,7 +89,7 @@ def declared_kind(raster: Raster) -> str | None:
     return IMAGE if all(names) or all(band.declared.colour for band in bands[:3]) else None
 
 
-def band_kind(band: Band, seen: Glimpse, *names: str) -> tuple[str, bool]:
+def band_kind(band: Band, seen: TileSample, *names: str) -> tuple[str, bool]:
     """What one band holds, and whether that is a guess. `names` are those of its layer and its file."""
     declared = band.declared
     named = next(filter(None, map(named_kind, (declared.description, *names))), None)
@@ -97,11 +97,11 @@ def band_kind(band: Band, seen: Glimpse, *names: str) -> tuple[str, bool]:
     if (
         declared.thematic
         and seen.is_whole
-        and (declared.class_names or len(seen.levels) <= MOST_COLOURED_CLASSES)
+        and (declared.class_names or len(seen.distinct) <= MOST_COLOURED_CLASSES)
     ):
         return CLASSES, False
     if declared.palette and seen.is_whole and not _is_ramp(declared, seen):
-        return CLASSES if len(seen.levels) <= MOST_COLOURED_CLASSES else PICTURE, False
+        return CLASSES if len(seen.distinct) <= MOST_COLOURED_CLASSES else PICTURE, False
     if declared.unit.casefold() in ("db", "decibel", "decibels"):
         return BACKSCATTER, False
     if named not in (None, CLASSES):
@@ -115,23 +115,23 @@ def band_kind(band: Band, seen: Glimpse, *names: str) -> tuple[str, bool]:
     return _kind_of_values(band, seen), True
 
 
-def is_grey(seen: Sequence[Glimpse]) -> bool:
+def is_grey(seen: Sequence[TileSample]) -> bool:
     """Sonar mosaics are often saved as three equal bands."""
     return all(np.array_equal(seen[0].values, other.values) for other in seen[1:3])
 
 
-def _is_ramp(declared: Declared, seen: Glimpse) -> bool:
+def _is_ramp(declared: Declared, seen: TileSample) -> bool:
     """Whether the palette shades a quantity, as that of a sonar mosaic does."""
-    colours = [declared.palette.get(int(level), (0, 0, 0)) for level in seen.levels]
+    colours = [declared.palette.get(int(level), (0, 0, 0)) for level in seen.distinct]
     changes = np.abs(np.diff(np.array(colours).reshape(-1, 3), axis=0)).sum(axis=1)
     return len(colours) > MOST_GUESSED_CLASSES and np.percentile(changes, 90) <= 40
 
 
-def _looks_like_classes(band: Band, seen: Glimpse, named: bool) -> bool:
+def _looks_like_classes(band: Band, seen: TileSample, named: bool) -> bool:
     """A few codes in patches, which meet in any order. A rounded quantity passes through each level in turn."""
     if not seen.values.size or not seen.is_whole or (band.scale, band.offset) != (1, 0):
         return False
-    levels, (first, second) = seen.levels, seen.pairs
+    levels, (first, second) = seen.distinct, seen.pairs
     if named:
         return len(levels) <= MOST_COLOURED_CLASSES
     # Two values in floating point are a mask or a share, whose mean has a meaning.
@@ -145,7 +145,7 @@ def _looks_like_classes(band: Band, seen: Glimpse, named: bool) -> bool:
     return len(levels) <= 4 or skipped.mean() > 0.15
 
 
-def _kind_of_values(band: Band, seen: Glimpse) -> str:
+def _kind_of_values(band: Band, seen: TileSample) -> str:
     if not seen.values.size:
         return OTHER
     if band.declared.metres is not None:
@@ -156,13 +156,13 @@ def _kind_of_values(band: Band, seen: Glimpse) -> str:
     return DEPTH if middle < 0 and high < -low / 2 else OTHER
 
 
-def _is_speckled(seen: Glimpse) -> bool:
+def _is_speckled(seen: TileSample) -> bool:
     """Speckle makes neighbours differ about as much as cells farther apart do. Relief does not."""
     near, far = (_steps(seen, lag) for lag in (1, 8))
     return bool(near.size and far.size and np.median(near) > max(0.25, 0.4 * np.median(far)))
 
 
-def _steps(seen: Glimpse, lag: int) -> np.ndarray:
+def _steps(seen: TileSample, lag: int) -> np.ndarray:
     rows = [tile[:: 4 * len(seen.varied)] for tile in seen.varied]
     steps = np.concatenate([np.empty(0), *(np.abs(row[:, lag:] - row[:, :-lag]).ravel() for row in rows)])
     return steps[~np.isnan(steps)]

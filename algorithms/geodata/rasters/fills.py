@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .glimpse import ENOUGH, Glimpse
+from .tile_sample import ENOUGH_VALUES, TileSample
 
 _NINES = [10**digits - 1 for digits in range(3, 11)]
 _LIMITS = [2**bits + step for bits in (15, 16, 31, 32, 63) for step in (-1, 0)]
@@ -42,7 +42,9 @@ class Fill:
     sides: int  # How many of the raster's four edges it lies along.
 
 
-def find_fills(band: Glimpse, scale: float = 1.0, offset: float = 0.0, decibels: bool = False) -> list[Fill]:
+def find_fills(
+    band: TileSample, scale: float = 1.0, offset: float = 0.0, decibels: bool = False
+) -> list[Fill]:
     """The markers that lie apart from the data, and the flat areas of 0 or along the edge that do.
 
     Speckled `decibels` are never flat, so among them an area of exactly 0 needs no cliff.
@@ -62,7 +64,7 @@ def find_fills(band: Glimpse, scale: float = 1.0, offset: float = 0.0, decibels:
     return fills
 
 
-def _markers_in(band: Glimpse, scale: float, offset: float) -> list[float]:
+def _markers_in(band: TileSample, scale: float, offset: float) -> list[float]:
     """The largest first, so that it does not hide the cliffs of the others."""
     stored = np.array([sign * float(marker) for marker in MARKERS for sign in (1, -1)])
     found = set()
@@ -77,7 +79,7 @@ def _markers_in(band: Glimpse, scale: float, offset: float) -> list[float]:
     return sorted(found, key=lambda marker: -abs(marker - offset))
 
 
-def _stands_out(band: Glimpse, value: float, scale: float) -> bool:
+def _stands_out(band: TileSample, value: float, scale: float) -> bool:
     """Whether a marker lies well beyond the other values, or is far commoner than those near it."""
     others = band.values[band.values != value]
     if not others.size:
@@ -89,7 +91,7 @@ def _stands_out(band: Glimpse, value: float, scale: float) -> bool:
     return count >= max(SMALLEST_AREA, 2 * near)
 
 
-def _flat_values(band: Glimpse, zero: float) -> list[float]:
+def _flat_values(band: TileSample, zero: float) -> list[float]:
     """Of the values that fill squares of four cells, 0 and the three commonest."""
     found = []
     for tile in band.tiles:
@@ -109,7 +111,7 @@ def _flat_values(band: Glimpse, zero: float) -> list[float]:
     return [float(values[n]) for n in commonest if counts[n] >= SMALLEST_AREA and not np.isnan(values[n])]
 
 
-def sides_held(band: Glimpse, value: float) -> int:
+def sides_held(band: TileSample, value: float) -> int:
     """The edges of the raster of which the value holds a tenth or more."""
     edges: list[list[np.ndarray]] = [[], [], [], []]
     for window, tile in zip(band.windows, band.tiles):
@@ -121,7 +123,7 @@ def sides_held(band: Glimpse, value: float) -> int:
     return sum(bool(edge and np.concatenate(edge).mean() >= 0.1) for edge in edges)
 
 
-def _cliff(band: Glimpse, value: float, otherwise: float = 0.0) -> float:
+def _cliff(band: TileSample, value: float, otherwise: float = 0.0) -> float:
     """The usual drop from the value to the cells beside it, in steps between those cells and the next.
 
     `otherwise` is the answer where all other cells hold one value, as in a mask.
@@ -144,11 +146,13 @@ def _cliff(band: Glimpse, value: float, otherwise: float = 0.0) -> float:
     return float(drop / np.median(steps))
 
 
-def _rim(band: Glimpse, value: float) -> tuple[np.ndarray, np.ndarray]:
+def _rim(band: TileSample, value: float) -> tuple[np.ndarray, np.ndarray]:
     """The other values that lie beside this one, and those one cell further on."""
     rims, beyond = [np.empty(0)], [np.empty(0)]
     common = np.count_nonzero(band.values == value) > band.values.size / 200
-    every = 1 + common * sum(tile.size for tile in band.varied) // ENOUGH  # Some lines give the same medians.
+    every = (
+        1 + common * sum(tile.size for tile in band.varied) // ENOUGH_VALUES
+    )  # Some lines give the same medians.
     for tile in band.varied:
         for lines in (tile[::every], tile.T[::every]):
             held = lines == value

@@ -16,11 +16,11 @@ from ..references import RasterFile, RasterInput
 from .align import align
 from .content import CLASSES, DEPTH, PICTURE, data_bands, is_grey
 from .depths import check_steps, elevation_factor
-from .glimpse import glimpse_bands
 from .grid import Grid, Window
 from .inspection import inspect
 from .raster import Raster
 from .source import Masked, Source, Stack
+from .tile_sample import sample_tiles
 
 
 def open_raster(raster: RasterInput, run: Run, band: int | None = None) -> Raster:
@@ -33,7 +33,7 @@ def open_surface(raster: RasterInput, run: Run, band: int = 1) -> Raster:
     found = inspect(raster, run, band)
     source, kind = found.raster, found.kinds[0]
     if kind == PICTURE and (
-        source.bands[0].declared.palette or not is_grey(glimpse_bands(Raster(raster), run, 4))
+        source.bands[0].declared.palette or not is_grey(sample_tiles(Raster(raster), run, 4))
     ):
         run.warn(
             f"“{source.label}” is a colour picture, so band {band} holds shades of a colour and not measurements. "

@@ -27,8 +27,8 @@ from .content import (
     named_kind,
 )
 from .fills import MARKERS, Fill, find_fills, sides_held
-from .glimpse import MOST_TILES, Glimpse, glimpse_bands
 from .raster import BEYOND_MEASURE, FAR, Band, Raster
+from .tile_sample import MOST_TILES, TileSample, sample_tiles
 
 MOST_IMAGE_BANDS = 24
 ROUND_FILLS = (-1, -99, -99.9, -99.99, -1000, -10_000)
@@ -50,7 +50,7 @@ class Inspected:
     """Each list has one entry for each band of `raster`."""
 
     raster: Raster
-    seen: list[Glimpse]  # Without the fills.
+    seen: list[TileSample]  # Without the fills.
     kinds: list[str]
     guessed: list[bool]
 
@@ -92,7 +92,7 @@ def inspect(
     run.expect(source.grid.height * source.grid.width)
     for note in source.notes:
         run.info(note)
-    seen = glimpse_bands(source, run, most)
+    seen = sample_tiles(source, run, most)
     if not seen:
         raise SeabedError(f"“{source.label}” holds only nodata. Check the band and its nodata value.")
     _report_huge_values(source, seen[0], run)
@@ -101,7 +101,7 @@ def inspect(
     if collar is not None:
         source = source.with_collar(collar, [whole.bands[position].number for position in scene])
         _say_left_out(source.label, f"{collar:.10g} in every band", run)
-        seen = glimpse_bands(source, run, most)
+        seen = sample_tiles(source, run, most)
     file = _File(source.label, name, declared_kind(whole), bool(scene), used_as)
     bands, rests, kinds, guesses = zip(*(_inspect_band(*pair, file, run) for pair in zip(source.bands, seen)))
     return Inspected(source.with_bands(bands), list(rests), list(kinds), list(guesses))
@@ -115,14 +115,14 @@ class _File(NamedTuple):
     used_as: str | None
 
 
-def _inspect_band(band: Band, seen: Glimpse, file: _File, run: Run) -> tuple[Band, Glimpse, str, bool]:
-    """The band with its fills, the glimpse without them, its kind, and whether that is a guess."""
+def _inspect_band(band: Band, seen: TileSample, file: _File, run: Run) -> tuple[Band, TileSample, str, bool]:
+    """The band with its fills, the sample of tiles without them, its kind, and whether that is a guess."""
     stem = Path(file.label).stem
     sonar = (
         band.declared.unit.casefold() == "db" or named_kind(band.declared.description or stem) == BACKSCATTER
     )
     fills = find_fills(
-        seen, band.scale, band.offset, decibels=sonar and not seen.is_whole and seen.levels[0] < 0
+        seen, band.scale, band.offset, decibels=sonar and not seen.is_whole and seen.distinct[0] < 0
     )
     fills = [fill for fill in fills if _may_be_fill(fill, band) and (fill.marker or not file.is_scene)]
     rest = _without(seen, fills)
@@ -141,7 +141,7 @@ def _inspect_band(band: Band, seen: Glimpse, file: _File, run: Run) -> tuple[Ban
     return replace(band, far_markers=_far_markers(band, seen)), seen, kind, guessed
 
 
-def _report_huge_values(source: Raster, seen: Glimpse, run: Run) -> None:
+def _report_huge_values(source: Raster, seen: TileSample, run: Run) -> None:
     """These are always left out. Headers round them, so any that is declared stands for all."""
     band = source.bands[0]
     if abs(band.nodata or 0) >= BEYOND_MEASURE or not np.issubdtype(band.stored_as, np.floating):
@@ -153,13 +153,13 @@ def _report_huge_values(source: Raster, seen: Glimpse, run: Run) -> None:
             _say_left_out(source.label, f"{value:g}", run)
 
 
-def _without(seen: Glimpse, fills: list[Fill]) -> Glimpse:
+def _without(seen: TileSample, fills: list[Fill]) -> TileSample:
     for fill in fills:
         seen = seen.without(fill.value)
     return seen
 
 
-def _far_markers(band: Band, seen: Glimpse) -> tuple[float, ...]:
+def _far_markers(band: Band, seen: TileSample) -> tuple[float, ...]:
     """Where the values that were seen come nowhere near the usual fills, those are fills wherever they lie."""
     plain = (band.scale, band.offset) == (1, 0) and band.shown_nodata is None and not band.categorical
     partly_seen = seen.extent.height * seen.extent.width > sum(tile.size for tile in seen.tiles)
@@ -174,7 +174,7 @@ def _may_be_fill(fill: Fill, band: Band) -> bool:
     return not named and fill.value != band.shown_nodata and (fill.marker or not band.hidden)
 
 
-def _is_sure(fill: Fill, band: Band, kind: str, guessed: bool, rest: Glimpse) -> bool:
+def _is_sure(fill: Fill, band: Band, kind: str, guessed: bool, rest: TileSample) -> bool:
     if fill.marker:
         return True
     white = fill.value == 255 and band.stored_as == np.uint8
@@ -193,18 +193,18 @@ def _is_sure(fill: Fill, band: Band, kind: str, guessed: bool, rest: Glimpse) ->
     return below_zero and kind != OTHER and (blank or frame)
 
 
-def _has_unnamed_border(band: Band, seen: Glimpse) -> bool:
+def _has_unnamed_border(band: Band, seen: TileSample) -> bool:
     """Where every class has a name, a 0 without one is the background of a rasterised map."""
     names = band.declared.class_names
     if len(names) < 2 or band.declares_nodata or band.hidden:
         return False
-    return set(seen.levels.tolist()) - set(names) == {0} and sides_held(seen, 0) > 0
+    return set(seen.distinct.tolist()) - set(names) == {0} and sides_held(seen, 0) > 0
 
 
-def _is_doubtful(fill: Fill, band: Band, kind: str, guessed: bool, rest: Glimpse) -> bool:
+def _is_doubtful(fill: Fill, band: Band, kind: str, guessed: bool, rest: TileSample) -> bool:
     if band.declares_nodata or not fill.sides or kind == CLASSES or (kind == OTHER and not guessed):
         return False
-    if len(rest.levels) <= MOST_GUESSED_CLASSES:  # A few levels meet in cliffs everywhere.
+    if len(rest.distinct) <= MOST_GUESSED_CLASSES:  # A few levels meet in cliffs everywhere.
         return False
     share = fill.value == 0 and rest.values.min() >= 0 and rest.values.max() <= 100
     return fill.sides == 4 or not share
@@ -218,9 +218,9 @@ def _scene_bands(whole: Raster) -> list[int]:
     return positions[:MOST_IMAGE_BANDS] if scene else []
 
 
-def _collar(scene: Raster, seen: list[Glimpse] | None, positions: list[int], run: Run) -> float | None:
+def _collar(scene: Raster, seen: list[TileSample] | None, positions: list[int], run: Run) -> float | None:
     """The stored value that every band holds around a scene. In one band alone, 0 is merely dark."""
-    bands = [seen[position] for position in positions] if seen else glimpse_bands(scene, run)
+    bands = [seen[position] for position in positions] if seen else sample_tiles(scene, run)
     if not bands:
         return None
     first = scene.bands[0]
