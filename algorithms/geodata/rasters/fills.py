@@ -9,27 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ... import no_value
 from .tile_sample import ENOUGH_VALUES, TileSample
 
-_NINES = [10**digits - 1 for digits in range(3, 11)]
-_LIMITS = [2**bits + step for bits in (15, 16, 31, 32, 63) for step in (-1, 0)]
-# What programs write for "no value", as stored. Each is also taken with a minus sign.
-MARKERS = (
-    *_NINES,
-    *_LIMITS,
-    999.9,
-    999.99,
-    999.999,
-    9999.9,
-    9999.99,
-    9999.999,
-    8888,
-    1e6,
-    1e7,
-    1e8,
-    1e9,
-    1e10,
-)
 CLIFF = 8  # How many ordinary steps between cells make a cliff.
 FRAMED_CLIFF = 3  # Enough for a value that surrounds the data, as speckle makes ordinary steps large.
 SMALLEST_AREA = 16
@@ -38,7 +20,7 @@ SMALLEST_AREA = 16
 @dataclass(frozen=True)
 class Fill:
     value: float
-    marker: bool  # It is one of the MARKERS.
+    marker: bool  # It is one of `no_value.NUMBERS`.
     sides: int  # How many of the raster's four edges it lies along.
 
 
@@ -66,7 +48,7 @@ def find_fills(
 
 def _markers_in(band: TileSample, scale: float, offset: float) -> list[float]:
     """The largest first, so that it does not hide the cliffs of the others."""
-    stored = np.array([sign * float(marker) for marker in MARKERS for sign in (1, -1)])
+    stored = np.array([sign * float(marker) for marker in no_value.NUMBERS for sign in (1, -1)])
     found = set()
     for tile in band.tiles:
         cells = tile if any(tile.strides) else tile[:1, :1]

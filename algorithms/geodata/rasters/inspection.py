@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import no_value
 from ...errors import SeabedError
 from ...run import Feedback, Run
 from ..references import RasterInput
@@ -26,7 +27,7 @@ from .content import (
     is_spectral,
     named_kind,
 )
-from .fills import MARKERS, Fill, find_fills, sides_held
+from .fills import Fill, find_fills, sides_held
 from .raster import BEYOND_MEASURE, FAR, Band, Raster
 from .tile_sample import MOST_TILES, TileSample, sample_tiles
 
@@ -165,7 +166,7 @@ def _far_markers(band: Band, seen: TileSample) -> tuple[float, ...]:
     partly_seen = seen.extent.height * seen.extent.width > sum(tile.size for tile in seen.tiles)
     if not (plain and partly_seen and np.abs(seen.values).max(initial=0) < FAR / 2):
         return ()
-    return tuple(marker for marker in MARKERS if marker >= FAR)
+    return tuple(marker for marker in no_value.NUMBERS if marker >= FAR)
 
 
 def _may_be_fill(fill: Fill, band: Band) -> bool:

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import SeabedError
+from ...no_value import is_missing
 from .layout import bare_name
-from .numbers import is_missing, parse_angle
+from .numbers import parse_angle
 from .reader import Table
 
 REMEDY = (

@@ -8,7 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from ...methods.classes.legend import label_key
-from .numbers import is_missing, is_value
+from ...no_value import is_missing
+from .numbers import is_value
 from .records import SPACES, Record
 
 SAMPLE_LINES = 1000

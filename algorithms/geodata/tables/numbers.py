@@ -7,15 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-MISSING = frozenset(
-    [
-        *("", "-", "--", "---", "–", "—", "?", ".", "na", "n/a", "n.a.", "n.a", "nd", "n.d.", "none", "nil"),
-        *("<na>", "na_character_", "na_real_", "na_integer_", "nan", "-nan", "nat"),  # R and pandas.
-        *("null", "<null>", "(null)", "[null]", "\\n", "nodata", "no data", "missing"),  # Databases and GIS.
-        *("(blank)", "(empty)", "#n/a", "#na", "#nv", "#n/d", "#n/b", "#н/д"),  # Excel.
-    ]
-)
-_SHEET_ERROR = re.compile(r"#[^\W_][\w/]*[!?]|#¡\w[\w/]*!|Err:5[0-9]{2}")  # Such as #DIV/0! and #NAME?
+from ...no_value import is_missing  # noqa: F401  The workflow sediment_class takes it from here.
 
 _PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?")
@@ -29,15 +21,6 @@ _ANGLE = re.compile(
     rf"(?:{_PART} ?(?:[\"”″]|''|’’|′′|sec|(?-i:s)(?= ?[NSEW]))?)?)?)?)? ?([NSEW]?)",
     re.IGNORECASE,
 )
-
-
-def is_missing(text: str) -> bool:
-    """Whether a cell is empty, in any program's spelling."""
-    return text.lower() in MISSING or is_sheet_error(text)
-
-
-def is_sheet_error(text: str) -> bool:
-    return text.startswith(("#", "E")) and bool(_SHEET_ERROR.fullmatch(text))
 
 
 def parse_number(text: str, thousands: str = "") -> float | None:

@@ -13,11 +13,12 @@ from typing import TypeVar
 
 from ...errors import SeabedError
 from ...methods.classes.legend import label_key
+from ...no_value import is_missing, is_sheet_error
 from ...run import Run
 from ..units import unit_in_name
 from .encoding import TextFile
 from .layout import SAMPLE_LINES, Layout, line_list
-from .numbers import is_missing, is_sheet_error, number_marks, parse_number
+from .numbers import number_marks, parse_number
 from .records import DELIMITERS, Record, find_delimiter, split_records
 from .sheets import is_spreadsheet, read_sheet
 

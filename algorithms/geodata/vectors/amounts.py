@@ -9,14 +9,13 @@ from typing import Callable, NamedTuple
 import numpy as np
 
 from ...errors import SeabedError
+from ...no_value import NUMBERS_IN_AMOUNTS, is_missing
 from ...phrases import quoted
 from ...run import Run
 from ..references import Layer
-from ..tables.numbers import is_missing
 from .layers import as_table
 
 NO_VALUE = "without a value"
-NO_VALUE_MARKS = (-99999, -32768, -9999, -999, -99, 999, 9999, 99999, 32767)
 FAR_OUT = 20  # Times the range of the middle 90%.
 _WRITTEN = re.compile(r"(<=?|≤|>=?|≥|~|≈|ca?\.)?\s*(.*?)\s*(%|[µμu]m|[cm]?m)?", re.IGNORECASE)
 _SHARE = re.compile(r"%|pct|percent", re.IGNORECASE)
@@ -72,7 +71,7 @@ def _amount(text: str, parse: Callable[[str], float | None]) -> float | None:
 def outliers(values: np.ndarray, field: str, percent: bool = False) -> np.ndarray:
     """True for marks of no value, impossible percentages, and values far from all the rest."""
     known = np.isfinite(values)
-    plain = values[known & ~np.isin(values, NO_VALUE_MARKS)]
+    plain = values[known & ~np.isin(values, NUMBERS_IN_AMOUNTS)]
     if not plain.size:
         return known
     low, high = np.sort(plain)[
@@ -82,9 +81,9 @@ def outliers(values: np.ndarray, field: str, percent: bool = False) -> np.ndarra
     with np.errstate(invalid="ignore"):
         strays = np.isinf(values) | (values > high + far) | (values < low - far)
         # A long tail is no outlier: those stand apart from the largest of the rest.
-        rest = values[known & ~strays & ~np.isin(values, NO_VALUE_MARKS)]
+        rest = values[known & ~strays & ~np.isin(values, NUMBERS_IN_AMOUNTS)]
         strays &= np.abs(values) > 5 * np.abs(rest).max()
-        strays |= np.isin(values, NO_VALUE_MARKS) & (
+        strays |= np.isin(values, NUMBERS_IN_AMOUNTS) & (
             (values > 1.5 * abs(rest.max())) | (values < -1.5 * abs(rest.min()) - 1)
         )
         if (percent or _SHARE.search(field)) and low >= 0 and high <= 100:

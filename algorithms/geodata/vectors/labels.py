@@ -9,15 +9,13 @@ from collections import Counter
 from ...errors import SeabedError
 from ...limits import MAX_CLASSES
 from ...methods.classes.legend import label_key, label_text
+from ...no_value import WORDS_THAT_MAY_BE_CLASSES, is_missing, is_missing_label
 from ...phrases import quoted
 from ...run import Run
 from ..references import Layer
-from ..tables.numbers import is_missing, parse_number
+from ..tables.numbers import parse_number
 
 MANY_VALUES = 20
-NO_VALUE_CODES = ("-999", "-9999", "-99999", "-32768")
-# Empty in a column of numbers, but as labels these may be an observation: no seagrass, or a code.
-EITHER_WAY = ("none", "nd", "nil")
 _AMOUNTS = re.compile(
     r"sparse|low|medium|moderate|high|dense|patchy|few|some|many|rare|common|abundant|present"
 )
@@ -40,7 +38,7 @@ def field_labels(layer: Layer, field: str, run: Run) -> list[str]:
     spelt = sorted(label for label in blank if label_key(label))
     if spelt:
         run.info(f"In “{field}”, {quoted(spelt)} {'is' if len(spelt) == 1 else 'are'} read as no label.")
-    doubtful = [label for label in counts if label.casefold() in EITHER_WAY]
+    doubtful = [label for label in counts if label.casefold() in WORDS_THAT_MAY_BE_CLASSES]
     if doubtful and not _AMOUNTS.search(" ".join(counts).casefold()):
         run.warn(
             f"In “{field}”, {quoted(doubtful)} is read as a class. If it means no label, empty those cells."
@@ -52,9 +50,9 @@ def field_labels(layer: Layer, field: str, run: Run) -> list[str]:
 
 
 def _means_no_label(label: str, others: Counter[str]) -> bool:
-    if label.casefold() in EITHER_WAY or (label == "-" and "+" in others):
+    if label == "-" and "+" in others:  # Absent and present.
         return False
-    return not label_key(label) or is_missing(label) or label in NO_VALUE_CODES
+    return not label_key(label) or is_missing_label(label)
 
 
 def _check_stray_marks(labels: list[str], run: Run) -> None:

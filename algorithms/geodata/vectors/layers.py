@@ -16,6 +16,7 @@ import numpy as np
 from osgeo import gdal, ogr
 
 from ...errors import SeabedError
+from ...no_value import is_missing
 from ...run import Run
 from ..crs import WGS84, crs_name, is_geographic, same_crs, spatial_reference
 from ..gdal_calls import gdal_errors
@@ -25,7 +26,6 @@ from ..rasters.grid import Grid
 from ..references import TABLE_SUFFIXES, Layer, LayerInput
 from ..tables.coordinates import table_points
 from ..tables.layout import distinct_columns
-from ..tables.numbers import is_missing
 from ..tables.reader import Table, checked, read_table, split_uri
 
 Feature = tuple[Sequence[Any], bytes]  # A row and its geometry as WKB.

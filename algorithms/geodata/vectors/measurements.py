@@ -13,7 +13,8 @@ from osgeo import ogr
 
 from ...errors import SeabedError
 from ...methods.classes.legend import Legend
-from ...methods.soundings.dropouts import SUSPECT_DEPTHS, are_dropouts
+from ...methods.soundings.dropouts import are_dropouts
+from ...no_value import NUMBERS_FOR_NO_BOTTOM
 from ...phrases import joined, listed, quoted
 from ...run import Run
 from ..crs import crs_name, transform_points
@@ -257,7 +258,7 @@ def _cover(rows: _Rows, usable: np.ndarray, grid: Grid, seed: int, run: Run) -> 
 
 def _without_dropouts(cover: Coverage, depths: np.ndarray, grid: Grid, reasons: dict[int, str]) -> Coverage:
     points = np.column_stack([grid.metres(cover.rows, cover.cols), depths[cover.features]])
-    lost = np.isin(points[:, 2], SUSPECT_DEPTHS)
+    lost = np.isin(points[:, 2], NUMBERS_FOR_NO_BOTTOM)
     if not lost.any() or lost.all():
         return cover
     lost[lost] = are_dropouts(points[lost], points[~lost])

@@ -10,7 +10,8 @@ import numpy as np
 from osgeo import ogr
 
 from ...errors import SeabedError
-from ...methods.soundings.dropouts import SUSPECT_DEPTHS, are_dropouts
+from ...methods.soundings.dropouts import are_dropouts
+from ...no_value import BEYOND_ANY_SOUNDING, NUMBERS_FOR_NO_BOTTOM, NUMBERS_IN_SOUNDINGS
 from ...run import Run
 from ..crs import is_geographic
 from ..rasters.depths import DEEPEST
@@ -25,7 +26,6 @@ from .layers import as_table, read_layer
 
 DEPTH_NAMES = ("depth", "z", "elevation", "elev", "bathymetry", "bathy", "height", "sounding", "tiefe")
 VECTOR_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".gml", ".kml", ".sqlite", ".gdb", ".tab")
-FILL_DEPTHS = (-9999, -99999, 99999, -32768, -32767, 32767)
 REMEMBERED = 20_000  # Earlier soundings that a suspect one is compared with.
 
 
@@ -49,7 +49,7 @@ def missing_column(table: Table, what: str, parameter: str) -> SeabedError:
 
 def is_depth(z: np.ndarray) -> np.ndarray:
     """False for NaN, and for the numbers that programs write in place of one."""
-    return (np.abs(z) < 999_999) & ~np.isin(z, FILL_DEPTHS)
+    return (np.abs(z) < BEYOND_ANY_SOUNDING) & ~np.isin(z, NUMBERS_IN_SOUNDINGS)
 
 
 class Soundings:
@@ -95,7 +95,7 @@ class Soundings:
         dropped: Counter[float] = Counter()
         deepest = 0.0
         for batch in self._complete_rows(run):
-            suspect = np.isin(batch[:, 2], SUSPECT_DEPTHS)
+            suspect = np.isin(batch[:, 2], NUMBERS_FOR_NO_BOTTOM)
             if suspect.any():
                 waiting, batch = np.concatenate([waiting, batch[suspect]]), batch[~suspect]
             if len(waiting) and len(batch) + len(known):

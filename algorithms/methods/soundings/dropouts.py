@@ -5,8 +5,6 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-# What sounders and their software write when they lose the bottom. Each could also be a depth.
-SUSPECT_DEPTHS = (0, 999, -999, 999.9, -999.9, 999.99, -999.99, 9999)
 NEIGHBOURS = 8
 CLOSE = 1.5  # In the unit of the depths.
 
