@@ -1,8 +1,11 @@
-"""Telling an image's land from its water without being asked."""
+"""Telling an image's land from its water without being asked.
+
+Water absorbs infrared light, so land is brighter than water in that band. Bright shallows can stand out there too,
+but only land is about as bright in the infrared as in the visible. So a threshold is checked against each cell's
+*infrared ratio*: its infrared over the brightest of its visible bands.
+"""
 
 from __future__ import annotations
-
-import re
 
 import numpy as np
 
@@ -11,85 +14,118 @@ from ..geodata.rasters.source import Source, find_bands
 from ..geodata.tiling.passes import fixed_sample
 from ..methods.imagery.water import LAND_OVER_WATER, TWO_MODES, water_threshold
 from ..run import Run
+from ..spectral_bands import find_infrared
 
-# Near infrared first: short-wave bands are often coarser.
-_INFRARED = tuple(
-    re.compile(pattern, re.IGNORECASE)
-    for pattern in (
-        r"(?<![a-z])(nir|near.?infra.?red)",
-        r"(?<![\d.])(7[6-9]\d|8\d\d)(\.\d+)? ?nm|(rrs|rho[swt]?)_?(7[6-9]\d|8\d\d)(?!\d)",
-        r"(?<![a-z])(swir|infra.?red)",
-    )
+SAMPLED_CELLS = 200_000  # As many as Land mask takes its threshold from.
+VISIBLE_BANDS = 3  # The first so many bands, other than the infrared, are taken to be visible.
+FEWEST_UNNAMED_BANDS = VISIBLE_BANDS + 1  # With fewer, the last band is no infrared but a colour.
+LEAST_BRIGHTNESS = 1e-9  # Keeps a black cell from dividing by zero.
+
+WATER_RATIO = 0.7  # A cell whose infrared ratio is lower looks like water.
+# A threshold is kept if the median infrared ratio of the cells above it is higher than this.
+LAND_RATIO = 0.6
+# A band that is only guessed to be infrared has more to prove: a higher ratio on land, and that this share of the
+# image looks like water.
+GUESSED_LAND_RATIO = 0.9
+GUESSED_WATER_SHARE = 0.2
+
+FEWEST_LAND_CELLS = 10  # Of the sample. Fewer bright cells are not taken for an islet.
+ISLET_PERCENTILE = (
+    2  # The threshold lies this far up an islet's cells, so that nearly all of them are above it.
 )
-FEWEST_LAND_CELLS = 10
-_SENTINEL = re.compile(r"B0?8", re.IGNORECASE)
 
 
 class Water(Source):
-    """1 where the infrared band is at most `threshold`, and 0 on land."""
+    """One band, which is 1 where the infrared is at most `threshold`, and 0 on land."""
 
     def __init__(self, infrared: Source, threshold: float) -> None:
         super().__init__(infrared.grid, ["water"], infrared.label)
-        self.infrared, self.threshold = infrared, threshold
+        self.infrared = infrared
+        self.threshold = threshold
 
     def tile(self, window: Window) -> np.ndarray | None:
         values = self.infrared.tile(window)
-        return (
-            None
-            if values is None
-            else np.where(np.isnan(values), np.nan, values <= self.threshold).astype(np.float32)
-        )
+        if values is None:
+            return None
+        return np.where(np.isnan(values), np.nan, values <= self.threshold).astype(np.float32)
 
 
 def find_water(image: Source, infrared_band: int | None, run: Run) -> Water | None:
-    """None if no band is known to be infrared, or the image shows no land. Band 0 asks for none."""
+    """The image's water, or None if no band is known to be infrared or the image shows no land.
+
+    `infrared_band` is a number from 1, or 0 to leave no land out. Without it, the band is the one that is named as
+    infrared, or else the last of four or more unnamed bands if it behaves so.
+    """
     if infrared_band == 0:
         return None
-    named = find_bands(image, [infrared_band])[0] if infrared_band else _named_infrared(image)
-    band = named if named is not None else len(image.names) - 1
-    values = fixed_sample(image, run, 200_000, complete=True).values
-    may_be = named is not None or (len(image.names) >= 4 and all(image.unnamed))
-    threshold = _threshold(values, band, known=named is not None) if may_be else None
-    if threshold is not None:
-        run.info(
-            f"Land is left out: {np.mean(values[:, band] > threshold):.1%} of “{image.label}”, where the "
-            f"infrared band “{image.names[band]}” is above {threshold:g}. To keep it, set INFRARED_BAND to 0."
-        )
-        return Water(image.select([band]), threshold)
+    band = find_bands(image, [infrared_band])[0] if infrared_band else _named_infrared(image)
+    guessed = band is None
+    if band is None:
+        band = len(image.names) - 1
+    sample = fixed_sample(image, run, SAMPLED_CELLS, complete=True).values
+    may_guess = len(image.names) >= FEWEST_UNNAMED_BANDS and all(image.unnamed)
+    threshold = None
+    if may_guess or not guessed:
+        threshold = _land_threshold(sample, band, guessed)
+    if threshold is None:
+        _say_no_land(image, guessed, run)
+        return None
+    land_share = np.mean(sample[:, band] > threshold)
     run.info(
-        f"No land is left out of “{image.label}”, since "
-        + ("no band is known to be infrared" if named is None else "its infrared band shows none clearly")
-        + ". If it has land, give a mask (MASK)"
-        + (" or the infrared band (INFRARED_BAND)." if named is None else ".")
+        f"Land is left out: {land_share:.1%} of “{image.label}”, where the "
+        f"infrared band “{image.names[band]}” is above {threshold:g}. To keep it, set INFRARED_BAND to 0."
     )
-    return None
+    return Water(image.select([band]), threshold)
 
 
 def _named_infrared(image: Source) -> int | None:
-    names = ["" if unnamed else name for name, unnamed in zip(image.names, image.unnamed)]
-    for pattern in _INFRARED:
-        for band, name in enumerate(names):
-            if pattern.search(name):
-                return band
-    return next((band for band, name in enumerate(names) if _SENTINEL.fullmatch(name)), None)
+    """An unnamed band is called after its file, which says nothing of the band."""
+    return find_infrared(["" if unnamed else name for name, unnamed in zip(image.names, image.unnamed)])
 
 
-def _threshold(values: np.ndarray, band: int, known: bool) -> float | None:
-    """Bright shallows make a second mode too, but only land is as bright in the infrared as in the visible."""
-    infrared, split = values[:, band], water_threshold(values[:, band])
-    clear = split.threshold if split and (split.explained >= TWO_MODES or split.scarce_land) else None
-    if values.shape[1] == 1:
-        return clear
-    ratios = infrared / np.maximum(np.delete(values, band, axis=1)[:, :3].max(axis=1), 1e-9)
-    wet = ratios < 0.7
-    if not known and wet.mean() < 0.2:
+def _say_no_land(image: Source, guessed: bool, run: Run) -> None:
+    if guessed:
+        cause = "no band is known to be infrared"
+        remedy = "a mask (MASK) or the infrared band (INFRARED_BAND)"
+    else:
+        cause = "its infrared band shows none clearly"
+        remedy = "a mask (MASK)"
+    run.info(f"No land is left out of “{image.label}”, since {cause}. If it has land, give {remedy}.")
+
+
+def _land_threshold(sample: np.ndarray, band: int, guessed: bool) -> float | None:
+    """The value of `band` above which the (cells, bands) sample is land, or None if it shows no land."""
+    infrared = sample[:, band]
+    threshold = _histogram_threshold(infrared)
+    if sample.shape[1] == 1:
+        return threshold
+    visible = np.delete(sample, band, axis=1)[:, :VISIBLE_BANDS]
+    ratios = infrared / np.maximum(visible.max(axis=1), LEAST_BRIGHTNESS)
+    if guessed and np.mean(ratios < WATER_RATIO) < GUESSED_WATER_SHARE:
         return None
-    if (
-        clear is not None
-        and (infrared > clear).any()
-        and np.median(ratios[infrared > clear]) > (0.6 if known else 0.9)
-    ):
-        return clear
-    # An islet is too small to make a mode.
-    dry = (ratios > 1) & (infrared > LAND_OVER_WATER * abs(np.median(infrared[wet]))) if wet.any() else wet
-    return float(np.percentile(infrared[dry], 2)) if dry.sum() >= FEWEST_LAND_CELLS else None
+    if threshold is not None:
+        bright = infrared > threshold
+        least_ratio = GUESSED_LAND_RATIO if guessed else LAND_RATIO
+        if bright.any() and np.median(ratios[bright]) > least_ratio:
+            return threshold
+    return _islet_threshold(infrared, ratios)
+
+
+def _histogram_threshold(infrared: np.ndarray) -> float | None:
+    """The threshold of Land mask, if the histogram has two clear modes or a bright tail."""
+    split = water_threshold(infrared)
+    if split is not None and (split.explained >= TWO_MODES or split.scarce_land):
+        return split.threshold
+    return None
+
+
+def _islet_threshold(infrared: np.ndarray, ratios: np.ndarray) -> float | None:
+    """An islet is too small to make a mode. Its cells are brightest in the infrared, and far brighter than water."""
+    water = ratios < WATER_RATIO
+    if not water.any():
+        return None
+    usual_water = abs(np.median(infrared[water]))
+    land = (ratios > 1) & (infrared > LAND_OVER_WATER * usual_water)
+    if land.sum() < FEWEST_LAND_CELLS:
+        return None
+    return float(np.percentile(infrared[land], ISLET_PERCENTILE))

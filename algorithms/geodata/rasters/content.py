@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...spectral_bands import names_a_band
 from .declared import Declared
 from .raster import Band, Raster
 from .tile_sample import TileSample
@@ -41,9 +42,6 @@ _NAMED = (
     (BACKSCATTER, _words(r"back.?scat|side.?scan|intensity|reflectivity|amplitude|(bs|sss)(?![a-z])")),
     (DEPTH, _words(r"(topo)?bath[yi]|depth|elev|d[et]m(?![a-z])|gebco|etopo|profond|tiefe|batim")),
 )
-_SPECTRAL = _words(
-    r"(coastal|blue|green|yellow|red|nir|swir)(?![a-z])|b\d{1,2}a?$|r(rs|ho[sw]?)_?\d|\d{3} ?nm"
-)
 # What survey software stores beside a measurement, and what comes with satellite scenes.
 _SURVEY_BOOKKEEPING = re.compile(
     r"(.*[ _])?(interpolated|holidays|uncertainty|contributor|hypothesis[ _](count|strength)|user[ _]nominated)"
@@ -75,14 +73,14 @@ def named_kind(name: str) -> str | None:
 
 def is_spectral(name: str) -> bool:
     """Such as "nir", "B08" or "LC09_SR_B5"."""
-    return named_kind(name) is None and bool(_SPECTRAL.search(name))
+    return named_kind(name) is None and names_a_band(name)
 
 
 def declared_kind(raster: Raster) -> str | None:
     """IMAGE or PICTURE, where the bands as a whole are one. `raster` has all of the file's bands."""
     bands = [raster.bands[position] for position in data_bands(raster)]
     names = [band.declared.description for band in bands]
-    if len(bands) < 2 or any(name and not _SPECTRAL.search(name) for name in names):
+    if len(bands) < 2 or any(name and not names_a_band(name) for name in names):
         return None
     if len(bands) == 3 and all(band.declared.colour and band.stored_as == np.uint8 for band in bands):
         return PICTURE

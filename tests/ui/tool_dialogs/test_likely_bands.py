@@ -16,6 +16,7 @@ WORLDVIEW = "coastal,blue,green,yellow,red,red edge,NIR1,NIR2"
         ("Red,Green,Blue,Near infrared", "deglint", "BANDS", [3, 2, 1]),
         ("B01,B02,B03,B04,B08,B11", "deglint", "NIR_BAND", [5]),
         ("SR_B1,SR_B2,SR_B3,SR_B4", "deglint", "NIR_BAND", []),  # Landsat 8's B4 is red.
+        ("B1,B2,B3,B4,B5,B6,B7,B8,B9,B10,B11", "deglint", "NIR_BAND", [5]),  # Landsat's B8 is panchromatic.
         (",,,", "landmask", "BAND", [4]),
         ("(Red),(Green),(Blue),(Alpha)", "landmask", "BAND", []),
         ("Depth uncertainty,Depth", "terrain", "BAND", [2]),
