@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -28,8 +29,10 @@ from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
 from ...reports.zones import add_zones
 from ...run import Run
+from ...settings import data
 
-PLOTTED_CELLS = 250_000
+PLOTTED_CELLS = 250_000  # The grid is thinned to about this many cells for the report's plots.
+MANY_UNCLASSIFIED = 0.05  # Above this share of the cells, the note about them becomes a warning.
 
 
 class HornSlope(Windowed):
@@ -48,6 +51,25 @@ class _Tally(NamedTuple):
     lowest: np.ndarray  # Of each layer.
     highest: np.ndarray
     sample: np.ndarray  # (layers, cells)
+
+
+@dataclass(frozen=True)
+class _Settings:
+    """The arguments of `benthic_zones`, in the order that its report lists them."""
+
+    input: RasterInput = data("the raster")
+    dictionary: FilePath = ""
+    output: FilePath = ""
+    band: int = 1
+    broad_inner: int = 10
+    broad_outer: int = 30
+    fine_inner: int = 5
+    fine_outer: int = 10
+    btm_rounding: bool = True
+    min_valid: float = 25
+    positive_down: bool = False
+    z_factor: float = 1.0
+    report: FilePath | None = None
 
 
 def benthic_zones(
@@ -72,27 +94,40 @@ def benthic_zones(
     Rules bound standardised broad and fine BPI, whose radii are in cells, slope in degrees, and depth in
     metres, negative below the surface. With `btm_rounding` the map is Benthic Terrain Modeler's.
     """
-    settings = dict(locals())
     run = run or Run()
+    settings = _Settings(
+        input=input,
+        dictionary=dictionary,
+        output=output,
+        band=band,
+        broad_inner=broad_inner,
+        broad_outer=broad_outer,
+        fine_inner=fine_inner,
+        fine_outer=fine_outer,
+        btm_rounding=btm_rounding,
+        min_valid=min_valid,
+        positive_down=positive_down,
+        z_factor=z_factor,
+        report=report,
+    )
     check_radii(broad_inner, broad_outer, "The broad")
     check_radii(fine_inner, fine_outer, "The fine")
     with Outputs(input, dictionary) as outputs:
-        map_path, report_path = outputs.raster(output), outputs.file(report)
+        map_path = outputs.raster(output)
+        report_path = outputs.file(report)
         rules = read_dictionary(dictionary, run)
         legend = _legend(rules, run)
-        surface, compiled = open_elevation(input, run, band, positive_down, z_factor), run.compiled()
-        if broad_outer <= fine_outer:
-            run.warn("The broad ring is no wider than the fine one. Check that the radii are not swapped.")
-        radii = ((broad_inner, broad_outer), (fine_inner, fine_outer))
-        broad, fine = (BpiSource(surface, *ring, min_valid, compiled, btm_rounding) for ring in radii)
-        indices = standardised(broad, run.part(0, 0.2)), standardised(fine, run.part(0.2, 0.35))
-        layers = (*indices, HornSlope(surface), surface)
+        surface = open_elevation(input, run, band, positive_down, z_factor)
+        broad, fine = _position_indices(surface, settings, run.part(0, 0.35))
+        layers = (broad, fine, HornSlope(surface), surface)
         tally = _write_zones(layers, rules, legend, map_path, run.part(0.35, 0.85))
         _warn_of_rules(rules, tally, run)
         if report_path:
-            page = Report("Benthic zones", settings, run)
+            page = Report("Benthic zones", [settings], run)
             picture = map_picture(map_path, run.part(0.85, 1), surface)
-            rings = surface.grid.cell_metres * np.array(radii)
+            rings = surface.grid.cell_metres * np.array(
+                [(broad_inner, broad_outer), (fine_inner, fine_outer)]
+            )
             add_zones(page, picture, rules, tally.counts, tally.sample, rings)
             rule = (
                 f"The bathymetric position index was found in rings of {broad_inner} to {broad_outer} and "
@@ -101,6 +136,20 @@ def benthic_zones(
             )
             add_methods(page, [data_in_words(page.settings, surface.grid), rule])
             page.save(report_path)
+
+
+def _position_indices(surface: Source, settings: _Settings, run: Run) -> tuple[Source, Source]:
+    """The broad and the fine BPI, both standardised."""
+    compiled = run.compiled()
+    if settings.broad_outer <= settings.fine_outer:
+        run.warn("The broad ring is no wider than the fine one. Check that the radii are not swapped.")
+
+    def index(inner: int, outer: int) -> BpiSource:
+        return BpiSource(surface, inner, outer, settings.min_valid, compiled, settings.btm_rounding)
+
+    broad = index(settings.broad_inner, settings.broad_outer)
+    fine = index(settings.fine_inner, settings.fine_outer)
+    return standardised(broad, run.part(0, 0.55)), standardised(fine, run.part(0.55, 1))
 
 
 def _legend(rules: Sequence[Rule], run: Run) -> Legend:
@@ -119,7 +168,8 @@ def _legend(rules: Sequence[Rule], run: Run) -> Legend:
 def _write_zones(
     layers: Sequence[Source], rules: Sequence[Rule], legend: Legend, path: Path, run: Run
 ) -> _Tally:
-    grid, tallies = layers[0].grid, []
+    grid = layers[0].grid
+    tallies = []
     job = partial(_zone_tile, layers, rules, legend.unclassified or 0)
     with ClassMapWriter(path, grid, legend, run) as writer:
         for window, (codes, tally) in map_tiles(job, plan_tiles(grid, run, len(layers)), run):
@@ -143,7 +193,8 @@ def _zone_tile(
         return None
     step = math.ceil(math.sqrt(layers[0].grid.height * layers[0].grid.width / PLOTTED_CELLS))
     thin = np.s_[-window.row % step :: step, -window.col % step :: step]
-    found, sample = np.array([v[mapped] for v in values]), np.array([v[thin][mapped[thin]] for v in values])
+    found = np.array([layer[mapped] for layer in values])
+    sample = np.array([layer[thin][mapped[thin]] for layer in values])
     return codes, _Tally(counts, found.shape[1], found.min(axis=1), found.max(axis=1), sample)
 
 
@@ -163,7 +214,7 @@ def _warn_of_rules(rules: Sequence[Rule], tally: _Tally, run: Run) -> None:
             run.info(f"{subject} matches no cell of this survey.")
     left = tally.cells - int(tally.counts[:, 1].sum())
     if left:
-        say = run.warn if left > 0.05 * tally.cells else run.info
+        say = run.warn if left > MANY_UNCLASSIFIED * tally.cells else run.info
         say(
             f"{left:,} cells ({left / tally.cells:.1%}) meet no rule and are unclassified. Close the gaps between "
             "rules; a value that lies exactly on one of a pair of bounds does not meet them."

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -29,6 +29,11 @@ from ...reports.parts.methods import add_methods, data_in_words
 from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
 from ...run import Run
+from ...settings import MASK, choice, data
+
+# Shares of the cells above which the log warns.
+MANY_UNCLASSIFIED = 0.5
+MANY_INCOMPLETE = 0.05
 
 
 class BoxShares(NamedTuple):
@@ -39,9 +44,41 @@ class BoxShares(NamedTuple):
 
 
 class _Tally(NamedTuple):
-    cells: np.ndarray  # In no class, in one, in several, and lacking some of the bands.
+    """Counts of cells, in one tile or in all."""
+
+    by_classes: np.ndarray  # Those in the boxes of no class, of one, and of several.
+    incomplete: int  # Those that have some of the bands but not all.
     shared: np.ndarray  # (classes, classes) cells in both; on the diagonal, all of a class's cells.
     overlaps: np.ndarray  # The codes given to cells in several classes.
+
+    @classmethod
+    def empty(cls, classes: int) -> _Tally:
+        return cls(np.zeros(3, np.int64), 0, np.zeros((classes, classes), np.int64), np.empty(0, np.int32))
+
+    def plus(self, other: _Tally) -> _Tally:
+        return _Tally(
+            by_classes=self.by_classes + other.by_classes,
+            incomplete=self.incomplete + other.incomplete,
+            shared=self.shared + other.shared,
+            overlaps=np.union1d(self.overlaps, other.overlaps),
+        )
+
+    @property
+    def shares(self) -> np.ndarray:
+        """`by_classes` as shares of the cells that have every band."""
+        return self.by_classes / self.by_classes.sum()
+
+
+@dataclass(frozen=True)
+class _Settings:
+    """The arguments of `box_classify`, in the order that its report lists them."""
+
+    features: Sequence[RasterInput] = data("feature rasters")
+    boxes: FilePath = ""
+    output: FilePath = ""
+    mask: RasterInput | None = data(MASK, None)
+    overlap: str = choice("overlap")
+    report: FilePath | None = None
 
 
 def box_classify(
@@ -59,10 +96,14 @@ def box_classify(
     `overlap` settles a cell in the boxes of several classes: overlap (a grey class of its own), nearest (box
     centre), first (in the table) or sum (of the classes' codes).
     """
-    settings, run = dict(locals()), run or Run()
+    run = run or Run()
+    settings = _Settings(
+        features=features, boxes=boxes, output=output, mask=mask, overlap=overlap, report=report
+    )
     check_choice("overlap rule", overlap, OVERLAP_RULES)
     with Outputs(features, boxes, mask) as outputs:
-        map_path, report_path = outputs.raster(output), outputs.file(report)
+        map_path = outputs.raster(output)
+        report_path = outputs.file(report)
         table = read_boxes(boxes, run)
         if overlap == "sum":
             _check_sums(table.legend)
@@ -71,19 +112,20 @@ def box_classify(
         source = source.select([positions[band] for band in table.limited])
         table = replace(table.select(table.limited), bands=source.names)
         tally = _write_map(source, table.at_precision(source.dtypes), overlap, map_path, run.part(0, 0.7))
-        shares = tally.cells[:3] / tally.cells[:3].sum()
-        _judge(table.legend, tally, shares, overlap, run)
+        unclassified, _, overlapping = tally.shares
+        _judge(table.legend, tally, overlap, run)
         if report_path:
-            page = Report("Box classification", settings, run)
-            picture, image = map_picture(map_path, run.part(0.7, 0.9)), image_sample(source, run.part(0.9, 1))
-            add_box_map(page, picture, table, shares, tally.shared, image)
+            page = Report("Box classification", [settings], run)
+            picture = map_picture(map_path, run.part(0.7, 0.9))
+            image = image_sample(source, run.part(0.9, 1))
+            add_box_map(page, picture, table, tally.shares, tally.shared, image)
             rule = (
-                f"Each cell took the class whose box of band values held it; {shares[0]:.0%} of the cells "
+                f"Each cell took the class whose box of band values held it; {unclassified:.0%} of the cells "
                 "lay in no box. The map was not validated."
             )
             add_methods(page, [data_in_words(page.settings, source.grid), rule])
             page.save(report_path)
-    return BoxShares(float(shares[0]), float(shares[2]))
+    return BoxShares(float(unclassified), float(overlapping))
 
 
 def _check_sums(legend: Legend) -> None:
@@ -96,19 +138,20 @@ def _check_sums(legend: Legend) -> None:
 
 def _write_map(source: Source, boxes: BoxSet, rule: str, path: Path, run: Run) -> _Tally:
     classes = boxes.legend
-    highest = {"overlap": [overlap_code(classes)], "sum": [sum(classes.codes)]}.get(rule, [])
-    total = _Tally(
-        np.zeros(4, np.int64), np.zeros((len(classes.codes),) * 2, np.int64), np.empty(0, np.int32)
-    )
-    tiles = plan_tiles(source.grid, run, len(source.names) + len(boxes.boxes))
     # The highest code that can occur settles the file's data type.
+    highest = []
+    if rule == "overlap":
+        highest = [overlap_code(classes)]
+    elif rule == "sum":
+        highest = [sum(classes.codes)]
+    total = _Tally.empty(len(classes.codes))
+    tiles = plan_tiles(source.grid, run, len(source.names) + len(boxes.boxes))
     writer = ClassMapWriter(path, source.grid, _legend(classes, rule, highest), run)
     with writer:
         for window, (codes, tally) in map_tiles(partial(_classify_tile, source, boxes, rule), tiles, run):
             writer.write(window, codes)
-            overlaps = np.union1d(total.overlaps, tally.overlaps)
-            total = _Tally(total.cells + tally.cells, total.shared + tally.shared, overlaps)
-        if not total.cells[:3].any():
+            total = total.plus(tally)
+        if not total.by_classes.any():
             raise no_data_error(source)
         if len(total.overlaps) + len(classes.codes) >= MAX_MAP_CLASSES:
             raise SeabedError(
@@ -122,15 +165,21 @@ def _write_map(source: Source, boxes: BoxSet, rule: str, path: Path, run: Run) -
 def _legend(classes: Legend, rule: str, overlaps: Sequence[int]) -> Legend:
     """The table's classes, the unclassified cells, and a grey class for each further code."""
     legend = classes.with_unclassified()
-    # Only when no two codes share a bit does a sum tell which classes made it.
-    readable = rule == "sum" and sum(classes.codes) == np.bitwise_or.reduce(classes.codes)
-    added = []
-    for code in overlaps:
-        parts = " + ".join(entry.name for entry in classes.classes if entry.code & code)
-        name = f"Overlap: {parts}" if readable else f"Overlap (sum {code})" if rule == "sum" else "Overlap"
-        if code not in legend.codes:
-            added.append(MapClass(code, name, OVERLAP_COLOUR))
+    added = [
+        MapClass(code, _overlap_name(classes, rule, code), OVERLAP_COLOUR)
+        for code in overlaps
+        if code not in legend.codes
+    ]
     return replace(legend, classes=(*legend.classes, *added))
+
+
+def _overlap_name(classes: Legend, rule: str, code: int) -> str:
+    if rule != "sum":
+        return "Overlap"
+    # Only when no two codes share a bit does a sum tell which classes made it.
+    if sum(classes.codes) != np.bitwise_or.reduce(classes.codes):
+        return f"Overlap (sum {code})"
+    return "Overlap: " + " + ".join(entry.name for entry in classes.classes if entry.code & code)
 
 
 def _classify_tile(
@@ -148,32 +197,34 @@ def _classify_tile(
     contested = held[:, count > 1].astype(np.float64)
     shared = (contested @ contested.T).astype(np.int64)
     np.fill_diagonal(shared, held.sum(axis=1))
-    partial_cells = np.count_nonzero(~complete & ~missing.all(axis=0))
-    cells = np.append(np.bincount(np.minimum(count, 2), minlength=3), partial_cells)
-    return codes, _Tally(cells, shared, np.unique(found[count > 1]))
+    return codes, _Tally(
+        by_classes=np.bincount(np.minimum(count, 2), minlength=3),
+        incomplete=np.count_nonzero(~complete & ~missing.all(axis=0)),
+        shared=shared,
+        overlaps=np.unique(found[count > 1]),
+    )
 
 
-def _judge(legend: Legend, tally: _Tally, shares: np.ndarray, rule: str, run: Run) -> None:
-    outside, _, several = shares
+def _judge(legend: Legend, tally: _Tally, rule: str, run: Run) -> None:
+    outside, _, several = tally.shares
     run.info(
         f"{outside:.1%} of the cells are unclassified, and {several:.1%} lie in boxes of several classes."
     )
-    if outside > 0.5:
+    if outside > MANY_UNCLASSIFIED:
         run.warn(
             f"{outside:.0%} of the cells lie in no box. Mask land and deep water, add samples or widen the boxes, "
             "and check that the table was made for these bands."
         )
     if empty := [f"“{name}”" for name, cells in zip(legend.names, tally.shared.diagonal()) if not cells]:
         run.warn(f"No cell lies in the boxes of {', '.join(empty)}.")
-    if lacking := tally.cells[3] / tally.cells.sum():
-        say = run.warn if lacking > 0.05 else run.info
+    if tally.incomplete:
+        share = tally.incomplete / (tally.incomplete + tally.by_classes.sum())
+        say = run.warn if share > MANY_INCOMPLETE else run.info
         say(
-            f"{tally.cells[3]:,} cells ({lacking:.1%}) have some of the bands but not all, and are left as nodata."
+            f"{tally.incomplete:,} cells ({share:.1%}) have some of the bands but not all, and are left as nodata."
         )
-    mistaken = [
-        f"“{entry.name}”" for entry in legend.classes if rule == "sum" and entry.code in tally.overlaps
-    ]
-    if mistaken:
+    mistaken = [f"“{entry.name}”" for entry in legend.classes if entry.code in tally.overlaps]
+    if rule == "sum" and mistaken:
         run.warn(
             f"Some overlaps add up to the code of a class, and are wrongly mapped as {', '.join(mistaken)}. "
             "Code the classes 1, 2, 4, 8 and so on, or choose another overlap rule."

@@ -14,6 +14,8 @@ from ...limits import check_choice, check_range
 from ...methods.texture.prototypes import METRICS
 from ...run import Run
 
+CELL_SIZE_TOLERANCE = 0.05  # Cells within this share of the prototypes' count as the same size.
+
 
 def lfh_classify(
     input: RasterInput,
@@ -38,11 +40,12 @@ def lfh_classify(
     if max_distance is not None:
         check_range("The greatest distance", max_distance, 0, math.inf)
     with Outputs(input, prototypes) as outputs:
-        path, distance_path = outputs.raster(output), outputs.raster(distance)
+        path = outputs.raster(output)
+        distance_path = outputs.raster(distance)
         table = read_prototypes(prototypes, ranges, run)
         source = open_histograms(input, band, table.settings, mode, run.part(0, 0))
         cell = source.surface.grid.cell_metres
-        if table.cell_metres and abs(cell / table.cell_metres - 1) > 0.05:
+        if table.cell_metres and abs(cell / table.cell_metres - 1) > CELL_SIZE_TOLERANCE:
             run.warn(
                 f"The prototypes come from cells of {table.cell_metres:.4g} m, but “{source.label}” has cells of "
                 f"{cell:.4g} m. Texture changes with cell size: resample it first, with the CELL_SIZE of “Stack”."

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -28,8 +28,30 @@ from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
 from ...reports.prototypes import add_prototypes
 from ...run import Run
+from ...settings import choice, data
 
-SAMPLE_SIZE = 30_000
+SAMPLE_SIZE = 30_000  # The most blocks or cells that k-means is fitted to.
+TABLE_DECIMALS = 7  # What a prototype table stores. Centres are rounded to it, so the table repeats the map.
+
+
+@dataclass(frozen=True)
+class _Settings:
+    """The arguments of `lfh_cluster`, in the order that its report lists them."""
+
+    input: RasterInput = data("the raster")
+    output: FilePath = ""
+    band: int = 1
+    mode: str = choice("per_block")
+    clusters: int = 10
+    radius: int = 1
+    block_size: int = 10
+    bins: int = 8
+    ranges: Sequence[float] = ()
+    use_depth: bool = True
+    min_valid: float = 25
+    seed: int = 0
+    prototypes: FilePath | None = None
+    report: FilePath | None = None
 
 
 def lfh_cluster(
@@ -54,20 +76,38 @@ def lfh_cluster(
 
     `prototypes` is a table of their centres, from which `lfh_classify` with the Euclidean metric makes the same map.
     """
-    settings, run = dict(locals()), run or Run()
+    run = run or Run()
+    settings = _Settings(
+        input=input,
+        output=output,
+        band=band,
+        mode=mode,
+        clusters=clusters,
+        radius=radius,
+        block_size=block_size,
+        bins=bins,
+        ranges=ranges,
+        use_depth=use_depth,
+        min_valid=min_valid,
+        seed=seed,
+        prototypes=prototypes,
+        report=report,
+    )
     asked = LfhSettings(radius, block_size, bins, ranges, use_depth, min_valid)
     check_range("The number of clusters", clusters, 2, MAX_CLASSES)
     check_range("The seed", seed, 0, 2**32 - 1)
     require_sklearn()
     with Outputs(input) as outputs:
-        path, table_path, report_path = outputs.raster(output), outputs.file(prototypes), outputs.file(report)
+        path = outputs.raster(output)
+        table_path = outputs.file(prototypes)
+        report_path = outputs.file(report)
         source = open_histograms(input, band, asked, mode, run.part(0, 0.15))
         table, spreads = _fit(source, clusters, seed, run.part(0.15, 0.5))
         write_nearest(source, table, "euclidean", path, run.part(0.5, 0.85))
         if table_path:
             write_prototypes(table, table_path)
         if report_path:
-            page = Report("LFH clusters", {**settings, "ranges": table.settings.ranges}, run)
+            page = Report("LFH clusters", [replace(settings, ranges=table.settings.ranges)], run)
             _add_map(page, path, source, run.part(0.85, 1))
             add_prototypes(page, table, spreads)
             rule = (
@@ -78,42 +118,53 @@ def lfh_cluster(
             page.save(report_path)
 
 
+def _sample_histograms(source: LfhSource | LfhBlockSource, seed: int, run: Run) -> np.ndarray:
+    """(blocks or cells, bands) histograms from all over the survey."""
+    if isinstance(source, LfhBlockSource):
+        return fixed_sample(source, paced(source, run), SAMPLE_SIZE, seed).values
+    sample = patch_sample(source, source.surface, run, seed, SAMPLE_SIZE).values
+    sample = sample[~np.isnan(sample[:, 0])]
+    if not len(sample):
+        raise no_data_error(source)
+    return sample
+
+
 def _fit(
     source: LfhSource | LfhBlockSource, clusters: int, seed: int, run: Run
 ) -> tuple[PrototypeSet, list[float]]:
-    if isinstance(source, LfhBlockSource):
-        sample = fixed_sample(source, paced(source, run.part(0, 0.7)), SAMPLE_SIZE, seed).values
-    else:
-        sample = patch_sample(source, source.surface, run.part(0, 0.7), seed, SAMPLE_SIZE).values
-        sample = sample[~np.isnan(sample[:, 0])]
-        if not len(sample):
-            raise no_data_error(source)
-    settings = source.settings
-    centres = np.round(cancellable(partial(fit_kmeans, sample, clusters, seed), run.part(0.7, 1)), 7)
-    centres = centres[spectral_order(centres, settings.bins)]
-    labels, _ = nearest_prototype(sample.T, centres, "euclidean", settings.block_size, source.compiled)
-    found = [
-        Prototype(n + 1, "cluster", f"Cluster {n + 1}", int((labels == n).sum()), centre)
-        for n, centre in enumerate(centres)
-    ]
-    spreads = [spread(centre, sample[labels == n]) for n, centre in enumerate(centres)]
-    return PrototypeSet(found, settings, source.surface.grid.cell_metres), spreads
+    """The clusters' centres as prototypes, from smooth to finely rough, and the spread of each cluster."""
+    sample = _sample_histograms(source, seed, run.part(0, 0.7))
+    centres = cancellable(partial(fit_kmeans, sample, clusters, seed), run.part(0.7, 1))
+    centres = np.round(centres, TABLE_DECIMALS)
+    centres = centres[spectral_order(centres, source.settings.bins)]
+    labels, _ = nearest_prototype(sample.T, centres, "euclidean", source.settings.block_size, source.compiled)
+    prototypes = []
+    spreads = []
+    for label, centre in enumerate(centres):
+        members = sample[labels == label]
+        code = label + 1
+        prototypes.append(Prototype(code, "cluster", f"Cluster {code}", len(members), centre))
+        spreads.append(spread(centre, members))
+    return PrototypeSet(prototypes, source.settings, source.surface.grid.cell_metres), spreads
 
 
 def _add_map(page: Report, path: Path, source: LfhSource | LfhBlockSource, run: Run) -> None:
     picture = map_picture(path, run, align(source.surface, source.grid))
     if picture.elevation is not None and not (picture.elevation < 0).any():
-        picture = replace(
-            picture, elevation=-picture.elevation
-        )  # Positive depths would be shaded inside out.
+        # Positive depths would be shaded inside out.
+        picture = replace(picture, elevation=-picture.elevation)
     add_map(page, picture, "The clusters")
-    page.text(
+    guide = (
         "Red is flat or evenly sloping ground, and blue has the most fine relief, or the most noise in its "
         "soundings. Clusters are not habitats, and have no accuracy. To name them, sample each one and run "
         "“Label clusters”."
-        + " Depth is one of the four histograms, so some borders follow contours; switch USE_DEPTH off to map "
-        "texture alone." * source.settings.use_depth
     )
+    if source.settings.use_depth:
+        guide += (
+            " Depth is one of the four histograms, so some borders follow contours; switch USE_DEPTH off to map "
+            "texture alone."
+        )
+    page.text(guide)
     add_areas(page, picture)
     if isinstance(source, LfhBlockSource):
         page.text(

@@ -19,7 +19,7 @@ from ...geodata.tiling.passes import fixed_sample, values_at
 from ...geodata.vectors.layers import check_layer_path, point_wkb, read_layer, write_layer
 from ...geodata.vectors.samples import CLASS_FIELDS, Samples, read_samples
 from ...limits import MAX_CLASSES, check_range
-from ...methods.classes.legend import code_labels, label_key
+from ...methods.classes.legend import Legend, code_labels, label_key
 from ...methods.texture.lfh import LfhSettings
 from ...methods.texture.lfm import RING
 from ...methods.texture.prototypes import (
@@ -35,17 +35,42 @@ from ...reports.parts.page import Report
 from ...reports.parts.samples import add_samples
 from ...reports.prototypes import add_prototypes
 from ...run import Run
+from ...settings import data, only_with
 
 
 @dataclass(frozen=True)
 class _Site:
     """The cells that give one prototype."""
 
-    source: str
+    source: str  # "truth", "picked", "random" or "zero".
     name: str
     rows: np.ndarray
     cols: np.ndarray
-    histograms: np.ndarray
+    histograms: np.ndarray  # (cells, bands)
+
+
+@dataclass(frozen=True)
+class _Settings:
+    """The arguments of `lfh_prototypes`, in the order that its report lists them."""
+
+    input: RasterInput = data("the raster")
+    output: FilePath = ""
+    band: int = 1
+    truth: LayerInput | None = None
+    class_field: str | None = only_with("truth", None)
+    picked: LayerInput | None = None
+    picked_field: str | None = None
+    random_count: int = 0
+    zero_class: bool = False
+    radius: int = 1
+    block_size: int = 10
+    bins: int = 8
+    ranges: Sequence[float] = ()
+    use_depth: bool = True
+    min_valid: float = 25
+    seed: int = 0
+    points: FilePath | None = None
+    report: FilePath | None = None
 
 
 def lfh_prototypes(
@@ -74,7 +99,27 @@ def lfh_prototypes(
 
     Picked points without names are a prototype each. `points` is a layer of the cells that were used.
     """
-    settings, run = dict(locals()), run or Run()
+    run = run or Run()
+    settings = _Settings(
+        input=input,
+        output=output,
+        band=band,
+        truth=truth,
+        class_field=class_field,
+        picked=picked,
+        picked_field=picked_field,
+        random_count=random_count,
+        zero_class=zero_class,
+        radius=radius,
+        block_size=block_size,
+        bins=bins,
+        ranges=ranges,
+        use_depth=use_depth,
+        min_valid=min_valid,
+        seed=seed,
+        points=points,
+        report=report,
+    )
     asked = LfhSettings(radius, block_size, bins, ranges, use_depth, min_valid)
     check_range("The number of random points", random_count, 0, MAX_CLASSES)
     if truth is None and picked is None and not (random_count or zero_class):
@@ -82,43 +127,60 @@ def lfh_prototypes(
             "There is nothing to make prototypes from. Give ground truth, picked points or a number of random points."
         )
     with Outputs(input, truth, picked) as outputs:
-        path, points_path, report_path = outputs.file(output), outputs.file(points), outputs.file(report)
+        path = outputs.file(output)
+        points_path = outputs.file(points)
+        report_path = outputs.file(report)
         if points_path:
             check_layer_path(points_path)
         source = open_histograms(input, band, asked, "per_cell", run.part(0, 0.3))
-        sites: list[_Site] = []
-        samples = None
-        if truth is not None:
-            samples, sites = _labelled("truth", truth, class_field, source, seed, run.part(0.3, 0.5))
-        if picked is not None:
-            layer, field = _named(read_layer(picked, run, source.grid), picked_field, run)
-            sites += _labelled("picked", layer, field, source, seed, run.part(0.5, 0.6))[1]
-        if random_count:
-            sites += _random(source, int(random_count), seed, run.part(0.6, 0.8))
-        if zero_class:
-            nowhere = np.empty(0, np.int64)
-            sites.append(_Site("zero", ZERO_NAME, nowhere, nowhere, zero_shares(asked)[None]))
+        sites, samples = _find_sites(source, settings, run)
         table = PrototypeSet(_prototypes(sites), source.settings, source.grid.cell_metres)
         write_prototypes(table, path)
         if points_path:
             _write_points(table, sites, source, points_path, run)
         if report_path:
-            page = Report("LFH prototypes", {**settings, "ranges": table.settings.ranges}, run)
+            page = Report("LFH prototypes", [replace(settings, ranges=table.settings.ranges)], run)
             add_prototypes(page, table, [_spread(site, source, run.part(0.9, 0.9)) for site in sites])
             if samples is not None:
-                shown = [
-                    replace(c, colour=(table.legend.by_name(c.name) or c).colour)
-                    for c in samples.legend.classes
-                ]
                 add_samples(
-                    page, replace(samples.legend, classes=tuple(shown)), samples.codes, samples.set_aside
+                    page, _coloured_like(samples.legend, table.legend), samples.codes, samples.set_aside
                 )
             page.save(report_path)
+
+
+def _find_sites(
+    source: LfhSource | LfhBlockSource, settings: _Settings, run: Run
+) -> tuple[list[_Site], Samples | None]:
+    """The site of each prototype, in the table's order, and the samples of the ground truth if there is any."""
+    sites: list[_Site] = []
+    samples = None
+    seed = settings.seed
+    if settings.truth is not None:
+        samples, sites = _labelled(
+            "truth", settings.truth, settings.class_field, source, seed, run.part(0.3, 0.5)
+        )
+    if settings.picked is not None:
+        layer, field = _named(read_layer(settings.picked, run, source.grid), settings.picked_field, run)
+        _, picked_sites = _labelled("picked", layer, field, source, seed, run.part(0.5, 0.6))
+        sites += picked_sites
+    if settings.random_count:
+        sites += _random(source, int(settings.random_count), seed, run.part(0.6, 0.8))
+    if settings.zero_class:
+        nowhere = np.empty(0, np.int64)
+        sites.append(_Site("zero", ZERO_NAME, nowhere, nowhere, zero_shares(source.settings)[None]))
+    return sites, samples
+
+
+def _coloured_like(legend: Legend, model: Legend) -> Legend:
+    """The legend, with the colours that `model` gives to classes of the same name."""
+    classes = [replace(entry, colour=(model.by_name(entry.name) or entry).colour) for entry in legend.classes]
+    return replace(legend, classes=tuple(classes))
 
 
 def _labelled(
     origin: str, layer: LayerInput, field: str | None, source: Source, seed: int, run: Run
 ) -> tuple[Samples, list[_Site]]:
+    """The layer's samples, and a site for each class that has some."""
     samples, values = read_samples(layer, field, source, run, seed=seed, one_per_cell=False, by_area=True)
     sites = []
     for entry in samples.legend.classes:
@@ -131,23 +193,27 @@ def _labelled(
 
 
 def _named(layer: Layer, field: str | None, run: Run) -> tuple[Layer, str]:
+    """The picked points and the field with their names. Points without such a field are numbered."""
     field = field or next((name for name in layer.fields if label_key(name) in ("name", *CLASS_FIELDS)), None)
     if field:
         run.info(f"The picked points take their names from “{field}”.")
         return layer, field
     check_range("The number of picked points without names", len(layer.rows), 1, MAX_CLASSES)
-    return replace(
-        layer, fields=["name"], rows=[[name] for name in _numbered("Picked", len(layer.rows))]
-    ), "name"
+    rows: list[Sequence[object]] = [[name] for name in _numbered("Picked", len(layer.rows))]
+    return replace(layer, fields=["name"], rows=rows), "name"
 
 
 def _numbered(stem: str, count: int) -> list[str]:
-    return [f"{stem}{n:0{max(2, len(str(count)))}}" for n in range(1, count + 1)]
+    """Rand01, Rand02… with as many digits as the last one needs."""
+    digits = max(2, len(str(count)))
+    return [f"{stem}{number:0{digits}}" for number in range(1, count + 1)]
 
 
 def _random(source: LfhSource | LfhBlockSource, count: int, seed: int, run: Run) -> list[_Site]:
     # Depths are far cheaper to draw from than histograms, and nearly all of them have one.
-    drawn = fixed_sample(source.surface, run.part(0, 0.5), 2 * count + 20, seed)
+    # Spare ones make up for those that do not.
+    spare = count + 20
+    drawn = fixed_sample(source.surface, run.part(0, 0.5), count + spare, seed)
     histograms = values_at(source, drawn.rows, drawn.cols, run.part(0.5, 0.6))
     if np.count_nonzero(~np.isnan(histograms[:, 0])) < count:
         drawn = fixed_sample(source, run.part(0.6, 1), count, seed)
@@ -178,9 +244,13 @@ def _prototypes(sites: Sequence[_Site]) -> list[Prototype]:
 
 
 def _spread(site: _Site, source: LfhSource | LfhBlockSource, run: Run) -> float:
+    """The median distance from a prototype to its samples or, if those lie in one cell, to the blocks around."""
     members = site.histograms
-    if len(set(zip(site.rows.tolist(), site.cols.tolist()))) == 1:
-        rows, cols = (source.settings.block_size * np.array(RING) + (site.rows[0], site.cols[0])).T
+    cells = set(zip(site.rows.tolist(), site.cols.tolist()))
+    if len(cells) == 1:
+        row_steps, col_steps = source.settings.block_size * np.array(RING).T
+        rows = site.rows[0] + row_steps
+        cols = site.cols[0] + col_steps
         inside = (rows >= 0) & (rows < source.grid.height) & (cols >= 0) & (cols < source.grid.width)
         members = values_at(source, rows[inside], cols[inside], run)
     return spread(mean_shares(site.histograms), members)

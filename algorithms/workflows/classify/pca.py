@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -23,6 +25,7 @@ from ...methods.learning.model import choose_member
 from ...reports.parts.components import add_components
 from ...reports.parts.page import Report
 from ...run import Run
+from ...settings import data
 
 
 class ComponentSource(Source):
@@ -30,7 +33,10 @@ class ComponentSource(Source):
 
     def __init__(self, source: Source, space: FeatureSpace, components: Components) -> None:
         super().__init__(source.grid, components.names, source.label)
-        self.source, self.scaling, self.subsets = source, space.scaling, space.subsets
+        self.source = source
+        self.scaling = space.scaling
+        self.subsets = space.subsets
+        # For each subset of the bands, one matrix that estimates all bands from it and then scores them.
         self.projections = [components.axes @ bridge.T for bridge in space.bridges]
 
     def tile(self, window: Window) -> np.ndarray | None:
@@ -38,12 +44,27 @@ class ComponentSource(Source):
         if tile is None:
             return None
         values = tile.reshape(len(tile), -1)
-        served_by = np.where(np.isnan(values).all(axis=0), -1, choose_member(self.subsets, values.T))
+        subset_of_cell = choose_member(self.subsets, values.T)
+        has_data = ~np.isnan(values).all(axis=0)
         scores = self.blank(window).reshape(len(self.names), -1)
         for index, (bands, projection) in enumerate(zip(self.subsets, self.projections)):
-            cells = np.flatnonzero(served_by == index)
-            scores[:, cells] = projection @ self.scaling.standardised(values.take(cells, axis=1).T).T[bands]
+            cells = np.flatnonzero(has_data & (subset_of_cell == index))
+            standardised = self.scaling.standardised(values.take(cells, axis=1).T).T
+            scores[:, cells] = projection @ standardised[bands]
         return scores.reshape(-1, *window.shape)
+
+
+@dataclass(frozen=True)
+class _Settings:
+    """The arguments of `pca`, in the order that its report lists them."""
+
+    features: Sequence[RasterInput] = data("feature rasters")
+    output: FilePath = ""
+    components: int = 5
+    clip_outliers: bool = True
+    seed: int = 0
+    loadings: FilePath | None = None
+    report: FilePath | None = None
 
 
 def pca(
@@ -58,10 +79,21 @@ def pca(
     run: Run | None = None,
 ) -> None:
     """Writes the first principal components of the standardised bands, as bands pc1, pc2…"""
-    settings, run = dict(locals()), run or Run()
+    run = run or Run()
+    settings = _Settings(
+        features=features,
+        output=output,
+        components=components,
+        clip_outliers=clip_outliers,
+        seed=seed,
+        loadings=loadings,
+        report=report,
+    )
     components = check_whole("The number of components", components, 1, MAX_BANDS)
     with Outputs(features) as outputs:
-        path, table_path, report_path = outputs.raster(output), outputs.file(loadings), outputs.file(report)
+        path = outputs.raster(output)
+        table_path = outputs.file(loadings)
+        report_path = outputs.file(report)
         source = with_directions(open_features(features, run), run)
         raw = fixed_sample(source, run.part(0, 0.3), SAMPLE_CELLS, seed).values
         space, found = fit_components(raw, source.names, run.part(0.3, 0.35), components, clip_outliers, seed)
@@ -71,11 +103,17 @@ def pca(
             )
         write_features(ComponentSource(source, space, found), path, run.part(0.35, 0.95), "diverging")
         if table_path:
-            scale = np.where(space.used, space.scaling.scale, np.nan)
-            columns = [*found.axes, found.contributions, space.scaling.centre, scale]
-            header = ["band", *found.names, "contribution", "mean", "deviation"]
-            write_csv(table_path, header, zip(source.names, *(column.tolist() for column in columns)))
+            _write_loadings(source.names, space, found, table_path)
         if report_path:
-            page = Report("Principal components", settings, run.part(0.95, 1))
+            page = Report("Principal components", [settings], run.part(0.95, 1))
             add_components(page, found, source.names)
             page.save(report_path)
+
+
+def _write_loadings(bands: Sequence[str], space: FeatureSpace, components: Components, path: Path) -> None:
+    """A row for each band. One that plays no part has no deviation."""
+    columns = dict(zip(components.names, components.axes))
+    columns["contribution"] = components.contributions
+    columns["mean"] = space.scaling.centre
+    columns["deviation"] = np.where(space.used, space.scaling.scale, np.nan)
+    write_csv(path, ["band", *columns], zip(bands, *(column.tolist() for column in columns.values())))

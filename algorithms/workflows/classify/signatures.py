@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -24,11 +25,30 @@ from ...reports.boxes import add_signatures
 from ...reports.parts.page import Report
 from ...reports.parts.samples import add_samples
 from ...run import Run
+from ...settings import MASK, choice, data, only_with
 
-FEW_SAMPLES = 5
-NAMED_BANDS = 5
+FEW_SAMPLES = 5  # A class with fewer gets a warning that its box will be too small.
+NAMED_BANDS = 5  # The most bands that a message lists.
+NAMED_PAIRS = 20  # The most pairs of overlapping classes, likewise.
 POLYGON_CELLS = 20_000  # For each class. Thinned by area, so that means and limits are those of the ground.
 NO_VALUE = "without a value in every field"
+
+
+@dataclass(frozen=True)
+class _Settings:
+    """The arguments of `signatures`, in the order that its report lists them."""
+
+    features: Sequence[RasterInput] | None = data("feature rasters")
+    truth: LayerInput = ""
+    output: FilePath = ""
+    class_field: str | None = only_with("truth", None)
+    value_fields: Sequence[str] = ()
+    limits: str = choice("range")
+    deviations: float = 2.0
+    percentile: float = 5.0
+    mask: RasterInput | None = data(MASK, None)
+    seed: int = 0
+    report: FilePath | None = None
 
 
 def signatures(
@@ -51,7 +71,20 @@ def signatures(
     `limits` is range (minimum to maximum), deviations (the mean ± that many standard deviations) or percentiles
     (from `percentile` to 100 less it).
     """
-    settings, run = dict(locals()), run or Run()
+    run = run or Run()
+    settings = _Settings(
+        features=features,
+        truth=truth,
+        output=output,
+        class_field=class_field,
+        value_fields=value_fields,
+        limits=limits,
+        deviations=deviations,
+        percentile=percentile,
+        mask=mask,
+        seed=seed,
+        report=report,
+    )
     check_choice("rule for the limits", limits, LIMITS)
     check_range("The number of standard deviations", deviations, 0.1, 10)
     check_range("The percentile", percentile, 0, 49)
@@ -60,7 +93,8 @@ def signatures(
             "Choose either feature rasters (FEATURES) or the fields that already hold the values (VALUE_FIELDS)."
         )
     with Outputs(features, truth, mask) as outputs:
-        table_path, report_path = outputs.file(output), outputs.file(report)
+        table_path = outputs.file(output)
+        report_path = outputs.file(report)
         check_table_name(table_path)
         source = open_features(features, run, mask) if features else None
         if source is None:
@@ -72,8 +106,9 @@ def signatures(
         run.progress(0.5)
         write_boxes(boxes, table_path)
         if report_path:
-            page = Report("Class signatures", settings, run)
-            add_signatures(page, samples, boxes, image_sample(source, run.part(0.5, 1)) if source else None)
+            page = Report("Class signatures", [settings], run)
+            image = image_sample(source, run.part(0.5, 1)) if source else None
+            add_signatures(page, samples, boxes, image)
             add_samples(page, samples.legend, samples.codes, set_aside)
             page.save(report_path)
 
@@ -97,7 +132,8 @@ def sampled_signatures(
             f"{(~incomplete).sum():,} of the {len(found):,} samples have a value in every band, and are used."
         )
         run.warn(f"{kept} {_band_costs(source.names, missing)}")
-    found, values = found.without(incomplete, ON_NODATA), values[~incomplete]
+    found = found.without(incomplete, ON_NODATA)
+    values = values[~incomplete]
     samples = Signatures(source.names, source.dtypes, found.legend, found.codes, values.astype(np.float64))
     return samples, found.set_aside
 
@@ -106,17 +142,21 @@ def _band_costs(names: Sequence[str], missing: np.ndarray) -> str:
     lost = missing.sum(axis=0)
     worst = [band for band in np.argsort(-lost, kind="stable") if lost[band]]
     listed = ", ".join(f"“{names[band]}” at {lost[band]:,}" for band in worst[:NAMED_BANDS])
-    more = f", and {len(worst) - NAMED_BANDS} more bands" * (len(worst) > NAMED_BANDS)
-    return f"Values are missing in {listed}{more}. Leave a band out to keep its samples."
+    if len(worst) > NAMED_BANDS:
+        listed += f", and {len(worst) - NAMED_BANDS} more bands"
+    return f"Values are missing in {listed}. Leave a band out to keep its samples."
 
 
 def tabled_signatures(
     truth: LayerInput, class_field: str | None, fields: Sequence[str], run: Run
 ) -> tuple[Signatures, Sequence[SetAside]]:
+    """From values that the ground truth already holds. A row without a class or a value is set aside."""
     layer = read_layer(truth, run, located=False)
     legend, codes = read_labels(layer, class_field, run)
     table = as_table(layer)
-    columns = list(dict.fromkeys(map(table.require, [fields] if isinstance(fields, str) else fields)))
+    if isinstance(fields, str):
+        fields = [fields]
+    columns = list(dict.fromkeys(table.require(field) for field in fields))
     values = np.array(
         [[table.number(row, column) for column in columns] for row in checked(range(len(codes)), run)], float
     )
@@ -126,10 +166,10 @@ def tabled_signatures(
             f"No row of “{layer.name}” has both a class and every value. Check the chosen fields."
         )
     names = dict(zip(legend.codes, legend.names))
-    set_aside = [
-        SetAside(table.lines[row], names.get(codes[row], ""), UNLABELLED if codes[row] < 0 else NO_VALUE)
-        for row in np.flatnonzero(~usable)
-    ]
+    set_aside = []
+    for row in np.flatnonzero(~usable):
+        reason = UNLABELLED if codes[row] < 0 else NO_VALUE
+        set_aside.append(SetAside(table.lines[row], names.get(codes[row], ""), reason))
     if set_aside:
         run.warn(f"{len(set_aside):,} rows of “{layer.name}” lack a class or a value, and are set aside.")
     bands = tuple(table.columns[column] for column in columns)
@@ -147,5 +187,10 @@ def _judge(samples: Signatures, boxes: BoxSet, run: Run) -> None:
         )
     names = boxes.legend.names
     pairs = [f"“{names[a]}” and “{names[b]}”" for a, b in boxes.overlapping_classes()]
-    more = f"; and {len(pairs) - 20:,} more pairs" * (len(pairs) > 20)
-    run.info(f"These boxes overlap: {'; '.join(pairs[:20])}{more}." if pairs else "No two boxes overlap.")
+    if not pairs:
+        run.info("No two boxes overlap.")
+        return
+    listed = "; ".join(pairs[:NAMED_PAIRS])
+    if len(pairs) > NAMED_PAIRS:
+        listed += f"; and {len(pairs) - NAMED_PAIRS:,} more pairs"
+    run.info(f"These boxes overlap: {listed}.")

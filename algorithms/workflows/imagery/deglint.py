@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,8 +19,10 @@ from ...methods.imagery.water_column import Fit, glint_fit, remove_glint
 from ...reports.imagery import PICTURE_SIDE, add_glint
 from ...reports.parts.page import Report
 from ...run import Run
+from ...settings import MASK, data
 
-WEAK_R2 = 0.5
+WEAK_R2 = 0.5  # The log warns where the infrared explains less of a band's variance than this.
+DECISIVE_SHARE = 0.6  # It also warns where a hundredth of the cells hold more of the infrared's than this.
 
 
 class Deglinted(Source):
@@ -27,13 +30,28 @@ class Deglinted(Source):
 
     def __init__(self, image: Source, slopes: np.ndarray, least_nir: float) -> None:
         super().__init__(image.grid, image.names[:-1], image.label)
-        self.image, self.slopes, self.least_nir = image, slopes, least_nir
+        self.image = image
+        self.slopes = slopes
+        self.least_nir = least_nir
 
     def tile(self, window: Window) -> np.ndarray | None:
         values = self.image.tile(window)
         if values is None:
             return None
         return remove_glint(values[:-1], values[-1], self.slopes, self.least_nir).astype(self.dtype)
+
+
+@dataclass(frozen=True)
+class _Settings:
+    """The arguments of `deglint`, in the order that its report lists them."""
+
+    input: RasterInput = data("the raster")
+    sample: LayerInput = ""
+    output: FilePath = ""
+    bands: Sequence[str | int] = ()
+    nir_band: str | int = 4
+    mask: RasterInput | None = data(MASK, None)
+    report: FilePath | None = None
 
 
 def deglint(
@@ -51,12 +69,17 @@ def deglint(
 
     The slopes and the least NIR come from the `sample` polygons, drawn over deep water with a range of glint.
     """
-    settings, run = dict(locals()), run or Run()
+    run = run or Run()
+    settings = _Settings(
+        input=input, sample=sample, output=output, bands=bands, nir_band=nir_band, mask=mask, report=report
+    )
     if not bands:
         raise SeabedError("No band was chosen. Choose the visible bands to correct.")
     with Outputs(input, sample, mask) as outputs:
-        path, report_path = outputs.raster(output), outputs.file(report)
-        image = masked(open_bands(input, [*bands, nir_band], run)[0], mask, run)
+        path = outputs.raster(output)
+        report_path = outputs.file(report)
+        image, _ = open_bands(input, [*bands, nir_band], run)
+        image = masked(image, mask, run)
         check_infrared(image.names[-1], run)
         *visible, nir = polygon_values(image, sample, "glint", run.part(0, 0.2))
         if len(nir) < 3 or not np.ptp(nir):
@@ -69,7 +92,7 @@ def deglint(
         corrected = Deglinted(image, np.array([fit.slope for fit in fits]), float(nir.min()))
         write_image(corrected, path, run.part(0.2, 0.8))
         if report_path:
-            page = Report("Sun glint removal", settings, run)
+            page = Report("Sun glint removal", [settings], run)
             values = thumbnail(image, image.grid.window, run.part(0.8, 1), PICTURE_SIDE)
             after = remove_glint(values[:1], values[-1], corrected.slopes[:1], corrected.least_nir)
             add_glint(page, image.names, fits, values[0], after[0])
@@ -82,7 +105,8 @@ def _judge(fits: Sequence[Fit], names: Sequence[str], run: Run) -> None:
     if len(nir) < FEW_CELLS:
         run.warn(f"The sample has only {len(nir)} cells, so the slopes are uncertain. Draw larger polygons.")
     squares = np.sort((nir - nir.mean()) ** 2)
-    if len(nir) >= 100 and squares[-(len(nir) // 100) :].sum() > 0.6 * squares.sum():
+    hundredth = len(nir) // 100
+    if hundredth and squares[-hundredth:].sum() > DECISIVE_SHARE * squares.sum():
         run.warn(
             "A hundredth of the sample's cells decides the slopes. Keep boats, breaking waves, cloud and land "
             "out of the polygons."

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,8 +22,10 @@ from ...methods.imagery.water_column import Fit, attenuation_fit, log_signal
 from ...reports.imagery import PICTURE_SIDE, add_deep_water, add_indices
 from ...reports.parts.page import Report
 from ...run import Run
+from ...settings import MASK, data
 
-WEAK_CORRELATION = 0.8
+WEAK_CORRELATION = 0.8  # Below it, the log warns that depth stays in the index.
+LEAST_FITTED = 0.9  # The log warns when a smaller share of the same-bottom cells is brighter than deep water.
 NARROW_SPREAD = 0.05  # The SD of X: the signal varies by 5%, as it does over about a metre of clear water.
 
 
@@ -38,7 +41,10 @@ class BottomIndices(Source):
         ratios: Mapping[tuple[int, int], float],
     ) -> None:
         super().__init__(image.grid, [f"dii_{numbers[i]}_{numbers[j]}" for i, j in ratios], image.label)
-        self.image, self.deep, self.least, self.ratios = image, deep, least, ratios
+        self.image = image
+        self.deep = deep
+        self.least = least
+        self.ratios = ratios
 
     def compute(self, values: np.ndarray) -> np.ndarray:
         x = log_signal(values, self.deep, self.least)
@@ -47,6 +53,20 @@ class BottomIndices(Source):
     def tile(self, window: Window) -> np.ndarray | None:
         values = self.image.tile(window)
         return None if values is None else self.compute(values)
+
+
+@dataclass(frozen=True)
+class _Settings:
+    """The arguments of `depth_invariant`, in the order that its report lists them."""
+
+    input: RasterInput = data("the raster")
+    same_bottom: LayerInput = ""
+    output: FilePath = ""
+    bands: Sequence[str | int] = ()
+    deep_water: LayerInput | None = None
+    mask: RasterInput | None = data(MASK, None)
+    min_signal: float = 0.0
+    report: FilePath | None = None
 
 
 def depth_invariant(
@@ -66,14 +86,25 @@ def depth_invariant(
     k comes from the `same_bottom` polygons, which cover one kind of seabed at a range of depths. A cell is nodata
     unless it is brighter than deep water by more than `min_signal` of deep water's standard deviations.
     """
-    settings, run = dict(locals()), run or Run()
+    run = run or Run()
+    settings = _Settings(
+        input=input,
+        same_bottom=same_bottom,
+        output=output,
+        bands=bands,
+        deep_water=deep_water,
+        mask=mask,
+        min_signal=min_signal,
+        report=report,
+    )
     if len(bands) < 2:
         raise SeabedError("The index needs a pair of bands. Choose two or more, such as blue and green.")
     check_range("The least signal", min_signal, 0, 100)
     if min_signal and deep_water is None:
         raise SeabedError("The least signal is measured against deep water. Give deep-water polygons, or 0.")
     with Outputs(input, same_bottom, deep_water, mask) as outputs:
-        path, report_path = outputs.raster(output), outputs.file(report)
+        path = outputs.raster(output)
+        report_path = outputs.file(report)
         image, numbers = open_bands(input, bands, run)
         image = masked(image, mask, run)
         deep, noise = _deep_water(image, deep_water, run.part(0, 0.1))
@@ -84,7 +115,7 @@ def depth_invariant(
         indices = BottomIndices(image, numbers, deep, min_signal * noise, ratios)
         write_features(indices, path, run.part(0.2, 0.8))
         if report_path:
-            page = Report("Depth-invariant bottom index", settings, run)
+            page = Report("Depth-invariant bottom index", [settings], run)
             values = thumbnail(image, image.grid.window, run.part(0.8, 1), PICTURE_SIDE)
             named = {(image.names[i], image.names[j]): fit for (i, j), fit in fits.items()}
             add_indices(page, indices.names, named, indices.compute(values))
@@ -125,7 +156,7 @@ def _fit(x: np.ndarray, pair: tuple[int, int], names: Sequence[str], run: Run) -
         run.warn(
             f"The same-bottom polygons hold only {x.shape[1]} cells, so k is uncertain. Draw more of them."
         )
-    if len(fit.x) < 0.9 * x.shape[1]:
+    if len(fit.x) < LEAST_FITTED * x.shape[1]:
         run.warn(
             f"In {subject}, {1 - len(fit.x) / x.shape[1]:.0%} of the same-bottom cells cannot be told from deep "
             "water, and are left out of the fit. Use shallower polygons, or leave out the longer wavelength."

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -22,7 +24,25 @@ from ...reports.parts.page import Report
 from ...run import Run
 
 MAX_FILTER_SIZE = 2000
-SHOWN_PINGS = 400
+SHOWN_PINGS = (
+    400  # The report shows this many around the largest heave, or four filter sizes if that is more.
+)
+
+
+@dataclass(frozen=True)
+class _Settings:
+    """The arguments of `correct_heave`, in the order that its report lists them."""
+
+    soundings: FilePath
+    output: FilePath
+    depth_field: str
+    ping_field: str
+    beam_field: str
+    line_field: str
+    filter_size: int
+    outer_beams: float
+    heave: FilePath | None
+    report: FilePath | None
 
 
 def correct_heave(
@@ -44,35 +64,51 @@ def correct_heave(
     Columns are given by name or by number from 1, or found by their usual names. `filter_size` is in pings
     and `outer_beams` in percent of the swath on each side. `heave` receives one row for each ping.
     """
-    settings = dict(locals())
     run = run or Run()
+    settings = _Settings(
+        soundings=soundings,
+        output=output,
+        depth_field=depth_field,
+        ping_field=ping_field,
+        beam_field=beam_field,
+        line_field=line_field,
+        filter_size=filter_size,
+        outer_beams=outer_beams,
+        heave=heave,
+        report=report,
+    )
     check_range("The filter size", filter_size, 3, MAX_FILTER_SIZE)
     check_range("The share of outer beams", outer_beams, 0, 45)
     with Outputs(soundings) as outputs:
-        path, heave_path, report_path = outputs.file(output), outputs.file(heave), outputs.file(report)
+        path = outputs.file(output)
+        heave_path = outputs.file(heave)
+        report_path = outputs.file(report)
         for target in (path, heave_path):
             if target and target.suffix.lower() not in (".csv", ".txt"):
                 raise SeabedError(f"The tables are written as CSV. End the name “{target.name}” with .csv.")
         table = SwathTable(soundings, run, depth_field, ping_field, beam_field, line_field)
         spool = Spool(outputs.scratch("soundings.bin"), 4)
         table.spool(spool, run.part(0, 0.25))
-        lines, shown = _measure(table, spool, int(filter_size), outer_beams, run.part(0.25, 0.35))
+        lines, shown = _measure(table, spool, settings, run.part(0.25, 0.35))
         header = distinct_columns([*table.head.columns, "heave"])
         write_csv(path, header, _corrected(table, lines, run.part(0.35, 0.95)))
         if heave_path:
             write_csv(heave_path, ["line", "ping", "heave"], _record(list(lines.values())))
         if report_path:
-            page = Report("Heave correction", settings, run)
+            page = Report("Heave correction", [settings], run)
             describe_heave(page, list(lines.values()), shown, filter_size)
             page.save(report_path)
 
 
 def _measure(
-    table: SwathTable, spool: Spool, size: int, outer_beams: float, run: Run
+    table: SwathTable, spool: Spool, settings: _Settings, run: Run
 ) -> tuple[dict[int, LineHeave], Stretch]:
     """Each line's heave, and the stretch around the largest."""
+    size = int(settings.filter_size)
     lines: dict[int, LineHeave] = {}
-    shown, largest, longest = None, -1.0, 0
+    shown = None
+    largest = -1.0  # The largest heave so far.
+    longest = 0  # The most pings in a row so far.
     names = list(table.line_numbers)
     for done, key in enumerate(spool.keys):
         run.progress(done / len(names))
@@ -83,11 +119,14 @@ def _measure(
             longest = max(longest, part.stop - part.start)
             if part.stop - part.start >= size:
                 heave[part] = cancellable(
-                    partial(ping_heave, swath.depths[part], size, outer_beams), run.part(0, 0)
+                    partial(ping_heave, swath.depths[part], size, settings.outer_beams), run.part(0, 0)
                 )
-        lines[key] = line = LineHeave(names[key], swath.pings, np.round(heave, 4) + 0.0, swath.soundings)
+        heave = np.round(heave, 4) + 0.0  # Adding zero turns -0.0 into 0.0.
+        line = LineHeave(names[key], swath.pings, heave, swath.soundings)
+        lines[key] = line
         if np.abs(line.found).max(initial=-1) > largest:
-            shown, largest = _stretch(swath, line, max(SHOWN_PINGS, 4 * size)), np.abs(line.found).max()
+            shown = _stretch(swath, line, max(SHOWN_PINGS, 4 * size))
+            largest = np.abs(line.found).max()
     if longest < size:
         raise SeabedError(
             f"The longest line of “{table.head.name}” has {longest:,} pings in a row, fewer than the filter "
@@ -124,9 +163,11 @@ def _corrected(table: SwathTable, lines: dict[int, LineHeave], run: Run) -> Iter
             shifts[here] = lines[key].heave[np.searchsorted(lines[key].pings, values[here, 1])]
         depths = np.round(values[:, 3] - shifts, 6)
         for row, depth, shift in zip(rows, depths.tolist(), shifts.tolist()):
-            if shift == shift:
+            if math.isnan(shift):
+                yield [*row, ""]
+            else:
                 row[table.depth] = str(depth)
-            yield [*row, f"{shift:.4f}" if shift == shift else ""]
+                yield [*row, f"{shift:.4f}"]
 
 
 def _record(lines: Sequence[LineHeave]) -> Iterator[tuple[str, str, float]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...errors import SeabedError
@@ -26,9 +26,31 @@ from ...geodata.references import FilePath, RasterFile, RasterInput
 from ...limits import MAX_WINDOW, check_choice, check_whole
 from ...phrases import quoted
 from ...run import Run
+from ...settings import choice, data
 
 KINDS = ("auto", DEPTH, BACKSCATTER, OTHER)
 MODELLED = (BACKSCATTER, IMAGE, PICTURE)  # Their gain differs between surveys. Depths differ only by a datum.
+
+
+@dataclass(frozen=True)
+class _InputCount:
+    """What the report's settings say of the inputs, which have a table of their own."""
+
+    inputs: str
+
+
+@dataclass(frozen=True)
+class _Settings:
+    """The other arguments of `mosaic`, in the order that its report lists them."""
+
+    output: FilePath
+    cell_size: float | None
+    feather: int
+    harmonise: bool
+    bathymetry: RasterInput | None = data("bathymetry", None)
+    kind: str = choice("auto")
+    source: FilePath | None = None
+    report: FilePath | None = None
 
 
 def mosaic(
@@ -50,20 +72,33 @@ def mosaic(
     levels each to those before it: depths by one offset, backscatter by its value and the `bathymetry` too.
     `kind` says what they hold. `source` gets the number, from 1, of the input that gave each cell.
     """
-    settings, run = dict(locals()), run or Run()
+    run = run or Run()
+    settings = _Settings(
+        output=output,
+        cell_size=cell_size,
+        feather=feather,
+        harmonise=harmonise,
+        bathymetry=bathymetry,
+        kind=kind,
+        source=source,
+        report=report,
+    )
     inputs = [inputs] if isinstance(inputs, (str, Path, RasterFile)) else inputs
     if not inputs:
         raise SeabedError("No raster was given. Choose the tiles or surveys to join.")
     check_choice("kind", kind, KINDS)
     feather = check_whole("The width of the feathering", feather, 0, MAX_WINDOW // 2)
     with Outputs(inputs, bathymetry) as outputs:
-        path, source_path, report_path = outputs.raster(output), outputs.raster(source), outputs.file(report)
+        path = outputs.raster(output)
+        source_path = outputs.raster(source)
+        report_path = outputs.file(report)
         surveys = open_surveys(inputs, None if kind == "auto" else kind, run.part(0, 0.15))
         if bathymetry is not None and surveys.guessed:
             surveys = replace(surveys, kind=BACKSCATTER, guessed=False)
         originals = surveys.sources()
         grid, placed = _place(surveys, originals, cell_size, run)
-        legend, depth = None, None
+        legend = None
+        depth = None
         differences: list[Mismatch] = []
         if surveys.kind == CLASSES and len(originals[0].names) == 1:
             if harmonise or feather:
@@ -71,7 +106,7 @@ def mosaic(
             legend, tables = common_legend(surveys.each, run.part(0.15, 0.4))
             placed = [replace(one, recoded=table) for one, table in zip(placed, tables)]
         else:
-            depth = _depths_for_levelling(bathymetry, surveys, harmonise, grid, run)
+            depth = _depths_for_levelling(settings, surveys, grid, run)
             placed, differences = _reconcile(placed, surveys, grid, depth, harmonise, run.part(0.15, 0.4))
         if not harmonise and not feather:
             placed = without_seams(placed, originals, grid)
@@ -87,7 +122,7 @@ def mosaic(
             from ...reports.mosaic import MosaicFacts, describe_mosaic
             from ...reports.parts.page import Report
 
-            page = Report("Joined surveys", {**settings, "inputs": f"{len(inputs):,}, listed above"}, run)
+            page = Report("Joined surveys", [_InputCount(f"{len(inputs):,}, listed above"), settings], run)
             facts = MosaicFacts(surveys, placed, cells, differences, harmonise, legend)
             describe_mosaic(page, facts, path, source_path, run.part(0.9, 1))
             page.save(report_path)
@@ -107,13 +142,11 @@ def _place(
     return grid, [Placed(align(source, grid), window) for source, window in zip(originals, windows)]
 
 
-def _depths_for_levelling(
-    bathymetry: RasterInput | None, surveys: Surveys, harmonise: bool, grid: Grid, run: Run
-) -> Source | None:
-    if bathymetry is None:
+def _depths_for_levelling(settings: _Settings, surveys: Surveys, grid: Grid, run: Run) -> Source | None:
+    if settings.bathymetry is None:
         return None
-    depths = open_surface(bathymetry, run)  # The fit needs neither their sign nor their unit.
-    if harmonise and surveys.kind in MODELLED:
+    depths = open_surface(settings.bathymetry, run)  # The fit needs neither their sign nor their unit.
+    if settings.harmonise and surveys.kind in MODELLED:
         return on_grid(depths, grid, run)
     run.warn("The bathymetry is not used: it serves only to level backscatter or images, with HARMONISE on.")
     return None

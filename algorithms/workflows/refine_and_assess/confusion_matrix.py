@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -39,8 +39,25 @@ from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
 from ...reports.parts.samples import add_samples
 from ...run import Run
+from ...settings import data, only_with
 
 POLYGON_CELLS_PER_CLASS = 100_000  # Counting is cheap beside training, so few tests are thinned.
+MANY_TRAINED = 0.01  # From this share of the compared cells, the note that they trained the map is a warning.
+
+
+@dataclass(frozen=True)
+class _Settings:
+    """The arguments of `confusion_matrix`, in the order that its report lists them."""
+
+    input: RasterInput = data("the raster")
+    output: FilePath = ""
+    truth: LayerInput | None = None
+    class_field: str | None = only_with("truth", None)
+    reference: RasterInput | None = None
+    stratified: bool = False
+    band: int = 1
+    reference_band: int = only_with("reference", 1)
+    report: FilePath | None = None
 
 
 def confusion_matrix(
@@ -62,11 +79,23 @@ def confusion_matrix(
     map's classes, accuracies and areas are the estimates of Olofsson et al. 2014. The result has
     `overall_accuracy`, `kappa` and `interval`.
     """
-    settings, run = dict(locals()), run or Run()
+    run = run or Run()
+    settings = _Settings(
+        input=input,
+        output=output,
+        truth=truth,
+        class_field=class_field,
+        reference=reference,
+        stratified=stratified,
+        band=band,
+        reference_band=reference_band,
+        report=report,
+    )
     if (truth is None) == (reference is None):
         raise SeabedError("Give either ground truth (TRUTH) or a reference map (REFERENCE), and not both.")
     with Outputs(input, truth, reference) as outputs:
-        path, report_path = outputs.file(output), outputs.file(report)
+        path = outputs.file(output)
+        report_path = outputs.file(report)
         class_map = with_names_joined(open_class_map(input, run.part(0, 0.3), band))
         samples = dots = None
         if truth is not None:
@@ -91,13 +120,14 @@ def confusion_matrix(
                     "Each cell of the reference is taken as one random sample. If they form patches, "
                     "the intervals are far too narrow."
                 )
-        assessment = assessment.stratified() if stratified else assessment
+        if stratified:
+            assessment = assessment.stratified()
         run.info(f"Overall accuracy {assessment.overall_accuracy:.1%}, kappa {assessment.kappa:.3f}.")
         warn_of_weak_tests(assessment, run)
         header, *rows = matrix_table(assessment)
         write_csv(path, list(map(str, header)), rows)
         if report_path:
-            page = Report("Accuracy assessment", settings, run.part(0.9, 1))
+            page = Report("Accuracy assessment", [settings], run.part(0.9, 1))
             picture = map_picture(class_map, run.part(0.7, 0.9), samples=dots)
             add_assessment(page, assessment)
             page.heading("The map")
@@ -113,20 +143,25 @@ def _against_samples(
     class_map: ClassMap, samples: Samples, mapped: np.ndarray, run: Run
 ) -> tuple[Assessment, Samples]:
     """The assessment, and the samples in the map's codes."""
-    matching = _match(class_map, samples.legend.classes, samples.layer.name, False, run)
-    legend, labels = matching.legend, matching.positions[samples.labels]
+    matching = _match(class_map, samples.legend.classes, samples.layer.name, coded=False, run=run)
+    legend = matching.legend
+    # Both are positions in that legend. An unclassified cell has -1, and so counts in the matrix's last row.
+    labels = matching.positions[samples.labels]
     found = legend.positions(mapped)
+    correct = found == labels
     places = sample_places(samples.places, samples.rows * samples.grid.width + samples.cols)
-    correct, weights = found == labels, samples.weights
-    interval = cancellable(lambda: place_interval(correct, places, sample_blocks(samples)[0], weights), run)
-    _check_independence(class_map, samples, places, correct, run)
-    cells = np.zeros((len(legend.classes) + 1,) * 2)
-    np.add.at(cells, (found, labels), weights)
-    counts = np.rint(cells).astype(np.int64)
-    tested = np.bincount(
-        np.unique(np.column_stack([labels, places]), axis=0)[:, 0], minlength=len(legend.classes)
+    interval = cancellable(
+        lambda: place_interval(correct, places, sample_blocks(samples)[0], samples.weights), run
     )
-    assessment = replace(_assessment(class_map, legend, counts), places=tested, interval=interval)
+    _check_independence(class_map, samples, places, correct, run)
+
+    size = _matrix_size(legend)
+    cells = np.zeros((size, size))
+    np.add.at(cells, (found, labels), samples.weights)
+    counts = np.rint(cells).astype(np.int64)
+    label_of_place, _ = np.unique(np.column_stack([labels, places]), axis=0).T
+    places_by_class = np.bincount(label_of_place, minlength=len(legend.classes))
+    assessment = replace(_assessment(class_map, legend, counts), places=places_by_class, interval=interval)
     return assessment, replace(samples, legend=legend, codes=np.array(legend.codes)[labels])
 
 
@@ -134,9 +169,10 @@ def _against_raster(class_map: ClassMap, reference: ClassMap, run: Run) -> Asses
     label = reference.raster.label
     known = [c for c in reference.legend.classes if c.code != reference.legend.unclassified]
     known = [entry for entry in known if reference.cells[entry.code]]
-    matching = _match(class_map, known, label, True, run)
+    matching = _match(class_map, known, label, coded=True, run=run)
     source = on_grid(reference.raster, class_map.grid, run, categorical=True)
-    counts = np.zeros((len(matching.legend.classes) + 1,) * 2, np.int64)
+    size = _matrix_size(matching.legend)
+    counts = np.zeros((size, size), np.int64)
     job = partial(_count_pairs, class_map, source, Legend(tuple(known)), matching)
     for _, (pairs, cells) in map_tiles(job, plan_tiles(class_map.grid, run, 2), run):
         counts.flat[pairs] += cells
@@ -146,11 +182,11 @@ def _against_raster(class_map: ClassMap, reference: ClassMap, run: Run) -> Asses
             "Check that they cover the same place and that each has its right CRS."
         )
     run.info(f"“{label}” gives a class to {counts.sum() / sum(class_map.cells.values()):.1%} of the map.")
-    trained = int((~np.isnan(values_at(source, *_training_cells(class_map), run.part(1, 1)))).sum())
+    rows, cols = _training_cells(class_map)
+    trained = np.count_nonzero(~np.isnan(values_at(source, rows, cols, run.part(1, 1))))
     if trained:
-        (run.warn if trained >= 0.01 * counts.sum() else run.info)(
-            f"{trained:,} of the {counts.sum():,} cells that are compared also trained the map."
-        )
+        say = run.warn if trained >= MANY_TRAINED * counts.sum() else run.info
+        say(f"{trained:,} of the {counts.sum():,} cells that are compared also trained the map.")
     return _assessment(class_map, matching.legend, counts)
 
 
@@ -161,19 +197,29 @@ def _count_pairs(
     mapped = class_map.codes(window)
     if mapped is None:
         return None
-    labels, size = known.positions(to_codes(reference.read(window)[0])), len(matching.legend.classes) + 1
+    labels = known.positions(to_codes(reference.read(window)[0]))
     both = (mapped != NO_CLASS) & (labels != NO_CLASS)
-    counts = np.bincount(
-        matching.legend.positions(mapped[both]) % size * size + matching.positions[labels[both]]
-    )
+    size = _matrix_size(matching.legend)
+    rows = matching.legend.positions(mapped[both])
+    rows = np.where(rows == NO_CLASS, size - 1, rows)
+    columns = matching.positions[labels[both]]
+    counts = np.bincount(rows * size + columns)
     return np.flatnonzero(counts), counts[counts > 0]
+
+
+def _matrix_size(legend: Legend) -> int:
+    """A row for each class, and a last one for unclassified cells."""
+    return len(legend.classes) + 1
 
 
 def _assessment(class_map: ClassMap, legend: Legend, counts: np.ndarray) -> Assessment:
     """`counts` has a last row for unclassified cells, which stays only if the map has any."""
-    areas = [class_map.areas.get(code, 0.0) for code in [*legend.codes, class_map.legend.unclassified]]  # type: ignore[arg-type]
-    size = len(areas) - (areas[-1] == 0)
-    return Assessment(legend, ConfusionMatrix(counts[:size, :size]), np.array(areas[:size]))
+    areas = [class_map.areas.get(code, 0.0) for code in legend.codes]
+    unclassified = class_map.legend.unclassified
+    if unclassified is not None and class_map.areas.get(unclassified):
+        areas.append(class_map.areas[unclassified])
+    size = len(areas)
+    return Assessment(legend, ConfusionMatrix(counts[:size, :size]), np.array(areas))
 
 
 def _match(class_map: ClassMap, classes: Sequence[MapClass], name: str, coded: bool, run: Run) -> Matching:
@@ -187,7 +233,8 @@ def _match(class_map: ClassMap, classes: Sequence[MapClass], name: str, coded: b
     if matching.by_code:
         renamed = any(not (is_code(a.name) or is_code(b.name)) for a, b in matching.by_code)
         pairs = "; ".join(f"“{theirs.name}” is the map's “{ours.name}”" for theirs, ours in matching.by_code)
-        (run.warn if renamed else run.info)(f"These classes of “{name}” are matched by code: {pairs}.")
+        say = run.warn if renamed else run.info
+        say(f"These classes of “{name}” are matched by code: {pairs}.")
     if matching.absent:
         run.warn(
             f"The map has no class for {quoted(matching.absent)} of “{name}”, "
@@ -197,8 +244,9 @@ def _match(class_map: ClassMap, classes: Sequence[MapClass], name: str, coded: b
 
 
 def _training_cells(class_map: ClassMap) -> tuple[np.ndarray, np.ndarray]:
-    trained_at = class_map.trained_at
-    rows, cols, inside = class_map.grid.cells(*(np.empty((0, 2)) if trained_at is None else trained_at).T)
+    """The rows and columns of the cells that the map records as having trained it."""
+    points = np.empty((0, 2)) if class_map.trained_at is None else class_map.trained_at
+    rows, cols, inside = class_map.grid.cells(points[:, 0], points[:, 1])
     return rows[inside], cols[inside]
 
 
@@ -218,12 +266,12 @@ def _check_independence(
     # Only some cells of a large polygon train a map, but they vouch for the rest.
     seen = np.isin(places, places[gaps == 0])
     if seen.any():
-        right = (correct * samples.weights)[~seen].sum() / max(1, samples.weights[~seen].sum())
-        rest = (
-            "Test it on other samples: see “Split samples”."
-            if seen.all()
-            else f"It is right for {right:.0%} of the other {(~seen).sum():,}."
-        )
+        if seen.all():
+            rest = "Test it on other samples: see “Split samples”."
+        else:
+            weights = samples.weights[~seen]
+            right = (correct[~seen] * weights).sum() / max(1, weights.sum())
+            rest = f"It is right for {right:.0%} of the other {(~seen).sum():,}."
         run.warn(
             f"{seen.sum():,} of the {len(seen):,} test samples lie in cells or polygons that trained the map, "
             f"so its accuracy is overstated. {rest}"
