@@ -1,6 +1,10 @@
 """The Python API: one function for each algorithm. It needs GDAL's bindings, and not QGIS.
 
 docs/scripting.md explains it. What is listed here stays; the modules behind it may change.
+
+Each function's docstring gives its parameters with their units, and what it returns and raises. Rasters and
+layers are given as paths, and results are written to files. A job that fails or is cancelled leaves none of
+its outputs behind.
 """
 
 from .algorithms.about import version

@@ -20,6 +20,18 @@ LIBRARIES = {
 
 
 def version() -> str:
+    """Give the version of Seabed Mapper.
+
+    Returns
+    -------
+    str
+        Three numbers with points between them, such as ``"1.1.0"``.
+
+    Raises
+    ------
+    KeyError
+        If the installation lacks its file metadata.txt.
+    """
     metadata = configparser.ConfigParser(interpolation=None)
     metadata.read(ROOT / "metadata.txt", encoding="utf-8")
     return metadata["general"]["version"]

@@ -13,18 +13,25 @@ from .libraries import import_failure, install_steps
 
 
 class Feedback:
-    """Where messages and progress go. This one uses `logging`; subclass it to do otherwise."""
+    """Where messages and progress go.
+
+    This one sends messages to the logger ``seabed_mapper``, shows no progress and never cancels. To do
+    otherwise, override any of its methods in a subclass, and give that to a `Run`.
+    """
 
     def info(self, message: str) -> None:
+        """Receive a note on what the job found or chose."""
         logging.getLogger("seabed_mapper").info(message)
 
     def warn(self, message: str) -> None:
+        """Receive a warning that the result may not be what was wanted. The job goes on."""
         logging.getLogger("seabed_mapper").warning(message)
 
     def progress(self, fraction: float) -> None:
-        pass
+        """Receive the share of the job that is done, from 0 to 1."""
 
     def cancelled(self) -> bool:
+        """Say whether to stop. The job asks as it goes, and on True raises `Cancelled` and writes nothing."""
         return False
 
 
@@ -36,7 +43,39 @@ def default_threads() -> int:
 
 @dataclass
 class Run:
-    """Settings that change how fast a result comes, never the result. Use a new one for each job."""
+    """Settings that change how fast a result comes, never the result. Use a new one for each job.
+
+    Parameters
+    ----------
+    feedback : Feedback
+        Where messages and progress go, and what can cancel the job. By default messages go to the logger
+        ``seabed_mapper``.
+    threads : int
+        The number of threads that work on tiles. The default is one for each core, up to 8. Memory grows with
+        their number.
+    use_numba : bool
+        Whether to use the faster kernels, if numba is installed.
+    scheduler : str
+        The address of a Dask scheduler whose workers take the tiles, such as ``"tcp://127.0.0.1:8786"``. If it
+        is empty, they stay on this computer. With an address, a job raises `MissingLibrary` if the package
+        distributed is not installed, and `SeabedError` if the scheduler cannot be reached.
+    creation_options : tuple of str
+        GDAL's options for the GeoTIFFs that are written, such as ``("COMPRESS=DEFLATE",)``.
+    tile_size : int
+        The width of the square tiles that rasters are worked through, in cells. Some steps use smaller tiles,
+        or tiles of a fixed size.
+    command : str
+        The line of Python that repeats the run, for its report to show. Processing fills it in.
+    labels : dict of str to str
+        What the report calls each argument, by the argument's name. Processing fills it in from its dialog.
+
+    Attributes
+    ----------
+    notes : list of str
+        The job's notes so far, each once.
+    warnings : list of str
+        The job's warnings so far, each once.
+    """
 
     feedback: Feedback = field(default_factory=Feedback)
     threads: int = field(default_factory=default_threads)
@@ -44,8 +83,8 @@ class Run:
     scheduler: str = ""
     creation_options: tuple[str, ...] = ()
     tile_size: int = 512
-    command: str = ""  # The line of Python that repeats the run, for its report.
-    labels: dict[str, str] = field(default_factory=dict)  # What the dialog calls each setting, likewise.
+    command: str = ""
+    labels: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list, init=False)
     warnings: list[str] = field(default_factory=list, init=False)
     _meanwhile: list[bool] = field(

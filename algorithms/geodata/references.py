@@ -18,16 +18,34 @@ FilePath = Union[str, Path]
 
 @dataclass(frozen=True)
 class RasterFile:
-    """A raster with what a QGIS layer may add to its file."""
+    """A raster's path, with what its file lacks or has wrong. It serves wherever an input raster is wanted.
+
+    Processing makes one from the settings of each QGIS layer. Bands are counted from 1.
+
+    Parameters
+    ----------
+    path : str
+        The raster's file, or another name that GDAL opens.
+    crs : str
+        A CRS that overrides the file's own, as a code such as ``"EPSG:32755"`` or as WKT. If it is empty, the
+        file's is used.
+    nodata : tuple of (int, float, float)
+        Further values that count as nodata, each range as (band, lowest, highest).
+    nodata_off : tuple of int
+        The bands whose own nodata value counts as data.
+    hidden_colours : tuple of tuple of (int, float)
+        Colours that count as nodata, such as the white border of a picture. Each is given as (band, value) for
+        all of its bands.
+    classes : tuple of (int, int, str, str)
+        The classes as a layer shows them, each as (band, code, name, colour), with a colour like ``"#88ccee"``.
+    """
 
     path: str
-    crs: str = ""  # Overrides the file's own.
-    nodata: tuple[tuple[int, float, float], ...] = ()  # Further nodata, as (band, lowest, highest).
-    nodata_off: tuple[int, ...] = ()  # The bands whose own nodata value counts as data.
-    hidden_colours: tuple[tuple[tuple[int, float], ...], ...] = ()  # Each as (band, value) for all its bands.
-    classes: tuple[
-        tuple[int, int, str, str], ...
-    ] = ()  # As the layer shows them: (band, code, name, colour).
+    crs: str = ""
+    nodata: tuple[tuple[int, float, float], ...] = ()
+    nodata_off: tuple[int, ...] = ()
+    hidden_colours: tuple[tuple[tuple[int, float], ...], ...] = ()
+    classes: tuple[tuple[int, int, str, str], ...] = ()
 
     def __fspath__(self) -> str:
         return self.path

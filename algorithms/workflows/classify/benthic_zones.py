@@ -89,10 +89,56 @@ def benthic_zones(
     report: FilePath | None = None,
     run: Run | None = None,
 ) -> None:
-    """Gives each cell the class of the first rule in `dictionary` (CSV, XLSX, XLS or XML) that it meets.
+    """Map crests, slopes, flats and depressions by the rules of a Benthic Terrain Modeler dictionary.
 
-    Rules bound standardised broad and fine BPI, whose radii are in cells, slope in degrees, and depth in
-    metres, negative below the surface. With `btm_rounding` the map is Benthic Terrain Modeler's.
+    Each cell takes the class of the first rule that it meets, and is unclassified if it meets none. With the
+    same radii and with `btm_rounding`, the map is that of Benthic Terrain Modeler.
+
+    Parameters
+    ----------
+    input : str, Path or RasterFile
+        A raster of depths.
+    dictionary : str or Path
+        The rules, as a CSV file, a spreadsheet or XML. They bound the broad and the fine bathymetric position
+        index (BPI), where 100 is one standard deviation; the slope in degrees; and the depth in metres,
+        negative below the surface.
+    output : str or Path
+        The class map to write, as a GeoTIFF with the dictionary's codes and names.
+    band : int
+        The band of `input` to use, counted from 1.
+    broad_inner : int
+        The inner radius of the broad BPI's ring, in cells.
+    broad_outer : int
+        The outer radius of the broad BPI's ring, in cells.
+    fine_inner : int
+        The inner radius of the fine BPI's ring, in cells.
+    fine_outer : int
+        The outer radius of the fine BPI's ring, in cells.
+    btm_rounding : bool
+        Whether to round the index to whole numbers, as Benthic Terrain Modeler does. That loses relief of
+        less than about a metre, and `min_valid` is then not used.
+    min_valid : float
+        The least share of a ring that must have data for its cell to get a value, in percent.
+    positive_down : bool
+        Whether depths are stored as positive numbers. Otherwise they are read as negative below the surface,
+        unless the file says that they are positive.
+    z_factor : float
+        Metres per unit of depth, such as 0.3048 for feet. At 1, the unit that the file declares is used, or
+        else metres.
+    report : str or Path, optional
+        An HTML report with the map, and the cells that each rule caught.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If the dictionary is faulty, if the radii are out of order or a ring does not fit the raster, if the
+        input is a colour picture or has no data, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     settings = _Settings(

@@ -37,7 +37,15 @@ MANY_INCOMPLETE = 0.05
 
 
 class BoxShares(NamedTuple):
-    """Of the cells with data, from 0 to 1, whatever the overlap rule then made of them."""
+    """How well a table of boxes covers a raster, whatever the overlap rule then made of the cells.
+
+    Attributes
+    ----------
+    unclassified : float
+        The share of the mapped cells that lie in no box, from 0 to 1.
+    overlapping : float
+        The share of the mapped cells that lie in the boxes of several classes, from 0 to 1.
+    """
 
     unclassified: float
     overlapping: float
@@ -91,10 +99,59 @@ def box_classify(
     report: FilePath | None = None,
     run: Run | None = None,
 ) -> BoxShares:
-    """Gives each cell the class of the box in the table `boxes` that holds its values.
+    """Give each cell the class whose box holds its values in every band.
 
-    `overlap` settles a cell in the boxes of several classes: overlap (a grey class of its own), nearest (box
-    centre), first (in the table) or sum (of the classes' codes).
+    A cell in no box is unclassified. One that lacks a band that the boxes limit is nodata.
+
+    Parameters
+    ----------
+    features : sequence of str, Path or RasterFile
+        The rasters that hold the table's bands, which match by name or else by order. They are used on the
+        grid of the first.
+    boxes : str or Path
+        The table of boxes, with the columns class, code and colour, and for each band one that ends in _min
+        and one in _max. The limits are in the bands' own units.
+
+        `signatures` writes such a table.
+    output : str or Path
+        The class map to write, as a GeoTIFF.
+    mask : str, Path or RasterFile, optional
+        A raster on any grid. Cells where its first band is 0 or nodata are left out. Without it, all cells
+        with data are used.
+    overlap : str
+        What a cell in the boxes of several classes becomes: a grey class of its own, the class with the
+        nearest box centre, the class that is first in the table, or the sum of the classes' codes.
+
+        The keys are ``"overlap"``, ``"nearest"``, ``"first"`` and ``"sum"``.
+    report : str or Path, optional
+        An HTML report with the map, the boxes and their overlaps.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Returns
+    -------
+    BoxShares
+        The shares of the cells that lie in no box, and in the boxes of several classes, from 0 to 1.
+
+    Raises
+    ------
+    SeabedError
+        If the table is faulty or its bands do not match the rasters', if its codes cannot be summed for that
+        rule, if no cell has every band, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
+
+    Examples
+    --------
+    >>> import seabed_mapper.api as seabed
+    >>> seabed.example_survey("bathymetry.tif", "backscatter.tif", truth="truth.gpkg", size=100)
+    >>> features = ["bathymetry.tif", "backscatter.tif"]
+    >>> seabed.signatures(features, "truth.gpkg", "boxes.csv", class_field="habitat")
+    >>> shares = seabed.box_classify(features, "boxes.csv", "map.tif", overlap="nearest")
+    >>> shares.unclassified < 0.5
+    True
     """
     run = run or Run()
     settings = _Settings(

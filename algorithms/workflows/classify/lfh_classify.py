@@ -30,10 +30,52 @@ def lfh_classify(
     distance: FilePath | None = None,
     run: Run | None = None,
 ) -> None:
-    """Classifies with the settings that the table holds; `ranges` serve a table that has none.
+    """Give each cell or block the class of the prototype whose texture is most like its own.
 
-    `metric` is symmetric_chi_squared, pearson_chi_squared or euclidean. Cells farther than `max_distance`
-    from every prototype are unclassified. `distance` is a raster of the distance to the nearest.
+    The local Fourier histograms are computed with the settings that the table of prototypes holds.
+
+    Parameters
+    ----------
+    input : str, Path or RasterFile
+        A raster of depths, with the cell size and the unit that the prototypes were made with.
+    prototypes : str or Path
+        The table of prototypes, each with its class and its histograms.
+
+        `lfh_prototypes` and `lfh_cluster` write such tables.
+    output : str or Path
+        The class map to write, as a GeoTIFF.
+    band : int
+        The band of `input` to use, counted from 1.
+    ranges : sequence of float, optional
+        The tops of the histograms of lfm0 to lfm3: four numbers, in the unit of the depths. They are needed,
+        and used, only if the table does not hold its own.
+    mode : str
+        Whether each cell gets the result for the block around it, or the survey is cut into blocks that each
+        become one cell of the output.
+
+        The keys are ``"per_cell"`` and ``"per_block"``.
+    metric : str
+        How the distance between two sets of histograms is measured. Symmetric chi-squared runs from 0 (the
+        same) to 2 for each histogram (no bin in common).
+
+        The keys are ``"symmetric_chi_squared"``, ``"pearson_chi_squared"`` and ``"euclidean"``.
+    max_distance : float, optional
+        A cell that is farther than this from every prototype, by the chosen measure, is unclassified. Without
+        it, every cell takes the nearest.
+    distance : str or Path, optional
+        A GeoTIFF of each cell's distance to the nearest prototype, by the chosen measure.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If the table is faulty, if it has no ranges and none are given, if the block does not fit the raster,
+        if the input has no data, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     check_choice("metric", metric, METRICS)

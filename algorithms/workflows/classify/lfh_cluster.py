@@ -72,9 +72,64 @@ def lfh_cluster(
     report: FilePath | None = None,
     run: Run | None = None,
 ) -> None:
-    """k-means on the histograms, with clusters numbered from low to high dominant frequency.
+    """Divide the seabed into areas of like texture, by k-means on local Fourier histograms.
 
-    `prototypes` is a table of their centres, from which `lfh_classify` with the Euclidean metric makes the same map.
+    It needs no ground truth.
+
+    Parameters
+    ----------
+    input : str, Path or RasterFile
+        A raster of depths, in any unit and of either sign.
+    output : str or Path
+        The class map to write, as a GeoTIFF. Its clusters are numbered from smooth to finely rough.
+    band : int
+        The band of `input` to use, counted from 1.
+    mode : str
+        Whether each cell gets the result for the block around it, or the survey is cut into blocks that each
+        become one cell of the output.
+
+        The keys are ``"per_cell"`` and ``"per_block"``.
+    clusters : int
+        The number of clusters, from 2 to 250.
+    radius : int
+        The distance from a cell to its ring of eight neighbours, in cells. A larger one picks out coarser
+        relief.
+    block_size : int
+        The width of the square block that each histogram is counted in, in cells.
+    bins : int
+        The number of equal bins in each histogram, from 2 to 64.
+    ranges : sequence of float, optional
+        The tops of the histograms of lfm0 to lfm3: four numbers, in the unit of the depths. Without them,
+        each is its map's 99th percentile in this survey, or less if spikes set that. Cutter (2004) used
+        300,1.5,0.25,0.35 for cells of 5 and 10 m.
+    use_depth : bool
+        Whether to include the histogram of depth (lfm0), so that the same texture at another depth counts as
+        different.
+    min_valid : float
+        The least share of a block that must have data for it to get histograms, in percent.
+    seed : int
+        The seed of the random numbers that choose the sample and start k-means. The same seed gives the same
+        result.
+    prototypes : str or Path, optional
+        A CSV table of the clusters' centres. Classifying with it by Euclidean distance makes the same map.
+
+        None writes no file.
+    report : str or Path, optional
+        An HTML report with the map, the clusters' areas and their histograms.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If a setting is out of range, if the block does not fit the raster, if the survey has too few
+        different histograms for the clusters, or if a file cannot be read or written.
+    MissingLibrary
+        If scikit-learn is not installed.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     settings = _Settings(

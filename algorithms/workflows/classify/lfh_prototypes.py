@@ -95,9 +95,75 @@ def lfh_prototypes(
     report: FilePath | None = None,
     run: Run | None = None,
 ) -> None:
-    """Writes a CSV with the mean histograms of each class of `truth` and of `picked`, and of each random point.
+    """Make a table of typical textures for `lfh_classify`, as mean local Fourier histograms.
 
-    Picked points without names are a prototype each. `points` is a layer of the cells that were used.
+    Prototypes come from ground truth, picked points, random points and the zero class. Any one of them is
+    enough.
+
+    Parameters
+    ----------
+    input : str, Path or RasterFile
+        A raster of depths, in any unit and of either sign.
+    output : str or Path
+        The CSV table to write, with a row for each prototype. It holds the settings too.
+    band : int
+        The band of `input` to use, counted from 1.
+    truth : str or Path, optional
+        Points or polygons in any CRS, or a table with coordinate columns. Each class gives one prototype.
+        Without it, the prototypes come from the other sources.
+    class_field : str, optional
+        The field of `truth` that holds each sample's class. Without it, the field is found by its name, such
+        as habitat or class, or by its values.
+    picked : str or Path, optional
+        Points that you picked in textures that you can see. Those with one name give one prototype, and
+        without a field of names each gives its own.
+
+        None adds no such prototypes.
+    picked_field : str, optional
+        The field of `picked` that holds the names. Without it, a field such as name, class or habitat is used
+        if there is one.
+    random_count : int
+        The number of random cells that each give a prototype, from 0 to 250. They stand for the textures that
+        the samples missed.
+    zero_class : bool
+        Whether to add the zero class of Cutter (2004), which stands for flat and shallow ground.
+    radius : int
+        The distance from a cell to its ring of eight neighbours, in cells. A larger one picks out coarser
+        relief.
+    block_size : int
+        The width of the square block that each histogram is counted in, in cells.
+    bins : int
+        The number of equal bins in each histogram, from 2 to 64.
+    ranges : sequence of float, optional
+        The tops of the histograms of lfm0 to lfm3: four numbers, in the unit of the depths. Without them,
+        each is its map's 99th percentile in this survey, or less if spikes set that. Cutter (2004) used
+        300,1.5,0.25,0.35 for cells of 5 and 10 m.
+    use_depth : bool
+        Whether to include the histogram of depth (lfm0), so that the same texture at another depth counts as
+        different.
+    min_valid : float
+        The least share of a block that must have data for it to get histograms, in percent.
+    seed : int
+        The seed of the random numbers that choose the random cells and thin large polygons. The same seed
+        gives the same result.
+    points : str or Path, optional
+        A point layer of the cells that gave each prototype.
+
+        None writes no file.
+    report : str or Path, optional
+        An HTML report with the prototypes' histograms, and which are hard to tell apart.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If there is nothing to make prototypes from, if no sample lies on the data, if the class field is
+        unclear, if a setting is out of range, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     settings = _Settings(

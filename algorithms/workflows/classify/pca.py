@@ -78,7 +78,46 @@ def pca(
     report: FilePath | None = None,
     run: Run | None = None,
 ) -> None:
-    """Writes the first principal components of the standardised bands, as bands pc1, pc2…"""
+    """Condense many related bands into a few unrelated ones, their principal components.
+
+    The bands are standardised, so their units do not matter. Constant and duplicate ones are left out, and an
+    aspect in degrees is used as its sine and cosine. Where a cell lacks some bands, they are estimated from
+    the others.
+
+    Parameters
+    ----------
+    features : sequence of str, Path or RasterFile
+        The rasters whose bands describe each cell. All their bands of data are used, on the grid of the
+        first.
+    output : str or Path
+        The GeoTIFF to write, with the scores as bands pc1, pc2 and so on. They have no unit.
+    components : int
+        The number of components to keep. If the bands have fewer, all are kept.
+    clip_outliers : bool
+        Whether the most extreme 1 to 5% at each end of a band take the nearest value that is kept.
+    seed : int
+        The seed of the random numbers that choose the cells that the components are fitted to. The same seed
+        gives the same result.
+    loadings : str or Path, optional
+        A CSV table with each band's loadings, its contribution from 0 to 1, and the mean and standard
+        deviation that standardised it.
+
+        None writes no file.
+    report : str or Path, optional
+        An HTML report with the variance of each component, and the bands that it is made of.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If the number of components is out of range, if the rasters do not overlap, if no band varies, or if a
+        file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
+    """
     run = run or Run()
     settings = _Settings(
         features=features,

@@ -27,10 +27,42 @@ def segment(
     polygons: FilePath | None = None,
     run: Run | None = None,
 ) -> int:
-    """Writes the ids 1…N of segments about `size` metres across, or ten cells, and returns N.
+    """Divide a survey into segments: small connected patches of similar cells.
 
-    A higher `compactness` makes them squarer, and a lower one lets them follow the bands. `polygons` gets their
-    outlines, with the area and each band's mean and standard deviation.
+    They are the objects of an object-based map. Give them to `smooth` with a class map.
+
+    Parameters
+    ----------
+    features : sequence of str, Path or RasterFile
+        The rasters whose bands describe each cell. All their bands of data are used, on the grid of the
+        first.
+    output : str or Path
+        The GeoTIFF to write. Each cell holds the id of its segment, counted from 1.
+    size : float, optional
+        The usual width of a segment, in metres. Without it, that is ten cells.
+    compactness : float
+        How much shape counts against the bands, from 0.01 to 1000. A higher value makes the segments squarer,
+        and a lower one lets them follow the bands.
+    polygons : str or Path, optional
+        A layer of the segments' outlines, with the area of each in square metres and each band's mean and
+        standard deviation.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Returns
+    -------
+    int
+        The number of segments.
+
+    Raises
+    ------
+    SeabedError
+        If the size is too small or too large for the cells, if the compactness is out of range, if the
+        rasters do not overlap, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     check_range("The compactness", compactness, 0.01, 1000)

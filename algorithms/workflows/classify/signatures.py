@@ -66,10 +66,57 @@ def signatures(
     report: FilePath | None = None,
     run: Run | None = None,
 ) -> None:
-    """Writes a box table from the values of `features` at the ground truth, or from its `value_fields`.
+    """Find the range of each class in each band, and write it as a table of boxes for `box_classify`.
 
-    `limits` is range (minimum to maximum), deviations (the mean ± that many standard deviations) or percentiles
-    (from `percentile` to 100 less it).
+    The values come either from `features` at the ground truth, or from its own `value_fields`. A sample that
+    lacks any of them is set aside.
+
+    Parameters
+    ----------
+    features : sequence of str, Path or RasterFile, or None
+        The rasters to read at the ground truth. All their bands of data are used, on the grid of the first.
+        Without them, the values come from `value_fields`.
+    truth : str or Path
+        Points or polygons in any CRS, or a table with coordinate columns. A table that holds the values
+        itself needs no coordinates.
+    output : str or Path
+        The CSV table to write, with a box for each class. Its limits are in the bands' own units.
+    class_field : str, optional
+        The field of `truth` that holds each sample's class. Without it, the field is found by its name, such
+        as habitat or class, or by its values.
+    value_fields : sequence of str, optional
+        The fields of `truth` that already hold the values, one for each band. Without them, the values come
+        from `features`.
+    limits : str
+        How far a box reaches in each band: from the class's minimum to its maximum, some standard deviations
+        to each side of its mean, or between two percentiles.
+
+        The keys are ``"range"``, ``"deviations"`` and ``"percentiles"``.
+    deviations : float
+        For limits by standard deviations, their number on each side of the mean, from 0.1 to 10.
+    percentile : float
+        For limits by percentiles, the share of a class's samples that is left out at each end, in percent
+        from 0 to 49.
+    mask : str, Path or RasterFile, optional
+        A raster on any grid. Cells where its first band is 0 or nodata are left out. Without it, all cells
+        with data are used.
+    seed : int
+        The seed of the random numbers that thin large polygons. The same seed gives the same result.
+    report : str or Path, optional
+        An HTML report with the samples and boxes in feature space, and the classes that overlap.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If both or neither of `features` and `value_fields` are given, if no sample has a class and every
+        value, if the class field is unclear, if a setting is out of range, or if a file cannot be read or
+        written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     settings = _Settings(

@@ -65,9 +65,44 @@ def deglint(
     report: FilePath | None = None,
     run: Run | None = None,
 ) -> None:
-    """Writes each of `bands` less slope × (NIR − least NIR), after Hedley et al. (2005).
+    """Remove the sun's reflection off waves from the visible bands of an image (Hedley et al. 2005).
 
-    The slopes and the least NIR come from the `sample` polygons, drawn over deep water with a range of glint.
+    Each band becomes ``band − slope × (NIR − least NIR)``. Its slope against the near infrared (NIR), and the
+    least NIR, are found in the `sample`.
+
+    Parameters
+    ----------
+    input : str, Path or RasterFile
+        A satellite, aerial or drone image with a near-infrared band.
+    sample : str or Path
+        Polygons over deep water with both weak and strong glint, clear of boats, breaking waves and cloud.
+    output : str or Path
+        The GeoTIFF to write. It holds only the corrected bands, in the order chosen and in the image's unit.
+    bands : sequence of int or str
+        The visible bands to correct.
+
+        Give each by name, or by number from 1.
+    nir_band : int or str
+        The near-infrared band, which measures the glint in each cell.
+
+        Give it by name, or by number from 1.
+    mask : str, Path or RasterFile, optional
+        A raster on any grid. Cells where its first band is 0 or nodata are left out. Without it, all cells
+        with data are used.
+    report : str or Path, optional
+        An HTML report with each band's line against the infrared, and the image before and after.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If no band is chosen, if one is not found or is chosen twice, if the polygons hold too few cells or
+        the infrared does not vary in them, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     settings = _Settings(

@@ -81,10 +81,48 @@ def depth_invariant(
     report: FilePath | None = None,
     run: Run | None = None,
 ) -> None:
-    """Writes Xᵢ − kXⱼ as the band dii_<i>_<j> for each pair of `bands`, where X = ln(band − deep-water mean).
+    """Take the effect of depth out of an image of clear, shallow water, by Lyzenga's method.
 
-    k comes from the `same_bottom` polygons, which cover one kind of seabed at a range of depths. A cell is nodata
-    unless it is brighter than deep water by more than `min_signal` of deep water's standard deviations.
+    Each pair of bands i and j gives the index ``Xᵢ − k Xⱼ``, where ``X = ln(band − mean of deep water)`` and
+    k is the ratio of the two bands' attenuation.
+
+    Parameters
+    ----------
+    input : str, Path or RasterFile
+        A satellite, aerial or drone image.
+    same_bottom : str or Path
+        Polygons over one kind of seabed, usually sand, at a range of depths. They give the ratio of
+        attenuation for each pair of bands.
+    output : str or Path
+        The GeoTIFF to write. It has an index without a unit for each pair of bands, named after their numbers
+        like dii_1_2.
+    bands : sequence of int or str
+        Two or more visible bands, such as blue and green.
+
+        Give each by name, or by number from 1.
+    deep_water : str or Path, optional
+        Polygons where no seabed shows, whose mean is subtracted from each band. Without them nothing is
+        subtracted, which suits only an image that is corrected for the atmosphere.
+    mask : str, Path or RasterFile, optional
+        A raster on any grid. Cells where its first band is 0 or nodata are left out. Without it, all cells
+        with data are used.
+    min_signal : float
+        A cell is nodata unless it is brighter than deep water by more than this many of deep water's standard
+        deviations. A value above 0 needs `deep_water`.
+    report : str or Path, optional
+        An HTML report with the line fitted to each pair of bands, and the indices.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If fewer than two bands are chosen, if the polygons hold no cell or give no line for a pair, if
+        `min_signal` is given without `deep_water`, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     settings = _Settings(

@@ -41,10 +41,51 @@ def land_mask(
     masked: FilePath | None = None,
     run: Run | None = None,
 ) -> float:
-    """Writes 1 where the infrared `band` is at most the threshold and 0 elsewhere, and returns the threshold.
+    """Separate water from land in an image, by a threshold in an infrared band.
 
-    Without `threshold` it is the largest value in the `water` polygons, or else is found from the histogram.
-    `masked` receives `image`, or else `input`, on its own grid and with nodata for land.
+    Water absorbs infrared light, so it is every cell at or below the threshold.
+
+    Parameters
+    ----------
+    input : str, Path or RasterFile
+        A satellite, aerial or drone image with a near or short-wave infrared band.
+    output : str or Path
+        The mask to write, as a GeoTIFF with 1 for water and 0 for land.
+    band : int
+        The number of the infrared band, counted from 1.
+    threshold : float, optional
+        The highest value of water, in the band's own unit. Without it, it is the largest value in `water`, or
+        else is found from the band's histogram.
+    water : str or Path, optional
+        Polygons of water that take in its brightest parts. Their largest value becomes the threshold, unless
+        one is given.
+
+        None leaves the threshold to the histogram.
+    remove_inland : bool
+        Whether ponds and dark shadows count as land. The largest body of water is kept, and so is any that
+        reaches the edge of the image or its nodata.
+    image : str, Path or RasterFile, optional
+        The image that is copied to `masked`. It may have another resolution or CRS. Without it, `input` is
+        copied.
+    masked : str or Path, optional
+        A GeoTIFF of the image on its own grid, with nodata for land.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Returns
+    -------
+    float
+        The threshold that was used, in the band's own unit.
+
+    Raises
+    ------
+    SeabedError
+        If no threshold can be found, if every cell would be land, if the polygons hold no cell with data, or
+        if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     if threshold is not None and not math.isfinite(threshold):

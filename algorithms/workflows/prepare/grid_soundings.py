@@ -44,11 +44,60 @@ def grid_soundings(
     count: FilePath | None = None,
     run: Run | None = None,
 ) -> None:
-    """Grids a text file of soundings, or a point layer, by "mean", "nearest" or "inverse_distance".
+    """Make a depth raster from scattered soundings.
 
-    `cell_size` and `max_distance` are in the units of `target_crs`, or without it of the soundings' `crs`.
-    Cells farther than `max_distance` (one cell) from a sounding stay nodata. The mean fills empty cells
-    only if `max_distance` is given. `count` receives the number of soundings in each cell.
+    Cells away from the soundings stay nodata, so the survey keeps its outline.
+
+    Parameters
+    ----------
+    soundings : str or Path
+        The soundings, as a text file such as XYZ or as a point layer. A text file is read in pieces, whatever
+        its size.
+    output : str or Path
+        The GeoTIFF to write. Its depths keep the sign and the unit of the soundings.
+    cell_size : float
+        The width of a cell, in the units of the grid's CRS.
+    method : str
+        How a cell gets its depth: from the mean of the soundings in it, from the nearest sounding, or from
+        the 12 nearest, weighted by the inverse square of their distance.
+
+        The keys are ``"mean"``, ``"nearest"`` and ``"inverse_distance"``.
+    max_distance : float, optional
+        How far a sounding counts, in the units of the grid's CRS and up to 250 cells. With it, the mean fills
+        empty cells by inverse distance. Without it, the mean leaves them empty and the other methods reach
+        one cell.
+    crs : str, optional
+        The CRS of the soundings. Without it, a layer's own is used, and longitudes and latitudes are taken as
+        WGS 84.
+
+        Give a code such as ``"EPSG:32755"``, or WKT.
+    target_crs : str, optional
+        The CRS of the grid. Without it, the grid has that of the soundings.
+
+        Give a code such as ``"EPSG:32755"``, or WKT.
+    x_field : str, optional
+        The column of longitudes or eastings, by name or by number from 1. Without it, the column is found
+        from the table.
+    y_field : str, optional
+        The column of latitudes or northings, by name or by number from 1. Without it, the column is found
+        from the table.
+    z_field : str, optional
+        The column of depths, by name or by number from 1. Without it, the column is found from the table, or
+        the points' own Z is used.
+    count : str or Path, optional
+        A GeoTIFF of the number of soundings in each cell.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If the columns are unclear, if the cell size or the distance is out of range or makes too many cells,
+        if `target_crs` is given for soundings without a CRS, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     reach = _reach(cell_size, method, max_distance)

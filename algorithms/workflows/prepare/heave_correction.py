@@ -59,10 +59,54 @@ def correct_heave(
     report: FilePath | None = None,
     run: Run | None = None,
 ) -> None:
-    """Writes the soundings as CSV with each ping's heave subtracted from its depths, and added as a column.
+    """Remove the ripple that a faulty heave record leaves across multibeam swaths.
 
-    Columns are given by name or by number from 1, or found by their usual names. `filter_size` is in pings
-    and `outer_beams` in percent of the swath on each side. `heave` receives one row for each ping.
+    A ping's heave is the median, over its inner beams, of their depths less their trend along the track
+    (after Dennison 2017). Real sand waves that cross the whole swath are flattened too.
+
+    Parameters
+    ----------
+    soundings : str or Path
+        A text table with the depth, ping number and beam number of each sounding.
+    output : str or Path
+        The CSV table to write. It is a copy with each ping's heave subtracted from its depths, and added as
+        the column heave in the same unit.
+    depth_field : str, optional
+        The column of depths, by name or by number from 1. Without it, the column is found by a name such as
+        Depth or Z.
+    ping_field : str, optional
+        The column of ping numbers, by name or by number from 1. Without it, the column is found by a name
+        such as Ping or Profile.
+    beam_field : str, optional
+        The column of beam numbers, by name or by number from 1. Without it, the column is found by a name
+        such as Beam.
+    line_field : str, optional
+        The column of survey lines, by name or by number from 1. Without it, the column is found by a name
+        such as Line, or else all soundings are of one line.
+    filter_size : int
+        The length of the moving mean that gives the trend, in pings from 3 to 2,000. Make it at least the
+        number of pings from one crest of the ripple to the next.
+    outer_beams : float
+        The share of the beams on each side that is corrected but not used to measure the heave, in percent
+        from 0 to 45.
+    heave : str or Path, optional
+        A CSV table with the line, the number and the heave of each ping, in the unit of the depths.
+
+        None writes no file.
+    report : str or Path, optional
+        An HTML report with the heave of each line, and a stretch of swath before and after.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If the columns are unclear, if every line is shorter than the filter, if no ping has three beams, if a
+        setting is out of range, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     settings = _Settings(

@@ -31,10 +31,47 @@ def import_points(
     decimal: str = "",
     run: Run | None = None,
 ) -> None:
-    """Writes the rows of a text table or spreadsheet as points, with every column as a field.
+    """Turn a text table or a spreadsheet into a point layer.
 
-    The keywords settle what the file leaves open: the coordinate columns (by name, or by number from 1),
-    their `crs`, the `sheet`, the text's `encoding`, and the `decimal` mark ("point" or "comma").
+    The optional arguments settle what the file leaves open. Rows without a readable position are left out,
+    with a warning.
+
+    Parameters
+    ----------
+    table : str or Path
+        A text table or a spreadsheet with two columns of coordinates.
+    output : str or Path
+        The point layer to write, as a GeoPackage, Shapefile, GeoJSON or CSV file. Every column becomes a
+        field.
+    x_field : str, optional
+        The column of longitudes or eastings, by name or by number from 1. Without it, the column is found
+        from the table.
+    y_field : str, optional
+        The column of latitudes or northings, by name or by number from 1. Without it, the column is found
+        from the table.
+    crs : str, optional
+        The CRS of the coordinates. Without it, longitudes and latitudes are taken as WGS 84, and eastings and
+        northings may be left with no CRS.
+
+        Give a code such as ``"EPSG:32755"``, or WKT.
+    sheet : str, optional
+        The name of the sheet to read from a spreadsheet. Without it, the first that holds a table is read.
+    encoding : str, optional
+        The encoding of a text table, such as cp1250. Without it, the encoding is found from the file.
+    decimal : str, optional
+        The decimal mark of the numbers, if the file does not show it clearly.
+
+        The keys are ``"point"`` and ``"comma"``. An empty string goes by the file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If the coordinate columns or the sheet are not found, if the CRS or the encoding is not known, or if a
+        file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     with Outputs(table) as outputs:

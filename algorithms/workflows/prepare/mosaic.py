@@ -66,11 +66,65 @@ def mosaic(
     report: FilePath | None = None,
     run: Run | None = None,
 ) -> None:
-    """Writes all `inputs` on one grid in the CRS of the first, with cells of `cell_size` or else the finest.
+    """Join tiles, or the surveys of several cruises, into one raster.
 
-    Where they overlap the earlier one wins, and fades into the later over its last `feather` cells. `harmonise`
-    levels each to those before it: depths by one offset, backscatter by its value and the `bathymetry` too.
-    `kind` says what they hold. `source` gets the number, from 1, of the input that gave each cell.
+    They may hold depths, backscatter, image bands or classes, and may differ in CRS, cell size, nodata, unit
+    and sign. Depths that differ in unit become metres, and those that differ in sign become negative. Class
+    maps are neither levelled nor feathered.
+
+    Parameters
+    ----------
+    inputs : sequence of str, Path or RasterFile
+        The rasters to join, with the best first. Where they overlap the earlier one wins, and the first sets
+        the CRS.
+    output : str or Path
+        The GeoTIFF to write. Gaps between the inputs stay nodata.
+    cell_size : float, optional
+        The width of a cell, in the units of the first input's CRS. Without it, that of the finest input is
+        used.
+    feather : int
+        The width over which each input fades into the later ones at its edge, in cells from 0 to 250.
+    harmonise : bool
+        Whether to level each input to those before it, judged where they overlap. Depths move by one offset.
+        Backscatter and images are corrected by their values.
+    bathymetry : str, Path or RasterFile, optional
+        A raster of depths, so that backscatter or images are levelled by depth too. Without it, they are
+        levelled by their values alone.
+    kind : str
+        What the inputs hold, which settles how they are converted and levelled. By default it is told from
+        the files.
+
+        The keys are ``"auto"``, ``"depth"``, ``"backscatter"`` and ``"other"``.
+    source : str or Path, optional
+        A GeoTIFF with the number of the input that gave each cell, counted from 1.
+
+        None writes no file.
+    report : str or Path, optional
+        An HTML report with the inputs, and how much they differ where they overlap.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If no raster is given, if the inputs have different numbers of bands, if the mosaic would have too
+        many cells or only one, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
+
+    Examples
+    --------
+    >>> import seabed_mapper.api as seabed
+    >>> from osgeo import gdal
+    >>> seabed.example_survey("bathymetry.tif", size=100)
+    >>> west = gdal.Translate("west.tif", "bathymetry.tif", srcWin=[0, 0, 60, 100])
+    >>> east = gdal.Translate("east.tif", "bathymetry.tif", srcWin=[40, 0, 60, 100])
+    >>> del west, east  # This closes the two tiles, which overlap by 20 cells.
+    >>> seabed.mosaic(["west.tif", "east.tif"], "joined.tif", harmonise=True, feather=5)
+    >>> gdal.Info("joined.tif", format="json")["size"]
+    [100, 100]
     """
     run = run or Run()
     settings = _Settings(

@@ -37,11 +37,44 @@ def classify_sediment(
     mud_field: str = "",
     run: Run | None = None,
 ) -> None:
-    """Copies a layer or table, and adds the field `sediment`.
+    """Name the sediment of each sample from its grain sizes.
 
-    "wentworth" takes a diameter, in millimetres unless its field names another unit, and also adds
-    `sed_group`, the class without its grade.
-    "folk5" takes the shares of gravel, sand and mud. Fields that are not given are found by their names.
+    A sample with missing or impossible values gets no name, with a warning.
+
+    Parameters
+    ----------
+    samples : str or Path
+        A layer or table of samples with their grain sizes. It needs no coordinates.
+    output : str or Path
+        The copy to write, as a GeoPackage, Shapefile, GeoJSON or CSV file. It gains the field sediment and,
+        for Wentworth, sed_group: the class without its grade.
+    scheme : str
+        The scheme of names. Wentworth's takes a diameter, and Folk's takes the shares of gravel, sand and
+        mud.
+
+        The keys are ``"wentworth"`` and ``"folk5"``.
+    diameter_field : str, optional
+        For Wentworth, the field with the diameter. That is in millimetres, unless the field's name gives
+        another unit, as d50_um or mean_phi do. Without it, the field is found by a name such as diameter or
+        d50.
+    gravel_field : str, optional
+        For Folk, the field with the share of gravel, in percent or as a fraction. Without it, the field is
+        found by the word gravel in its name.
+    sand_field : str, optional
+        For Folk, the field with the share of sand, in percent or as a fraction. Without it, the field is
+        found by the word sand in its name.
+    mud_field : str, optional
+        For Folk, the field with the share of mud (silt and clay), in percent or as a fraction. Without it,
+        the field is found by the word mud in its name.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If a field is not found, if no sample has usable numbers, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     check_choice("scheme", scheme, SCHEMES)

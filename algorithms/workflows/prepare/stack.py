@@ -23,10 +23,33 @@ def stack(
     cell_size: float | None = None,
     run: Run | None = None,
 ) -> None:
-    """Writes the bands of all `features`, or those named or numbered in `bands`, on the first one's grid.
+    """Put bands from several rasters into one file, on the grid of the first.
 
-    `cell_size`, in the units of its CRS, resamples: larger cells are averages, smaller ones interpolated.
-    Class codes take the nearest cell. Each band keeps its unit.
+    Each band keeps its name and its unit. A name that two rasters share gains the name of each file.
+
+    Parameters
+    ----------
+    features : sequence of str, Path or RasterFile
+        The rasters to stack. The first sets the CRS and the extent.
+    output : str or Path
+        The GeoTIFF to write.
+    bands : sequence of int or str, optional
+        The bands to keep, by name or by number, counted from 1 through all the rasters. Without any, all are
+        kept.
+    cell_size : float, optional
+        The new cell size, in the units of the first raster's CRS. Larger cells are averages and smaller ones
+        are interpolated, but class codes take the nearest cell. Without it, the first raster's cells are
+        kept.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If no raster is given, if a band is not found, if the rasters do not overlap, if the cell size makes
+        too many cells, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     if not features:

@@ -45,12 +45,64 @@ def example_survey(
     seed: int = 0,
     run: Run | None = None,
 ) -> None:
-    """Writes those parts of a synthetic survey of `size` × `size` cells that are given a path.
+    """Make a synthetic survey of a tropical shelf, to try the tools without data of your own.
 
-    `bathymetry` is in metres, negative down, and `backscatter` in decibels. `image` has the reflectances
-    blue, green, red and nir. `truth` holds camera frames with the fields `habitat` and `transect`, a few of
-    them mislabelled; `habitats` is the true class map. `deep_water` and `same_bottom` (sand at many depths)
-    are the polygons that the imagery tools ask for.
+    It shows no real place. Only the parts that are given a path are written, all in EPSG:32756.
+
+    Parameters
+    ----------
+    bathymetry : str, Path or None
+        A GeoTIFF of depths in metres, negative below the surface.
+
+        None writes no file.
+    backscatter : str or Path, optional
+        A GeoTIFF of backscatter, in decibels.
+
+        None writes no file.
+    image : str or Path, optional
+        A GeoTIFF of reflectances, with the bands blue, green, red and nir.
+
+        None writes no file.
+    truth : str or Path, optional
+        A layer of camera frames along transects, as points with the fields habitat and transect. A few have
+        the wrong habitat, as in a real survey.
+
+        None writes no file.
+    habitats : str or Path, optional
+        A GeoTIFF of the true habitats, to compare your maps with.
+
+        None writes no file.
+    deep_water : str or Path, optional
+        A layer with a polygon over deep water, for the imagery tools.
+
+        None writes no file.
+    same_bottom : str or Path, optional
+        A layer of polygons over sand at many depths, for the depth-invariant index.
+
+        None writes no file.
+    size : int
+        The width and height of the rasters in cells, from 64 to 20,000. The cells are sized so that the
+        survey is about 1.2 km across, but are never under 0.5 m.
+    seed : int
+        The seed of the random numbers that place the patches, the noise and the transects. The same seed
+        gives the same result.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If no output is given, if the size or the seed is out of range, or if a file cannot be written.
+    Cancelled
+        If the feedback of `run` asks to stop.
+
+    Examples
+    --------
+    >>> import seabed_mapper.api as seabed
+    >>> seabed.example_survey("bathymetry.tif", "backscatter.tif", truth="truth.gpkg", size=100)
+    >>> from osgeo import gdal
+    >>> gdal.Info("bathymetry.tif", format="json")["size"]
+    [100, 100]
     """
     run = run or Run()
     if not any((bathymetry, backscatter, image, truth, habitats, deep_water, same_bottom)):

@@ -24,10 +24,44 @@ def apply_palette(
     export: FilePath | None = None,
     run: Run | None = None,
 ) -> None:
-    """Copies a class map with the colours and names of the file `palette`, or else of `preset`.
+    """Copy a class map with the colours and names of a palette.
 
-    The presets are "default", "sediment", "spectral" and "caicos". `match` is "name" (then code) or "code".
-    `export` takes the new map's palette, as .csv, .txt, .clr or .qml.
+    No cell changes its code.
+
+    Parameters
+    ----------
+    input : str, Path or RasterFile
+        A raster of class codes.
+    output : str or Path
+        The recoloured class map to write, as a GeoTIFF.
+    palette : str or Path, optional
+        A QGIS colour map (.txt), a .clr file, a QGIS style (.qml), or a table with the columns code, name and
+        colour. Without it, `preset` is used.
+    preset : str
+        The built-in palette to use when no file is given.
+
+        The keys are ``"default"``, ``"sediment"``, ``"spectral"`` and ``"caicos"``.
+    match : str
+        How classes find their entries in the palette: by name and then by code, or by code alone, which also
+        replaces their names.
+
+        The keys are ``"name"`` and ``"code"``.
+    band : int
+        The band of `input` to use, counted from 1.
+    export : str or Path, optional
+        The palette of the new map, as a .csv, .txt, .clr or .qml file.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If the input is not a class map, if the palette is faulty, if the preset or the way to match is not
+        known, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     own_style = export and style_path(str(getattr(input, "path", input)))

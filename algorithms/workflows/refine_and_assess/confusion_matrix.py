@@ -73,11 +73,65 @@ def confusion_matrix(
     report: FilePath | None = None,
     run: Run | None = None,
 ) -> Assessment:
-    """Compares a class map with `truth` or a `reference` raster, and writes the matrix as CSV.
+    """Test a class map against ground truth or a reference map.
 
-    Rows are the map and columns the reference. With `stratified`, for points drawn at random within the
-    map's classes, accuracies and areas are the estimates of Olofsson et al. 2014. The result has
-    `overall_accuracy`, `kappa` and `interval`.
+    Classes match by name, or else by code. An unclassified cell counts as wrong.
+
+    Parameters
+    ----------
+    input : str, Path or RasterFile
+        The class map to test.
+    output : str or Path
+        The CSV table to write. Its rows are the map's classes, and its columns those of the ground truth or
+        the reference.
+    truth : str or Path, optional
+        Points or polygons in any CRS, or a table with coordinate columns. They should not have trained the
+        map. Without them, `reference` is needed.
+    class_field : str, optional
+        The field of `truth` that holds each sample's class. Without it, the field is found by its name, such
+        as habitat or class, or by its values.
+    reference : str, Path or RasterFile, optional
+        A class map on any grid, to compare with cell by cell. Without it, `truth` is needed.
+    stratified : bool
+        Whether the samples are points drawn at random within this map's classes. Accuracies and areas are
+        then the estimates of Olofsson et al. (2014), weighted by area.
+    band : int
+        The band of `input` to use, counted from 1.
+    reference_band : int
+        The band of `reference` to use, counted from 1.
+    report : str or Path, optional
+        An HTML report with the matrix, each class's accuracy, the map and its areas.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Returns
+    -------
+    Assessment
+        Its ``overall_accuracy`` is from 0 to 1, and its ``kappa`` is Cohen's. Its ``interval`` is the 95%
+        interval of that accuracy as (low, high). A reference map gives None for it, unless `stratified` is
+        set.
+
+    Raises
+    ------
+    SeabedError
+        If both or neither of `truth` and `reference` are given, if they do not overlap the map or share no
+        class with it, if a stratified sample has features that cover several cells, or if a file cannot be
+        read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
+
+    Examples
+    --------
+    >>> import seabed_mapper.api as seabed
+    >>> seabed.example_survey(None, truth="truth.gpkg", habitats="map.tif", size=100)
+    >>> result = seabed.confusion_matrix("map.tif", "matrix.csv", truth="truth.gpkg", class_field="habitat")
+
+    This map is the true one, but the ground truth has errors of label and position.
+
+    >>> print(f"{result.overall_accuracy:.0%} right, kappa {result.kappa:.1f}")
+    93% right, kappa 0.9
     """
     run = run or Run()
     settings = _Settings(

@@ -39,10 +39,57 @@ def map_polygons(
     areas: FilePath | None = None,
     run: Run | None = None,
 ) -> None:
-    """Writes one polygon for each patch, with `code`, `name`, `area_m2` and the mean `reliability`.
+    """Turn a class map into polygons, and table the area of each class.
 
-    Patches under `min_area` square metres join a neighbour. `smooth` rounds off the steps of the cells.
-    `areas` is a CSV table by class, and by zone if there are `zones`.
+    Each patch becomes one polygon. Cells that touch only at a corner are separate patches.
+
+    Parameters
+    ----------
+    input : str, Path or RasterFile
+        A raster of class codes.
+    output : str or Path
+        The polygons to write, as a GeoPackage, Shapefile or GeoJSON file. Their fields are code, name and
+        area_m2, the true area in square metres.
+    band : int
+        The band of `input` to use, counted from 1.
+    min_area : float
+        The smallest area of a patch, in square metres. A smaller one joins the neighbour with which it has
+        the longest border.
+    smooth : bool
+        Whether to round off the steps of the cells. Neighbours keep one shared border.
+    reliability : str, Path or RasterFile, optional
+        A raster of reliability or confidence, on any grid. Each polygon gets the mean of its first band, as
+        the field reliability (reliab in a Shapefile). Without it, there is no such field.
+    zones : str or Path, optional
+        Polygons in any CRS, such as the zones of a marine park, that divide `areas`. Without them, the table
+        covers the whole map.
+    zone_field : str, optional
+        The field that names the zones. Those with the same name count as one. Without it, a field such as
+        zone or name is used, or else the first that holds text.
+    areas : str or Path, optional
+        A CSV table of each class's area in square metres and in percent, by zone if there are zones.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If the input is not a class map, if the smallest area is negative, if the zones have no polygon or
+        none lies on the map, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
+
+    Examples
+    --------
+    >>> import seabed_mapper.api as seabed
+    >>> seabed.example_survey(None, habitats="map.tif", size=100)
+    >>> seabed.map_polygons("map.tif", "habitats.gpkg", min_area=1000, smooth=True, areas="areas.csv")
+    >>> import csv
+    >>> with open("areas.csv", encoding="utf-8-sig") as table:
+    ...     [row["name"] for row in csv.DictReader(table)]
+    ['mud', 'reef', 'rubble', 'sand', 'seagrass']
     """
     run = run or Run()
     check_range("The smallest area", min_area, 0, MAX_AREA)

@@ -36,7 +36,59 @@ def prepare_sheet(
     accuracy: str = "",
     run: Run,
 ) -> Sheet:
-    """Writes the layers of a sheet for a class map or a quantity into `folder`, at the size that prints."""
+    """Write the layers of a map sheet, at the size that prints.
+
+    Parameters
+    ----------
+    input : str, Path or RasterFile
+        A class map, or a raster of a quantity.
+    folder : Path
+        The folder that receives the layers.
+    band : int
+        The band of `input` to use, counted from 1.
+    bathymetry : str, Path or RasterFile, optional
+        A raster of depths, for shaded relief and depth contours. Without it, the sheet has neither.
+    bathymetry_band : int
+        The band of `bathymetry` to use, counted from 1.
+    positive_down : bool
+        Whether depths are stored as positive numbers. Otherwise they are read as negative below the surface,
+        unless the file says that they are positive.
+    z_factor : float
+        Metres per unit of depth, such as 0.3048 for feet. At 1, the unit that the file declares is used, or
+        else metres.
+    samples : str or Path, optional
+        Ground truth to mark on the map.
+
+        None marks nothing.
+    class_field : str, optional
+        The field of `samples` whose classes colour them on a class map. Without it, a field that holds the
+        map's classes is looked for.
+    applicability : str, Path or RasterFile, optional
+        The map's area of applicability. What lies outside it is hatched.
+
+        None hatches nothing.
+    title : str, optional
+        The title of the sheet. Without it, the sheet has none.
+    legend_title : str, optional
+        The heading of the legend. Without it, one is chosen to suit the map.
+    accuracy : str, optional
+        A sentence on the map's accuracy. Without it, the one stored in the map is printed.
+    run : Run
+        Where messages and progress go, and how the job may use the machine.
+
+    Returns
+    -------
+    Sheet
+        The sheet's frame, layers and words, ready to be laid out.
+
+    Raises
+    ------
+    SeabedError
+        If a band or a field is not found, if a raster has no data or does not overlap the map, or if a file
+        cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
+    """
     theme = open_theme(input, band, run.part(0, 0.2))
     own = theme.codes.grid
     if not on_earth(own.crs):

@@ -21,9 +21,31 @@ def merge_classes(
     band: int = 1,
     run: Run | None = None,
 ) -> None:
-    """Sends classes to others, or to new names. Classes that `mapping` leaves out stay as they are.
+    """Merge or rename the classes of a map.
 
-    It is a dictionary or (from, to) pairs, of names or codes: {"Cluster 1": "Sand", 2: "Sand"}.
+    Parameters
+    ----------
+    input : str, Path or RasterFile
+        A raster of class codes.
+    output : str or Path
+        The class map to write, as a GeoTIFF.
+    mapping : dict or sequence of pairs
+        The classes to change, each by name or code, and where each goes: to another class of the map, or to a
+        new name. All changes act at once, and classes that are not listed stay as they are.
+
+        Give a dictionary such as ``{"Cluster 1": "Sand", 2: "Sand"}``, or (from, to) pairs.
+    band : int
+        The band of `input` to use, counted from 1.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If the input is not a class map, if a row does not have two values, if it names a class that the map
+        lacks, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     rows = list(mapping.items() if isinstance(mapping, Mapping) else mapping)

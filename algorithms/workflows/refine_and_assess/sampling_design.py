@@ -37,10 +37,39 @@ def sampling_design(
     seed: int = 0,
     run: Run | None = None,
 ) -> None:
-    """Writes `count` random points, shared among the map's classes by area with `min_per_class` in each.
+    """Draw random points within each class of a map, for a field survey that will test it.
 
-    Points lie at the centres of different cells, at least `min_spacing` metres apart. Their fields are
-    point, stratum, code, rank, weight_ha, their coordinates, and an empty habitat for what is found there.
+    The points lie at the centres of different cells. Once their habitats are filled in, give them to
+    `confusion_matrix` as a stratified sample.
+
+    Parameters
+    ----------
+    input : str, Path or RasterFile
+        A raster of class codes.
+    output : str or Path
+        The points to write, as a GeoPackage, Shapefile, GeoJSON or CSV file. Their fields are point, stratum,
+        code, rank (the order of the draw), weight_ha (the hectares that each stands for), their coordinates,
+        and an empty habitat for what is found there.
+    count : int
+        The number of points, up to 100,000. They are shared among the classes by area.
+    min_per_class : int
+        The least number of points in each class, however rare it is, if it has that many cells.
+    min_spacing : float, optional
+        The least distance between two points, in metres. Without it, they may lie in neighbouring cells.
+    band : int
+        The band of `input` to use, counted from 1.
+    seed : int
+        The seed of the random numbers that draw the points. The same seed gives the same result.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If the input is not a class map, if `count` is too small to give every class its least number, if a
+        setting is out of range, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     check_range("The number of points", count, 1, MAX_POINTS)

@@ -33,10 +33,39 @@ def smooth(
     segments: RasterInput | None = None,
     run: Run | None = None,
 ) -> None:
-    """Filters a class map. Its legend and nodata stay as they are.
+    """Remove speckle from a class map.
 
-    For majority and median, `size` is the window's odd width. For minimum_patch it is the fewest cells that
-    a patch may have. With `segments`, a raster of ids, each segment takes its commonest class instead.
+    Its names, colours and nodata stay as they are.
+
+    Parameters
+    ----------
+    input : str, Path or RasterFile
+        A raster of class codes.
+    output : str or Path
+        The smoothed class map to write, as a GeoTIFF.
+    band : int
+        The band of `input` to use, counted from 1.
+    method : str
+        The majority gives each cell the commonest class in its window, and the median the middle code. The
+        minimum patch joins each small patch to a neighbour.
+
+        The keys are ``"majority"``, ``"median"`` and ``"minimum_patch"``.
+    size : int
+        For the majority and the median, the window's width as an odd number of cells from 3 to 501. For the
+        minimum patch, the fewest cells that a patch may have, from 2 to 2,500.
+    segments : str, Path or RasterFile, optional
+        A raster of segment ids. Each segment takes its commonest class, and `method` and `size` are not used.
+        Without it, the map is filtered.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If the input is not a class map, if the size is out of range, if a window is even or does not fit the
+        map, if the segments do not overlap it, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     if segments is None:

@@ -46,11 +46,51 @@ def split_samples(
     seed: int = 0,
     run: Run | None = None,
 ) -> None:
-    """Deals the labelled features, with all their fields, into a training and a test layer.
+    """Divide ground truth into a part that trains a map and a part that tests it.
 
-    `method` is spatial (whole squares of `block_size` metres), random, or distance (test samples as far from
-    the training ones as the cells of the raster `area` are). Each class is split as evenly
-    as it can be, and features at one place stay together.
+    Each class is divided as evenly as it can be, and samples at one place stay together. Features without a
+    class or a location are in neither part.
+
+    Parameters
+    ----------
+    truth : str or Path
+        Points or polygons in any CRS, or a table with coordinate columns.
+    training : str, Path or None
+        The training samples with all their fields, as a GeoPackage, Shapefile, GeoJSON or CSV file.
+
+        None writes no file.
+    test : str, Path or None
+        The test samples with all their fields, as a GeoPackage, Shapefile, GeoJSON or CSV file.
+
+        None writes no file.
+    class_field : str, optional
+        The field of `truth` that holds each sample's class. Without it, the field is found by its name, such
+        as habitat or class, or by its values.
+    test_percent : float
+        The share of the samples to set aside for testing, in percent from 1 to 99.
+    method : str
+        How samples are dealt: in whole square blocks, at random, or so that test samples lie as far from the
+        training ones as the map's cells do.
+
+        The keys are ``"spatial"``, ``"random"`` and ``"distance"``.
+    block_size : float, optional
+        The width of the spatial blocks, in metres. Without it, it is the largest round size that leaves about
+        40 blocks with samples, and at least 10 m.
+    area : str, Path or RasterFile, optional
+        For matched distances, a raster with data where the map will be made. Without it, the map is taken to
+        be the rectangle around the samples.
+    seed : int
+        The seed of the random numbers that deal the samples. The same seed gives the same result.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If neither output is given, if the class field is unclear, if all samples lie together, if a setting
+        is out of range, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     check_choice("method", method, METHODS)

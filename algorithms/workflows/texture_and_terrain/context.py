@@ -25,9 +25,42 @@ def context(
     z_factor: float = 1.0,
     run: Run | None = None,
 ) -> None:
-    """Writes the depth, and bands `<measure>_<window>` for `scales` windows of 4, 8, 16… cells.
+    """Describe the seabed around each cell at several scales, as `map_seabed` does.
 
-    These are the features of `map_seabed`. Those of `backscatter` start with that word.
+    The measures are the height above the surroundings, slope, direction, curvature and roughness, and the
+    level and patchiness of any backscatter.
+
+    Parameters
+    ----------
+    input : str, Path or RasterFile
+        A raster of depths.
+    output : str or Path
+        The GeoTIFF to write. It holds the depth in metres, and bands named after their measure and their
+        window in cells. Those of the backscatter start with that word.
+    band : int
+        The band of `input` to use, counted from 1.
+    backscatter : str, Path or RasterFile, optional
+        A raster of backscatter, on any grid. Without it, only the depths are described.
+    backscatter_band : int
+        The band of `backscatter` to use, counted from 1.
+    scales : int
+        The number of scales, from 1 to 7. Their windows are about 4, 8, 16 and so on up to 256 cells wide.
+    positive_down : bool
+        Whether depths are stored as positive numbers. Otherwise they are read as negative below the surface,
+        unless the file says that they are positive.
+    z_factor : float
+        Metres per unit of depth, such as 0.3048 for feet. At 1, the unit that the file declares is used, or
+        else metres.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If the number of scales is out of range, if the raster is too small or has no data, if the backscatter
+        does not overlap it, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     scales = check_whole("The number of scales", scales, 1, LEVELS)

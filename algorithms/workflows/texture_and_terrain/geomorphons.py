@@ -38,10 +38,47 @@ def geomorphons(
     openness: FilePath | None = None,
     run: Run | None = None,
 ) -> None:
-    """Writes a class map of the ten landforms, with the codes of GRASS's r.geomorphon.
+    """Map ten landforms, such as flat, ridge, slope and valley, by the method of geomorphons.
 
-    Each cell looks along eight lines, at the cells beyond `skip` and nearer than `search`. A line is level if
-    none of them lies more than `flat` degrees up or down. `openness` gets two bands, in degrees.
+    Each cell looks along eight lines, and takes its form from the numbers of lines on which the seabed rises
+    and falls (Jasiewicz and Stepinski 2013).
+
+    Parameters
+    ----------
+    input : str, Path or RasterFile
+        A raster of depths.
+    output : str or Path
+        The class map to write, as a GeoTIFF with the codes and colours of GRASS's r.geomorphon.
+    band : int
+        The band of `input` to use, counted from 1.
+    search : int
+        The search radius in cells, from 2 to 250. Each line takes in the cells that are nearer than this.
+    skip : int
+        The number of nearest cells that each line passes over, to keep noise and ripples out. It must be at
+        least 2 less than `search`.
+    flat : float
+        The flatness threshold, in degrees. A line is level if none of its cells lies more than this angle up
+        or down.
+    positive_down : bool
+        Whether depths are stored as positive numbers. Otherwise they are read as negative below the surface,
+        unless the file says that they are positive.
+    z_factor : float
+        Metres per unit of depth, such as 0.3048 for feet. At 1, the unit that the file declares is used, or
+        else metres.
+    openness : str or Path, optional
+        A GeoTIFF with the bands positive_openness and negative_openness, in degrees.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If a setting is out of range, if the two radii leave no cell between them, if the input is a colour
+        picture or has no data, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     sight = Sight(search, skip, flat)

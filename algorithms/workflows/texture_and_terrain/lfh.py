@@ -29,9 +29,50 @@ def lfh(
     min_valid: float = 25,
     run: Run | None = None,
 ) -> None:
-    """Writes the histograms of lfm0 to lfm3, `per_cell` or `per_block`, as bands lfh0_0 to lfh3_7.
+    """Describe the texture of blocks of cells by their local Fourier histograms (Cutter 2004).
 
-    `ranges` are the four histograms' tops: by default each map's 99th percentile.
+    There is a histogram for each of the four local Fourier maps: one of depth, and three of relief.
+
+    Parameters
+    ----------
+    input : str, Path or RasterFile
+        A raster of depths, in any unit and of either sign.
+    output : str or Path
+        The GeoTIFF to write. Each bin is a band, named like lfh0_0 or lfh3_7, that holds its share of the
+        block from 0 to 1.
+    band : int
+        The band of `input` to use, counted from 1.
+    mode : str
+        Whether each cell gets the result for the block around it, or the survey is cut into blocks that each
+        become one cell of the output.
+
+        The keys are ``"per_cell"`` and ``"per_block"``.
+    radius : int
+        The distance from a cell to its ring of eight neighbours, in cells. A larger one picks out coarser
+        relief.
+    block_size : int
+        The width of the square block that each histogram is counted in, in cells.
+    bins : int
+        The number of equal bins in each histogram, from 2 to 64.
+    ranges : sequence of float, optional
+        The tops of the histograms of lfm0 to lfm3: four numbers, in the unit of the depths. Without them,
+        each is its map's 99th percentile in this survey, or less if spikes set that. Cutter (2004) used
+        300,1.5,0.25,0.35 for cells of 5 and 10 m.
+    use_depth : bool
+        Whether to include the histogram of depth (lfm0), so that the same texture at another depth counts as
+        different.
+    min_valid : float
+        The least share of a block that must have data for it to get histograms, in percent.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If a setting is out of range, if the block does not fit the raster, if the input has no data, or if a
+        file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
     run = run or Run()
     settings = LfhSettings(radius, block_size, bins, ranges, use_depth, min_valid)

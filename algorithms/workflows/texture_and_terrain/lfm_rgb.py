@@ -31,7 +31,35 @@ def lfm_rgb(
     ranges: Sequence[float] = (),
     run: Run | None = None,
 ) -> None:
-    """Writes lfm1, lfm2 and lfm3 as red, green and blue. Of four `ranges`, the first is not used."""
+    """Show the texture of the seabed as a colour picture of its local Fourier maps.
+
+    Parameters
+    ----------
+    input : str, Path or RasterFile
+        A raster of depths, in any unit and of either sign.
+    output : str or Path
+        The picture to write, as a GeoTIFF. Red is slope (lfm1), green is ridges and troughs (lfm2), and blue
+        is the finest relief (lfm3). Nodata is transparent.
+    band : int
+        The band of `input` to use, counted from 1.
+    radius : int
+        The distance from a cell to its ring of eight neighbours, in cells. A larger one picks out coarser
+        relief.
+    ranges : sequence of float, optional
+        The values of lfm0 to lfm3 at which the colours are full, in the unit of the depths. The first is not
+        used, and may be left out. Without them, each is its map's 99th percentile in this survey, or less if
+        spikes set that.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If the radius is out of range or its ring does not fit the raster, if the ranges are not three or four
+        numbers above 0, if the input has no data, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
+    """
     run = run or Run()
     settings = LfhSettings(radius, ranges=ranges, use_depth=False)
     with Outputs(input) as outputs:
