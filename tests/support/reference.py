@@ -13,6 +13,9 @@ INTRODUCTION = """# Algorithm reference
 
 In Processing a choice is given by its number, and in the Python API by the key in brackets.
 [Scripting](scripting.md) shows how to call an algorithm.
+
+The tables describe the inputs that may be left empty in full, and the other parameters by their labels. Every
+description is in the parameter's tooltip, and in Python's `help`.
 """
 KINDS = {
     "source": "layer",
@@ -62,9 +65,9 @@ def _section(algorithm):
     lines += ["", "| Parameter | Meaning | Takes | Default |", "|---|---|---|---|"]
     for parameter in algorithm.parameterDefinitions():
         if not parameter.flags() & type(parameter).Flag.FlagHidden:
-            tooltip = _plain(parameter.help())
-            meaning = _plain(parameter.description()) + (f". {tooltip}" if tooltip else "")
-            lines.append(_row(f"`{parameter.name()}`", meaning, _kind(parameter), _default(parameter)))
+            lines.append(
+                _row(f"`{parameter.name()}`", _meaning(parameter), _kind(parameter), _default(parameter))
+            )
     numbers = [output for output in algorithm.outputDefinitions() if output.type() == "outputNumber"]
     if numbers:
         lines += ["", "Also returns " + "; ".join(f"`{n.name()}`: {n.description()}" for n in numbers) + "."]
@@ -78,6 +81,14 @@ def _help(algorithm):
         text = algorithm.helpContent().get("ALG_DESC", "")
         text = html.unescape(re.sub(r"<[^>]+>", "", re.sub(r"</(p|h\d)>", "\n\n", text)))
     return [_plain(paragraph) for paragraph in text.split("\n\n") if paragraph.strip()]
+
+
+def _meaning(parameter):
+    """Tooltips on every row would bury the tables. An optional input has one, to say what its absence does."""
+    label = _plain(parameter.description())
+    if parameter.help() and _default(parameter) == "optional" and not parameter.isDestination():
+        return f"{label}. {_plain(html.unescape(parameter.help()))}"
+    return label
 
 
 def _kind(parameter):

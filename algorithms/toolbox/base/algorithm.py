@@ -24,6 +24,7 @@ from .parameters import Parameter
 from .reloading import reload_layers_of
 from .settings import new_run
 from .styling import is_temporary, style_on_load
+from .tooltips import read_descriptions, tooltip
 from .translation import tr
 from .values import Values
 
@@ -42,7 +43,8 @@ ACCURACY_NUMBERS = {"OVERALL_ACCURACY": tr("Overall accuracy (0 to 1)"), "KAPPA"
 class SeabedAlgorithm(QgsProcessingAlgorithm):
     """A subclass declares its parameters and calls one workflow. Its folder is its group.
 
-    It imports the workflow inside `execute`, so that starting QGIS does not wait for numpy and GDAL.
+    It imports the workflow inside `execute`, so that starting QGIS does not wait for numpy and GDAL. The
+    tooltip of each parameter is the description of its argument in that workflow's docstring.
     """
 
     key = ""  # The id after "seabed:".
@@ -52,6 +54,8 @@ class SeabedAlgorithm(QgsProcessingAlgorithm):
     advice = ""  # how to choose its settings,
     next_steps = ""  # and what usually comes next. Plain text; a blank line starts a paragraph.
     numbers: dict[str, str] = {}  # Numeric outputs and their labels.
+    workflow = ""  # The function's name, if it is not that of the file.
+    arguments: dict[str, str] = {}  # The argument behind a parameter, if it is not its name in lower case.
 
     def define(self) -> list[Parameter]:
         raise NotImplementedError
@@ -93,10 +97,22 @@ class SeabedAlgorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, _configuration: dict[str, Any] | None = None) -> None:
-        for parameter in self.define():
+        parameters = self.define()
+        self._set_tooltips(parameters)
+        for parameter in parameters:
             self.addParameter(parameter)
         for name, label in self.numbers.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
+
+    def argument_of(self, parameter: Parameter) -> str:
+        return self.arguments.get(parameter.name(), parameter.name().lower())
+
+    def _set_tooltips(self, parameters: list[Parameter]) -> None:
+        module = type(self).__module__.split(".")[-1]
+        descriptions = read_descriptions(self.groupId(), module, self.workflow or module)
+        labels = {self.argument_of(parameter): parameter.description() for parameter in parameters}
+        for parameter in parameters:
+            parameter.setHelp(tooltip(descriptions.get(self.argument_of(parameter), ""), labels))
 
     def validateInputCrs(self, _parameters: dict[str, Any], _context: QgsProcessingContext) -> bool:
         return True  # Inputs are reprojected as needed.

@@ -12,7 +12,4 @@ def clusters(default: int) -> p.Parameter:
 
 
 def clip_outliers() -> p.Parameter:
-    return p.explained(
-        p.flag("CLIP_OUTLIERS", tr("Clip outliers"), True),
-        tr("The most extreme 1 to 5% at each end of a band take the nearest value that is kept."),
-    )
+    return p.flag("CLIP_OUTLIERS", tr("Clip outliers"), True)

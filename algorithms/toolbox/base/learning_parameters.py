@@ -39,34 +39,18 @@ def survey() -> list[p.Parameter]:
 
 
 def image(optional: bool = False) -> list[p.Parameter]:
-    tooltip = tr("Land is left out by this band. Left unset, it is found by its name; 0 keeps the land.")
-    return [
-        p.raster("IMAGE", tr("Satellite or drone image"), optional),
-        p.advanced(
-            p.explained(
-                p.integer(
-                    "INFRARED_BAND", tr("Number of the infrared band"), None, 0, MAX_BANDS, optional=True
-                ),
-                tooltip,
-            )
-        ),
-    ]
+    infrared = p.integer(
+        "INFRARED_BAND", tr("Number of the infrared band"), None, 0, MAX_BANDS, optional=True
+    )
+    return [p.raster("IMAGE", tr("Satellite or drone image"), optional), p.advanced(infrared)]
 
 
 def group_field() -> p.Parameter:
-    tooltip = tr("Each dive or transect is then held out whole, in place of square blocks.")
-    return p.explained(
-        p.field("GROUP_FIELD", tr("Group field (dive, transect)"), "TRUTH", optional=True), tooltip
-    )
+    return p.field("GROUP_FIELD", tr("Group field (dive, transect)"), "TRUTH", optional=True)
 
 
 def block_size() -> p.Parameter:
-    return p.explained(
-        p.number("BLOCK_SIZE", tr("Size of the validation blocks (m)"), None, 0, optional=True),
-        tr(
-            "Left unset, it is the largest round size that leaves about 40 blocks with samples, and at least ten cells."
-        ),
-    )
+    return p.number("BLOCK_SIZE", tr("Size of the validation blocks (m)"), None, 0, optional=True)
 
 
 def confidence(by_default: bool = True) -> p.Parameter:

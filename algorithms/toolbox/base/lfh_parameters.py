@@ -27,12 +27,7 @@ def radius() -> p.Parameter:
 
 
 def ranges(label: str = "") -> p.Parameter:
-    return p.explained(
-        p.text("RANGES", label or tr("Ranges of lfm0 to lfm3 (empty: from the survey)")),
-        tr(
-            "Four numbers with commas between them. Cutter (2004) used 300,1.5,0.25,0.35 for cells of 5 and 10 m."
-        ),
-    )
+    return p.text("RANGES", label or tr("Ranges of lfm0 to lfm3 (empty: from the survey)"))
 
 
 def mode(default: str) -> p.Parameter:

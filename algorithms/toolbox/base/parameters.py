@@ -49,11 +49,6 @@ def advanced(parameter: Parameter) -> Parameter:
     return parameter
 
 
-def explained(parameter: Parameter, tooltip: str) -> Parameter:
-    parameter.setHelp(tooltip)
-    return parameter
-
-
 def raster(name: str, label: str, optional: bool = False) -> Parameter:
     return QgsProcessingParameterRasterLayer(name, label, optional=optional)
 
@@ -165,14 +160,12 @@ def report() -> Parameter:
 
 
 def features(optional: bool = False) -> Parameter:
-    tooltip = tr("All bands of each raster are used, on the grid of the first.")
-    return explained(rasters("FEATURES", tr("Feature rasters"), optional), tooltip)
+    return rasters("FEATURES", tr("Feature rasters"), optional)
 
 
 def truth(optional: bool = False) -> list[Parameter]:
-    tooltip = tr("Points or polygons in any CRS, or a table with coordinate columns.")
     return [
-        explained(layer("TRUTH", tr("Ground truth"), optional), tooltip),
+        layer("TRUTH", tr("Ground truth"), optional),
         field("CLASS_FIELD", tr("Class field"), "TRUTH", optional),
     ]
 

@@ -31,6 +31,7 @@ class GridSoundings(SeabedAlgorithm):
         "Look at a hillshade. Stripes across the track call for “Correct heave”. Then map the seabed, with "
         "“Depths are positive” switched on if they are."
     )
+    arguments = {"INPUT": "soundings", "POINTS": "soundings"}
 
     def define(self) -> list[p.Parameter]:
         return [

@@ -27,6 +27,8 @@ class HeaveCorrection(SeabedAlgorithm):
     next_steps = tr(
         "Compare before and after in the report, then give the corrected table to “Grid soundings”."
     )
+    workflow = "correct_heave"
+    arguments = {"INPUT": "soundings"}
 
     def define(self) -> list[p.Parameter]:
         return [

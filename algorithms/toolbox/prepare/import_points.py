@@ -25,6 +25,7 @@ class ImportPoints(SeabedAlgorithm):
         "out wrong, give the encoding, such as cp1250 for Central European or cp1251 for Cyrillic."
     )
     next_steps = tr("Check on the map that the points lie on your survey, then use them as ground truth.")
+    arguments = {"INPUT": "table"}
 
     def define(self) -> list[p.Parameter]:
         return [

@@ -25,6 +25,8 @@ class SedimentClass(SeabedAlgorithm):
         "grain sizes: type it in for the stations where you saw it."
     )
     next_steps = tr("Use the output as ground truth, with “sediment” as the class field.")
+    workflow = "classify_sediment"
+    arguments = {"INPUT": "samples"}
 
     def define(self) -> list[p.Parameter]:
         return [

@@ -55,6 +55,7 @@ class MapSheet(SeabedAlgorithm):
         "To change anything, open the sheet under Project ▸ Layouts and export it from there. Its layers are in a "
         "folder beside the output, and in an unticked group in the project."
     )
+    workflow = "prepare_sheet"
 
     def define(self) -> list[p.Parameter]:
         return [

@@ -31,14 +31,11 @@ class SplitSamples(SeabedAlgorithm):
     next_steps = tr("Classify with the training samples, then give the test samples to “Confusion matrix”.")
 
     def define(self) -> list[p.Parameter]:
-        tooltip = tr("Left unset, it is the largest round size that leaves about 40 blocks with samples.")
         return [
             *p.truth(),
             p.number("TEST_PERCENT", tr("Share for testing (%)"), 30, 1, 99),
             p.choice("METHOD", tr("Method"), METHODS),
-            p.explained(
-                p.number("BLOCK_SIZE", tr("Size of the blocks (m)"), None, 0, optional=True), tooltip
-            ),
+            p.number("BLOCK_SIZE", tr("Size of the blocks (m)"), None, 0, optional=True),
             p.raster("AREA", tr("Raster to be mapped (for matched distances)"), optional=True),
             p.seed(),
             p.layer_output("TRAINING", tr("Training samples")),
