@@ -1,10 +1,15 @@
-"""Context as a source: measures of the seabed around each cell, in windows of 4 to 256 cells."""
+"""Context as a source: measures of the seabed around each cell, in windows of 4 to 256 cells.
+
+Each window is one level of a pyramid (see methods/context/). A level's bands are measured on its own coarse cells, and
+then enlarged to the grid's fine ones.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,157 +21,246 @@ from ..methods.context.measures import LEVELS, Brightness, Frame, Measures, Reli
 from ..methods.context.pyramid import RADIUS, enlarge, halve, smooth, span
 from ..run import Run
 
-Levels = Mapping[str, Sequence[int]]  # The levels at which each measure is taken.
+# The pyramid levels at which each measure is taken. Level 0 has a window of 4 cells, and each next one doubles it.
+Levels = Mapping[str, Sequence[int]]
 
-_ALL, _WIDER = range(LEVELS), range(1, LEVELS)
 DEPTH_LEVELS: Levels = {
-    "position": _WIDER,
-    "log_slope": _WIDER,
-    "eastness": _ALL[2:],
-    "northness": _ALL[2:],
-    "curvature": _WIDER,
-    "log_relief": _ALL,
-    "log_roughness": _ALL,
+    "position": range(1, LEVELS),
+    "log_slope": range(1, LEVELS),
+    "eastness": range(2, LEVELS),
+    "northness": range(2, LEVELS),
+    "curvature": range(1, LEVELS),
+    "log_relief": range(LEVELS),
+    "log_roughness": range(LEVELS),
 }
-BACKSCATTER_LEVELS: Levels = {"mean": _ALL, "log_deviation": _ALL[:4], "log_roughness": (1, 2, 4, 6)}
+BACKSCATTER_LEVELS: Levels = {
+    "mean": range(LEVELS),
+    "log_deviation": range(4),
+    "log_roughness": (1, 2, 4, 6),
+}
+
+# A coarse pyramid level would need a wide halo around every tile, and has few cells. So levels from this one up are
+# held in memory, but none of more cells than this, so that memory stays flat.
 FIRST_HELD_LEVEL = 3
 MOST_HELD_CELLS = 500_000
-MARGIN = RADIUS + 1  # Curvature needs the cells next to those that it is for.
+HELD_TILE = 256  # The side of the tiles in which they are made. It is a whole number of any level's cells.
+MARGIN = (
+    RADIUS + 1
+)  # Smoothing reaches RADIUS cells, and curvature needs the cells next to those that it is for.
+
+# Backscatter comes in decibels, bytes or fractions, so the least difference that counts is a part of its spread.
+SPREAD_PERCENTILES = (2, 98)
+SPREAD_SAMPLE = 20_000  # Cells.
+PARTS_OF_SPREAD = 1000
+
+
+class _Patch(NamedTuple):
+    """A (fields, rows, columns) array, and the cells of one pyramid level that it covers."""
+
+    values: np.ndarray
+    window: Window
+
+    def cut(self, part: Window) -> np.ndarray:
+        """A view of the values of some of those cells."""
+        rows, cols = part.within(self.window)
+        return self.values[:, rows, cols]
+
+    def cut_with_zeros(self, part: Window) -> np.ndarray:
+        """A copy of the values of cells that may reach beyond the patch, with 0 there."""
+        padded = _Patch(np.zeros((len(self.values), *part.shape)), part)
+        shared = part.overlap(self.window)
+        if shared:
+            padded.cut(shared)[:] = self.cut(shared)
+        return padded.values
+
+    def halved(self) -> _Patch:
+        """The same sums at the next pyramid level."""
+        return _Patch(halve(self.values), _coarser(self.window, 2))
 
 
 class ContextSource(Source):
-    """Bands `<measure>_<window>`, level by level. Building it takes one pass over the surface.
+    """Bands `<measure>_<window>`, from the narrowest window to the widest. Building it takes one pass over the surface.
 
-    The coarse levels are held in memory, and the fine ones are computed for each tile from a narrow halo. A
-    larger survey holds fewer levels, so that memory stays flat. That changes no value.
+    The coarse pyramid levels are held in memory, and the fine ones are computed for each tile from a narrow halo. A
+    larger survey holds fewer of them, so that memory stays flat. That changes no value.
     """
 
     def __init__(self, surface: Source, measures: Measures, levels: Levels, run: Run) -> None:
-        unknown = set(levels) - set(measures.names) or {n for some in levels.values() for n in some} - set(
-            _ALL
-        )
-        if unknown:
-            raise ValueError(f"There is no context measure or level {unknown}.")
-        wanted = {level: [name for name in measures.names if level in levels.get(name, ())] for level in _ALL}
-        self.wanted = {level: names for level, names in wanted.items() if names}
-        self.surface, self.measures, self.compiled = surface, measures, run.compiled()
-        by_level = {level: _band_names(surface, names, level) for level, names in self.wanted.items()}
-        super().__init__(surface.grid, [name for names in by_level.values() for name in names], surface.label)
-        self.counts = {level: len(names) for level, names in by_level.items()}
-        cells = self.grid.height * self.grid.width
-        self.first_held = max(FIRST_HELD_LEVEL, math.ceil(math.log(cells / MOST_HELD_CELLS, 4)))
-        self.held: dict[int, np.ndarray] = {}
-        if max(self.wanted) >= self.first_held:
-            self.held = self._hold_coarse_levels(run)
+        self.surface = surface
+        self.measures = measures
+        self.compiled = run.compiled()
+        self.wanted = _measures_by_level(measures, levels)
+        self.names_by_level = {
+            level: _band_names(surface, wanted, level) for level, wanted in self.wanted.items()
+        }
+        names = [name for level_names in self.names_by_level.values() for name in level_names]
+        super().__init__(surface.grid, names, surface.label)
+        self.held = self._hold_coarse_levels(run)
+        self.last_tiled_level = max((level for level in self.wanted if level not in self.held), default=0)
 
     def tile(self, window: Window, out: np.ndarray | None = None) -> np.ndarray | None:
-        fine = [level for level in self.wanted if level not in self.held]
-        reach = _reach(window, max(fine, default=0)).grown(1)
-        around = self.surface.tile(reach)
-        part = None if around is None else data_window(~np.isnan(around[0][window.within(reach)]), window)
-        if around is None or part is None:
+        """As for any source. With `out`, the bands are written there, which spares a copy."""
+        with_halo = _fine_cells_needed(window, self.last_tiled_level).grown(1)
+        around = self.surface.tile(with_halo)
+        if around is None:
             return None
-        area = _reach(part, max(fine, default=0))
-        sums = self.measures.sums(_cut(around, reach, area.grown(1)), area.row, area.col)
-        band, in_place = 0, out is not None and part == window
-        values = out if out is not None and in_place else np.empty((len(self.names), *part.shape), np.float32)
-        for level in range(max(self.wanted) + 1):
-            cells = _span(part, level)
-            if level in fine:
-                coarse = self._measure(_cut(sums, area, cells.grown(MARGIN)), cells, level)
-            elif level in self.held:
-                coarse = _cut(self.held[level], self._whole(level), cells)
-            if level in self.wanted:
-                enlarge(coarse, level, part[:2], values[band : band + len(coarse)], self.compiled)
-                band += len(coarse)
-            if level < max(fine, default=0):
-                sums, area = halve(sums), Window(*(number // 2 for number in area))
-        self._finish(values, around[0][part.within(reach)])
-        if out is None or in_place:
+        surface = _Patch(around, with_halo)
+        # Ragged surveys often fill only a corner of a tile.
+        part = data_window(~np.isnan(surface.cut(window)[0]), window)
+        if part is None:
+            return None
+        if out is not None and part == window:
+            self._fill(out, part, surface)
+            return out
+        values = np.empty((len(self.names), *part.shape), np.float32)
+        self._fill(values, part, surface)
+        if out is None:
             return self.padded(values, part, window)
         out[:] = np.nan
-        _cut(out, window, part)[:] = values
+        _Patch(out, window).cut(part)[:] = values
         return out
 
-    def _finish(self, values: np.ndarray, own: np.ndarray) -> None:
+    def _fill(self, values: np.ndarray, part: Window, surface: _Patch) -> None:
+        """Writes all the bands of the fine cells `part` into `values`."""
+        first = 0
+        for level, coarse in self._coarse_bands(part, surface):
+            enlarge(coarse, level, (part.row, part.col), values[first : first + len(coarse)], self.compiled)
+            first += len(coarse)
+        own = surface.cut(part)[0]
         for name, band in zip(self.names, values):
-            if name.startswith("position"):
+            if name.startswith("position"):  # So far it is the plane's height.
                 np.subtract(own, band, out=band, casting="same_kind")
         gaps = np.isnan(own)
         if gaps.any():
+            # A cell without data gets no context. Adding NaN blanks it in all bands at once.
             values += np.where(gaps, np.float32(np.nan), np.float32(0))
 
+    def _coarse_bands(self, part: Window, surface: _Patch) -> Iterator[tuple[int, np.ndarray]]:
+        """Yields each wanted pyramid level, with its bands on the coarse cells that span `part`."""
+        needed = _fine_cells_needed(part, self.last_tiled_level)
+        sums = _Patch(self.measures.sums(surface.cut(needed.grown(1)), needed.row, needed.col), needed)
+        for level in range(self.last_tiled_level + 1):
+            if level > 0:
+                sums = sums.halved()
+            if level in self.wanted and level not in self.held:
+                cells = _span(part, level)
+                yield level, self._measure(sums.cut(cells.grown(MARGIN)), cells, level)
+        for level, bands in self.held.items():
+            yield level, bands.cut(_span(part, level))
+
     def _measure(self, sums: np.ndarray, cells: Window, level: int) -> np.ndarray:
-        """The level's float32 bands for `cells`, from sums that reach MARGIN further."""
-        outer, size = cells.grown(1), 2**level
-        dx, dy = self.grid.spacing(Window(outer.row * size, 0, outer.height * size, 1))
-        frame = Frame(level, outer.row, outer.col, dx[size // 2 :: size], dy[size // 2 :: size])
+        """The pyramid level's float32 bands for `cells`, from sums that reach MARGIN further."""
+        smoothed_cells = cells.grown(MARGIN - RADIUS)
+        frame = self._frame(smoothed_cells, level)
+        # A window without data divides 0 by 0.
         with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
             bands = self.measures.measure(smooth(sums, self.compiled), frame, self.wanted[level])
-            return np.array([band[1:-1, 1:-1] for band in bands], np.float32)
+            rows, cols = cells.within(smoothed_cells)
+            return np.array([band[rows, cols] for band in bands], np.float32)
 
-    def _whole(self, level: int) -> Window:
-        return _span(self.grid.window, level)
+    def _frame(self, cells: Window, level: int) -> Frame:
+        """On a grid in degrees the cells' size changes from row to row. A coarse row takes that of its middle."""
+        size = 2**level
+        dx, dy = self.grid.spacing(_finer(cells, size))
+        middles = slice(size // 2, None, size)
+        return Frame(level, cells.row, cells.col, dx[middles], dy[middles])
 
-    def _hold_coarse_levels(self, run: Run) -> dict[int, np.ndarray]:
-        size, top = 2**self.first_held, 2 ** (LEVELS - 1)
-        covered = Window(0, 0, *(top * math.ceil(side / top) for side in self.grid.window.shape))
-        area, sums = Window(*(number // size for number in covered)), None
-        job = partial(_coarse_sums, self.surface, self.measures, self.first_held)
-        for window, part in map_tiles(job, covered.tiles(256), run):
-            sums = np.zeros((len(part), *area.shape)) if sums is None else sums
-            _cut(sums, area, Window(*(number // size for number in window)))[:] = part
-        held: dict[int, np.ndarray] = {}
+    def _hold_coarse_levels(self, run: Run) -> dict[int, _Patch]:
+        """The bands of the whole survey, for each wanted pyramid level that is small enough to hold."""
+        first = _first_held_level(self.grid.window)
+        last = max(self.wanted)
+        if last < first:
+            return {}
+        sums = self._sum_whole(first, run)
         if sums is None:
-            return held
-        for level in range(self.first_held, max(self.wanted) + 1):
-            if level > self.first_held:
-                sums, area = halve(sums), Window(*(number // 2 for number in area))
+            return {}
+        held = {}
+        for level in range(first, last + 1):
+            if level > first:
+                sums = sums.halved()
             if level in self.wanted:
-                held[level] = self._measure_whole(sums, area, level, run)
+                held[level] = self._measure_whole(sums, level, run)
         return held
 
-    def _measure_whole(self, sums: np.ndarray, area: Window, level: int, run: Run) -> np.ndarray:
-        whole = self._whole(level)
-        bands = np.empty((self.counts[level], *whole.shape), np.float32)
-        for cells in whole.tiles(256):
+    def _sum_whole(self, level: int, run: Run) -> _Patch | None:
+        """The sums of the whole survey at one pyramid level, or None if it has no data."""
+        # The grid is padded to whole cells of the top level, so that every halving finds even sides.
+        top_size = 2 ** (LEVELS - 1)
+        height, width = (top_size * math.ceil(side / top_size) for side in self.grid.window.shape)
+        padded = Window(0, 0, height, width)
+        whole = _coarser(padded, 2**level)
+        job = partial(_tile_sums, self.surface, self.measures, level)
+        sums = None
+        for tile, tile_sums in map_tiles(job, padded.tiles(HELD_TILE), run):
+            if sums is None:
+                sums = _Patch(np.zeros((len(tile_sums), *whole.shape)), whole)
+            sums.cut(_coarser(tile, 2**level))[:] = tile_sums
+        return sums
+
+    def _measure_whole(self, sums: _Patch, level: int, run: Run) -> _Patch:
+        whole = _span(self.grid.window, level)
+        bands = _Patch(np.empty((len(self.names_by_level[level]), *whole.shape), np.float32), whole)
+        for cells in whole.tiles(HELD_TILE):
             run.check()
-            outer = cells.grown(MARGIN)
-            padded, shared = np.zeros((len(sums), *outer.shape)), outer.overlap(area)
-            if shared:
-                _cut(padded, outer, shared)[:] = _cut(sums, area, shared)
-            _cut(bands, whole, cells)[:] = self._measure(padded, cells, level)
+            bands.cut(cells)[:] = self._measure(sums.cut_with_zeros(cells.grown(MARGIN)), cells, level)
         return bands
 
 
 def depth_context(depth: Source, run: Run, levels: Levels = DEPTH_LEVELS) -> ContextSource:
+    """The measures of `Relief`, from depths in metres, positive up."""
     return ContextSource(depth, Relief(depth.grid.cell_metres), levels, run)
-
-
-def least_difference(brightness: Source, run: Run) -> float:
-    """A small share of the values' spread, since backscatter comes in decibels, bytes or fractions."""
-    low, high = np.percentile(fixed_sample(brightness, run, 20_000).values[:, 0], [2, 98])
-    return float(high - low) / 1000 or 1.0
 
 
 def backscatter_context(
     backscatter: Source, least: float, run: Run, levels: Levels = BACKSCATTER_LEVELS
 ) -> ContextSource:
+    """The measures of `Brightness`. `least` comes from `least_difference`."""
     return ContextSource(backscatter, Brightness(least), levels, run)
 
 
+def least_difference(brightness: Source, run: Run) -> float:
+    """The least difference of value that counts, in the source's own unit. It is 1 if the values do not vary."""
+    sample = fixed_sample(brightness, run, SPREAD_SAMPLE).values[:, 0]
+    low, high = np.percentile(sample, SPREAD_PERCENTILES)
+    least = float(high - low) / PARTS_OF_SPREAD
+    return least or 1.0
+
+
+def _measures_by_level(measures: Measures, levels: Levels) -> dict[int, list[str]]:
+    """For each pyramid level that has any, from the finest up, the measures that are taken there."""
+    for name, its_levels in levels.items():
+        if name not in measures.names:
+            raise ValueError(f"There is no context measure {name}.")
+        if not set(its_levels) <= set(range(LEVELS)):
+            raise ValueError(f"The pyramid does not have all of the levels {its_levels}.")
+    by_level = {}
+    for level in range(LEVELS):
+        names = [name for name in measures.names if level in levels.get(name, ())]
+        if names:
+            by_level[level] = names
+    return by_level
+
+
 def _band_names(surface: Source, measures: Sequence[str], level: int) -> list[str]:
+    """Where the surface has several bands, each gives a band of its own for every measure but roughness."""
     names = []
     for measure in measures:
-        several = len(surface.names) > 1 and measure != "log_roughness"
-        names += [
-            f"{band}{measure}_{width_of(level)}"
-            for band in ([f"{n}_" for n in surface.names] if several else [""])
-        ]
+        name = f"{measure}_{width_of(level)}"
+        if len(surface.names) > 1 and measure != "log_roughness":
+            names += [f"{band}_{name}" for band in surface.names]
+        else:
+            names.append(name)
     return names
 
 
-def _coarse_sums(surface: Source, measures: Measures, level: int, window: Window) -> np.ndarray | None:
+def _first_held_level(extent: Window) -> int:
+    """Each pyramid level has a quarter of the cells of the one below."""
+    cells = extent.height * extent.width
+    return max(FIRST_HELD_LEVEL, math.ceil(math.log(cells / MOST_HELD_CELLS, 4)))
+
+
+def _tile_sums(surface: Source, measures: Measures, level: int, window: Window) -> np.ndarray | None:
+    """The sums of a window of fine cells, halved up to a pyramid level."""
     values = surface.tile(window.grown(1))
     if values is None:
         return None
@@ -177,17 +271,20 @@ def _coarse_sums(surface: Source, measures: Measures, level: int, window: Window
 
 
 def _span(window: Window, level: int) -> Window:
-    (row, height), (col, width) = (
-        span(window.row, window.height, level),
-        span(window.col, window.width, level),
-    )
+    """The pyramid level's cells from which a window of fine cells is interpolated."""
+    row, height = span(window.row, window.height, level)
+    col, width = span(window.col, window.width, level)
     return Window(row, col, height, width)
 
 
-def _reach(window: Window, level: int) -> Window:
-    """The fine cells that this level, and so those below it, needs for the window."""
-    return Window(*(number * 2**level for number in _span(window, level).grown(MARGIN)))
+def _fine_cells_needed(window: Window, level: int) -> Window:
+    """The fine cells whose sums this pyramid level, and so those below it, needs for the window."""
+    return _finer(_span(window, level).grown(MARGIN), 2**level)
 
 
-def _cut(values: np.ndarray, covers: Window, part: Window) -> np.ndarray:
-    return values[(slice(None), *part.within(covers))]
+def _finer(window: Window, factor: int) -> Window:
+    return Window(*(number * factor for number in window))
+
+
+def _coarser(window: Window, factor: int) -> Window:
+    return Window(*(number // factor for number in window))

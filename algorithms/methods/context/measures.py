@@ -1,7 +1,12 @@
-"""What is summed through the pyramid, and the measures that a level's smoothed sums give.
+"""What is summed through the pyramid, and the measures that the smoothed sums of one pyramid level give.
+
+Sums can be halved and smoothed, which a slope or a deviation cannot. So each cell starts as a few sums, such as its
+count, z and z², and the measures are worked out only at the end. A cell without data adds 0 to all of them.
 
 Depth is summed as the moments of a least-squares plane. A mean alone would lean towards the data at a ragged
 edge, and show a step there on any slope; a plane does not.
+
+This is the inner loop of every map, so arrays are changed in place where that spares a copy.
 """
 
 from __future__ import annotations
@@ -13,145 +18,303 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+# The pyramid's levels, with windows of 4 to 256 cells. An eighth did not make the maps more accurate.
 LEVELS = 7
-FLATTEST = 1e-4  # A gradient. Logarithms treat anything gentler as level.
-STIFFNESS = 1e-4  # Keeps the plane level across a single line of cells.
+# A level seabed has no logarithm of its slope, so this gradient is added first. Times the cell size, it does the same
+# for heights.
+LEAST_GRADIENT = 1e-4
+# A single line of cells leaves the slope across it undecided. This penalty, in squared cells of the pyramid level,
+# makes that slope 0.
+RIDGE_PENALTY = 1e-4
+
+# The steps in rows and columns to one neighbour of each opposite pair: west, north, north-west and north-east.
+_NEIGHBOUR_STEPS = ((0, -1), (-1, 0), (-1, -1), (-1, 1))
 
 
 def width_of(level: int) -> int:
-    """About how many cells across a level's window is: the full width of its Gaussian at half height."""
+    """About how many cells across a pyramid level's window is: the full width of its Gaussian at half height."""
     return 4 * 2**level
 
 
 class Frame(NamedTuple):
-    """Where an array of a level's cells lies."""
+    """Where an array of a pyramid level's cells lies."""
 
     level: int
-    row: int
-    col: int
-    dx: np.ndarray  # Metres across one fine cell, for each row.
-    dy: np.ndarray
+    row: int  # The first row, in that level's cells.
+    col: int  # The first column, in that level's cells.
+    dx: np.ndarray  # For each row, the metres from west to east across one fine cell.
+    dy: np.ndarray  # For each row, the metres from north to south across one fine cell.
 
 
 class Measures(ABC):
+    """A family of measures that come from the same sums."""
+
     names: ClassVar[Sequence[str]]
 
     @abstractmethod
     def sums(self, values: np.ndarray, row: int, col: int) -> np.ndarray:
-        """(fields, rows, columns) at level 0, from values that reach one cell further on each side."""
+        """The (fields, rows, columns) sums of pyramid level 0, whose first cell is the grid's `row` and `col`.
+
+        The (bands, rows, columns) `values` reach one cell further on each side.
+        """
 
     @abstractmethod
     def measure(self, smoothed: np.ndarray, frame: Frame, wanted: Sequence[str]) -> list[np.ndarray]:
         """One array for each of `wanted`, and of the input's bands within it. It overwrites `smoothed`."""
 
 
+class _DepthSums(NamedTuple):
+    """The fields of Relief's sums. x and y are a fine cell's column and row, and z is its height in metres."""
+
+    cells: np.ndarray  # How many have data.
+    x: np.ndarray
+    y: np.ndarray
+    xx: np.ndarray
+    xy: np.ndarray
+    yy: np.ndarray
+    z: np.ndarray
+    xz: np.ndarray
+    yz: np.ndarray
+    zz: np.ndarray
+    roughness_cells: np.ndarray  # How many have a roughness, which needs neighbours too.
+    log_roughness: np.ndarray
+
+
+class _Plane(NamedTuple):
+    """The plane z = mean_z + rise_x (x − mean_x) + rise_y (y − mean_y), fitted to the window around each cell."""
+
+    mean_x: np.ndarray
+    mean_y: np.ndarray
+    mean_z: np.ndarray
+    rise_x: np.ndarray  # In metres for each fine cell to the east.
+    rise_y: np.ndarray  # In metres for each fine cell to the south.
+    residual_variance: np.ndarray  # In square metres.
+
+
 @dataclass(frozen=True)
 class Relief(Measures):
-    """Of depths in metres, positive up. `position` is the plane's height, which the caller takes from the cell's."""
+    """Measures of depths in metres, positive up, from the plane that fits each window best.
+
+    position        The plane's height in metres. The caller subtracts it from the cell's own.
+    log_slope       ln of the plane's gradient.
+    eastness        The sine of the direction that the plane faces, from grid north.
+    northness       The cosine of that direction.
+    curvature       Minus the divergence of the gradient, per metre. It is positive on a dome.
+    log_relief      ln of the root mean square distance from the plane, in metres.
+    log_roughness   The mean ln of the cells' `roughness`, in metres.
+    """
 
     names = ("position", "log_slope", "eastness", "northness", "curvature", "log_relief", "log_roughness")
-    cell: float  # Metres.
+    cell_metres: float
+
+    @property
+    def least_height(self) -> float:
+        """The metres that are added to a height before its logarithm is taken."""
+        return LEAST_GRADIENT * self.cell_metres
 
     def sums(self, values: np.ndarray, row: int, col: int) -> np.ndarray:
         z = values[0, 1:-1, 1:-1]
-        sums = np.empty((12, *z.shape))
-        y, x = (
-            np.arange(row, row + z.shape[0], dtype=float)[:, None],
-            np.arange(col, col + z.shape[1], dtype=float),
-        )
-        _count_and_sum(z, sums[0], sums[6])
-        products = (
-            (0, x, 1),
-            (0, y, 2),
-            (1, x, 3),
-            (1, y, 4),
-            (2, y, 5),
-            (6, x, 7),
-            (6, y, 8),
-            (6, sums[6], 9),
-        )
-        for field, factor, product in products:
-            np.multiply(sums[field], factor, out=sums[product])
-        _count_and_sum(_log(roughness(values[0]), FLATTEST * self.cell), sums[10], sums[11])
-        return sums
+        height, width = z.shape
+        x = np.arange(col, col + width, dtype=float)
+        y = np.arange(row, row + height, dtype=float)[:, None]
+        fields = np.empty((len(_DepthSums._fields), height, width))
+        sums = _DepthSums(*fields)
+        _count_and_sum(z, sums.cells, sums.z)
+        np.multiply(sums.cells, x, out=sums.x)
+        np.multiply(sums.cells, y, out=sums.y)
+        np.multiply(sums.x, x, out=sums.xx)
+        np.multiply(sums.x, y, out=sums.xy)
+        np.multiply(sums.y, y, out=sums.yy)
+        np.multiply(sums.z, x, out=sums.xz)
+        np.multiply(sums.z, y, out=sums.yz)
+        np.multiply(sums.z, sums.z, out=sums.zz)
+        log_roughness = _log(roughness(values[0]), self.least_height)
+        _count_and_sum(log_roughness, sums.roughness_cells, sums.log_roughness)
+        return fields
 
     def measure(self, smoothed: np.ndarray, frame: Frame, wanted: Sequence[str]) -> list[np.ndarray]:
-        found = {"log_roughness": smoothed[11] / smoothed[10]}
-        smoothed[1:10] *= 1 / smoothed[0]
-        x, y, xx, xy, yy, z, xz, yz, zz = smoothed[1:10]
-        for moment, first, second in ((xx, x, x), (xy, x, y), (yy, y, y), (xz, x, z), (yz, y, z), (zz, z, z)):
-            moment -= first * second
-        size = 2**frame.level
-        xx += STIFFNESS * size**2
-        yy += STIFFNESS * size**2
-        scale = 1 / (xx * yy - xy * xy)
-        along, down = (xz * yy - yz * xy) * scale, (yz * xx - xz * xy) * scale
-        found["log_relief"] = _log(np.sqrt(np.maximum(zz - along * xz - down * yz, 0)), FLATTEST * self.cell)
-        if set(wanted) <= set(found):
-            return [found[name] for name in wanted]
-        rows, cols = ((start + np.arange(n) + 0.5) * size - 0.5 for start, n in zip(frame[1:3], z.shape))
-        found["position"] = z + along * (cols - x) + down * (rows[:, None] - y)
-        dx, dy = frame.dx[:, None], frame.dy[:, None]
-        east, south = along / dx, down / dy
-        slope = np.sqrt(east * east + south * south)
-        found["log_slope"] = _log(slope, FLATTEST)
-        found["eastness"], found["northness"] = -east / (slope + FLATTEST), south / (slope + FLATTEST)
-        found["curvature"] = -(np.gradient(east, axis=1) / dx + np.gradient(south, axis=0) / dy) / size
+        sums = _DepthSums(*smoothed)
+        plane = _fit_plane(sums, frame.level)
+        found = {
+            "log_roughness": sums.log_roughness / sums.roughness_cells,
+            "log_relief": _log_deviation(plane.residual_variance, self.least_height),
+        }
+        # The finest pyramid level, which has the most cells, usually wants no more than those two.
+        if any(name not in found for name in wanted):
+            found["position"] = _height_at_centres(plane, frame)
+            found.update(_gradient_measures(plane, frame))
         return [found[name] for name in wanted]
+
+
+def _fit_plane(sums: _DepthSums, level: int) -> _Plane:
+    """Solves the normal equations of weighted least squares by Cramer's rule. It overwrites the sums.
+
+    | var x    cov xy |  | rise_x |     | cov xz |
+    | cov xy   var y  |  | rise_y |  =  | cov yz |
+    """
+    per_cell = 1 / sums.cells
+
+    def mean(total: np.ndarray) -> np.ndarray:
+        total *= per_cell
+        return total
+
+    def covariance(products: np.ndarray, mean_a: np.ndarray, mean_b: np.ndarray) -> np.ndarray:
+        products *= per_cell
+        products -= mean_a * mean_b
+        return products
+
+    mean_x = mean(sums.x)
+    mean_y = mean(sums.y)
+    mean_z = mean(sums.z)
+    var_x = covariance(sums.xx, mean_x, mean_x)
+    var_y = covariance(sums.yy, mean_y, mean_y)
+    var_z = covariance(sums.zz, mean_z, mean_z)
+    cov_xy = covariance(sums.xy, mean_x, mean_y)
+    cov_xz = covariance(sums.xz, mean_x, mean_z)
+    cov_yz = covariance(sums.yz, mean_y, mean_z)
+
+    fine_cells_across = 2**level
+    var_x += RIDGE_PENALTY * fine_cells_across**2
+    var_y += RIDGE_PENALTY * fine_cells_across**2
+
+    inverse_determinant = 1 / (var_x * var_y - cov_xy * cov_xy)
+    rise_x = (cov_xz * var_y - cov_yz * cov_xy) * inverse_determinant
+    rise_y = (cov_yz * var_x - cov_xz * cov_xy) * inverse_determinant
+    var_z -= rise_x * cov_xz
+    var_z -= rise_y * cov_yz
+    return _Plane(mean_x, mean_y, mean_z, rise_x, rise_y, residual_variance=var_z)
+
+
+def _height_at_centres(plane: _Plane, frame: Frame) -> np.ndarray:
+    """The plane's height at the centre of each of the pyramid level's cells, in metres."""
+    height, width = plane.mean_z.shape
+    x = _centres(frame.col, width, frame.level)
+    y = _centres(frame.row, height, frame.level)[:, None]
+    return plane.mean_z + plane.rise_x * (x - plane.mean_x) + plane.rise_y * (y - plane.mean_y)
+
+
+def _centres(first: int, count: int, level: int) -> np.ndarray:
+    """The centres of a line of the pyramid level's cells, as rows or columns of the fine grid."""
+    return (first + np.arange(count) + 0.5) * 2**level - 0.5
+
+
+def _gradient_measures(plane: _Plane, frame: Frame) -> dict[str, np.ndarray]:
+    dx = frame.dx[:, None]
+    dy = frame.dy[:, None]
+    to_east = plane.rise_x / dx
+    to_south = plane.rise_y / dy
+    slope = np.sqrt(to_east * to_east + to_south * to_south)
+    # np.gradient steps by the pyramid level's cells, which are 2^level times as wide as dx and dy.
+    divergence = (np.gradient(to_east, axis=1) / dx + np.gradient(to_south, axis=0) / dy) / 2**frame.level
+    return {
+        "log_slope": _log(slope, LEAST_GRADIENT),
+        # A seabed that rises to the east faces west, and one that rises to the south faces north.
+        "eastness": -to_east / (slope + LEAST_GRADIENT),
+        "northness": to_south / (slope + LEAST_GRADIENT),
+        "curvature": -divergence,
+    }
+
+
+class _BrightnessSums(NamedTuple):
+    """The fields of Brightness's sums."""
+
+    cells: np.ndarray  # How many have data. The bands have their gaps in common.
+    roughness_cells: np.ndarray  # How many have a roughness, which needs neighbours too.
+    log_roughness: np.ndarray
+    values: np.ndarray  # One field for each band.
+    squares: np.ndarray  # One field for each band.
+
+    @staticmethod
+    def fields_for(bands: int) -> int:
+        return 3 + 2 * bands
+
+    @classmethod
+    def view(cls, fields: np.ndarray) -> _BrightnessSums:
+        cells, roughness_cells, log_roughness = fields[:3]
+        values, squares = np.split(fields[3:], 2)
+        return cls(cells, roughness_cells, log_roughness, values, squares)
 
 
 @dataclass(frozen=True)
 class Brightness(Measures):
-    """Of backscatter, or the bands of an image. Roughness is that of the first band."""
+    """Measures of backscatter, or of the bands of an image, in the unit of those values.
+
+    mean            Each band's weighted mean.
+    log_deviation   ln of each band's standard deviation.
+    log_roughness   The mean ln of the cells' `roughness`, in the first band alone.
+    """
 
     names = ("mean", "log_deviation", "log_roughness")
-    least: float  # Differences below this are not told apart.
+    least_difference: float  # It is added before each logarithm, so smaller differences are not told apart.
 
     def sums(self, values: np.ndarray, row: int, col: int) -> np.ndarray:
-        bands, inner = len(values), values[:, 1:-1, 1:-1]
-        sums = np.empty((3 + 2 * bands, *inner.shape[1:]))
-        _count_and_sum(_log(roughness(values[0]), self.least), sums[1], sums[2])
-        for band, total in zip(inner, sums[3 : 3 + bands]):
-            _count_and_sum(band, sums[0], total)  # The bands have their gaps in common.
-        np.square(sums[3 : 3 + bands], out=sums[3 + bands :])
-        return sums
+        bands = values[:, 1:-1, 1:-1]
+        count, height, width = bands.shape
+        fields = np.empty((_BrightnessSums.fields_for(count), height, width))
+        sums = _BrightnessSums.view(fields)
+        log_roughness = _log(roughness(values[0]), self.least_difference)
+        _count_and_sum(log_roughness, sums.roughness_cells, sums.log_roughness)
+        for band, total in zip(bands, sums.values):
+            _count_and_sum(band, sums.cells, total)
+        np.square(sums.values, out=sums.squares)
+        return fields
 
     def measure(self, smoothed: np.ndarray, frame: Frame, wanted: Sequence[str]) -> list[np.ndarray]:
-        smoothed[3:] *= 1 / smoothed[0]
-        means, squares = np.split(smoothed[3:], 2)
+        sums = _BrightnessSums.view(smoothed)
+        per_cell = 1 / sums.cells
+        means = np.multiply(sums.values, per_cell, out=sums.values)
+        mean_squares = np.multiply(sums.squares, per_cell, out=sums.squares)
         found: list[np.ndarray] = []
         for name in wanted:
             if name == "mean":
-                found += list(means)
+                found.extend(means)
             elif name == "log_deviation":
-                found += list(_log(np.sqrt(np.maximum(squares - means * means, 0)), self.least))
+                found.extend(_log_deviation(mean_squares - means * means, self.least_difference))
             else:
-                found.append(smoothed[2] / smoothed[1])
+                found.append(sums.log_roughness / sums.roughness_cells)
         return found
 
 
 def roughness(z: np.ndarray) -> np.ndarray:
-    """How far each inner cell lies from the middle of two opposite neighbours: the mean over the pairs with data."""
-    twice, (height, width) = 2 * z[1:-1, 1:-1], z.shape
-    total, pairs = np.zeros(twice.shape, np.float32), np.zeros(twice.shape, np.float32)
-    for row, col in ((1, 0), (0, 1), (0, 0), (0, 2)):
-        bend = z[row : height - 2 + row, col : width - 2 + col] - twice
-        bend += z[2 - row : height - row, 2 - col : width - col]
-        size = np.abs(bend, dtype=np.float32, casting="same_kind")
-        pairs += size == size
-        total += np.fmax(size, 0, out=size)
+    """How far each inner cell lies from the middle of two opposite neighbours, in the unit of z.
+
+    It is the mean of |a − 2z + b| / 2 over those of the four opposite pairs (a, b) that have data, or else NaN.
+    """
+    twice = 2 * _shifted(z, 0, 0)
+    total = np.zeros(twice.shape, np.float32)
+    pairs = np.zeros(twice.shape, np.float32)
+    for down, across in _NEIGHBOUR_STEPS:
+        second_difference = _shifted(z, down, across) - twice
+        second_difference += _shifted(z, -down, -across)
+        size = np.abs(second_difference, dtype=np.float32, casting="same_kind")
+        pairs += ~np.isnan(size)
+        total += np.fmax(size, 0, out=size)  # fmax turns NaN into 0.
     with np.errstate(invalid="ignore"):
         return np.asarray(total / (2 * pairs))
 
 
+def _shifted(z: np.ndarray, down: int, across: int) -> np.ndarray:
+    """For each inner cell, the cell that lies so many rows down and columns across."""
+    height, width = z.shape
+    return z[1 + down : height - 1 + down, 1 + across : width - 1 + across]
+
+
 def _log(values: np.ndarray, least: float) -> np.ndarray:
+    """ln(values + least), as float32."""
     single = values.astype(np.float32)
     single += np.float32(least)
     return np.asarray(np.log(single, out=single))
 
 
+def _log_deviation(variance: np.ndarray, least: float) -> np.ndarray:
+    """ln(√variance + least). Rounding can leave a variance a little below 0."""
+    return _log(np.sqrt(np.maximum(variance, 0)), least)
+
+
 def _count_and_sum(values: np.ndarray, count: np.ndarray, total: np.ndarray) -> None:
+    """Fills `count` with 1 and `total` with the value where there is one, and both with 0 elsewhere."""
     gaps = np.isnan(values)
-    count[:], total[:] = ~gaps, values
+    count[:] = ~gaps
+    total[:] = values
     if gaps.any():
         total[gaps] = 0

@@ -1,4 +1,7 @@
-"""Smoothing and enlarging, with the roundings of pyramid.py. Unsigned indices need no check for wrap-around."""
+"""Smoothing and enlarging, with the roundings of pyramid.py.
+
+The Gaussian's nine terms are written out for a RADIUS of 4. In each, w0 to w4 weigh the cells so far from the middle.
+"""
 
 from __future__ import annotations
 
@@ -9,6 +12,7 @@ from ..jit import kernel
 
 @kernel
 def smooth_fields(sums: np.ndarray, weights: np.ndarray, out: np.ndarray) -> None:
+    """Smooths down the columns into one line at a time, and then along that line."""
     line = np.empty(sums.shape[2])
     for field in range(len(out)):
         z = sums[field]
@@ -28,7 +32,10 @@ def _weigh_middle(
     weights: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """In two steps, since the compiler makes vector code only of a loop over a few arrays."""
+    """Weighs the five middle rows, from the top down.
+
+    The other four are left to `_weigh_ends`, since the compiler makes vector code only of a loop over a few arrays.
+    """
     w0, w1, w2 = weights[0], weights[1], weights[2]
     for n in range(len(out)):
         out[n] = middle[n] * w0 + (b[n] + c[n]) * w1 + (a[n] + d[n]) * w2
@@ -38,6 +45,7 @@ def _weigh_middle(
 def _weigh_ends(
     a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray, weights: np.ndarray, out: np.ndarray
 ) -> None:
+    """Adds the two rows above those of `_weigh_middle`, and the two below."""
     w3, w4 = weights[3], weights[4]
     for n in range(len(out)):
         out[n] = out[n] + (b[n] + c[n]) * w3 + (a[n] + d[n]) * w4
@@ -60,17 +68,19 @@ def interpolate(
     across: np.ndarray,
     out: np.ndarray,
 ) -> None:
+    """Widens each coarse row, and then blends each pair of rows. Unsigned indices need no check for wrap-around."""
     wide = np.empty((coarse.shape[1], len(cols)), np.float32)
     for band in range(len(coarse)):
         for row in range(len(wide)):
             for col in range(len(cols)):
                 left = coarse[band, row, np.uint64(cols[col])]
-                wide[row, col] = left + (coarse[band, row, np.uint64(cols[col] + 1)] - left) * across[col]
+                right = coarse[band, row, np.uint64(cols[col] + 1)]
+                wide[row, col] = left + (right - left) * across[col]
         for row in range(len(rows)):
-            _between(wide[rows[row]], wide[rows[row] + 1], down[row], out[band, row])
+            _blend_rows(wide[rows[row]], wide[rows[row] + 1], down[row], out[band, row])
 
 
 @kernel
-def _between(upper: np.ndarray, lower: np.ndarray, share: float, out: np.ndarray) -> None:
+def _blend_rows(upper: np.ndarray, lower: np.ndarray, share: float, out: np.ndarray) -> None:
     for col in range(len(out)):
         out[col] = (lower[col] - upper[col]) * share + upper[col]
