@@ -16,7 +16,7 @@ from ..run import Run
 from ..settings import MASK, data, only_with
 from .land import find_water
 
-SMALLEST_SIDE = 11
+SMALLEST_SIDE = 11  # In cells. The window of the clusters' texture has to fit in the survey.
 
 
 @dataclass(frozen=True)
@@ -41,17 +41,18 @@ class SurveyFiles:
 
     @property
     def rasters(self) -> list[object]:
+        """The files that are read, and that no output may replace."""
         return [self.bathymetry, self.backscatter, self.image, self.extra, self.mask]
 
 
 @dataclass(frozen=True)
 class Survey:
-    """All on the grid of the depths, or else of the image. `footprint` has data on the cells to be mapped."""
+    """A survey's rasters, all on the grid of the depths, or else of the image."""
 
-    footprint: Source
-    depth: Source | None = None
+    footprint: Source  # It has data on the cells to be mapped.
+    depth: Source | None = None  # In metres, positive up.
     backscatter: Source | None = None
-    image: Source | None = None
+    image: Source | None = None  # Without its land, where that is known.
     extra: Source | None = None
 
     @property
@@ -60,47 +61,67 @@ class Survey:
 
     @property
     def inputs(self) -> dict[str, Source]:
-        parts = {name: getattr(self, name) for name in ("depth", "backscatter", "image", "extra")}
+        """The rasters that were given, by the name that a recipe knows them by."""
+        parts = {
+            "depth": self.depth,
+            "backscatter": self.backscatter,
+            "image": self.image,
+            "extra": self.extra,
+        }
         return {name: source for name, source in parts.items() if source is not None}
 
 
 def open_survey(files: SurveyFiles, run: Run, keep: Collection[str] = ()) -> Survey:
-    """`keep` names bands of the extra rasters that a saved model needs, even if they are bookkeeping."""
-    depth = image = water = None
+    """Opens the rasters, puts them on one grid, and decides which cells are mapped.
+
+    `keep` names bands of the extra rasters that a saved model needs, even if they are bookkeeping.
+    """
+    depth = None
     if files.bathymetry is not None:
         depth = open_elevation(
             files.bathymetry, run, files.bathymetry_band, files.positive_down, files.z_factor
         )
-    if files.image is not None:
-        image = open_features([files.image], run)
-        water = find_water(image, files.infrared_band, run)
-        image = Masked(image, water) if water else image
-    first = depth or image
-    if first is None:
+    image, water = _open_image(files, run)
+    main = depth or image
+    if main is None:
         raise SeabedError("There is nothing to map. Give BATHYMETRY, an IMAGE, or both.")
-    check_fits(first, SMALLEST_SIDE)
-    grid, sonar = first.grid, files.backscatter
-    mask = (
-        None if files.mask is None else on_grid(open_raster(files.mask, run, 1), grid, run, categorical=True)
-    )
+    check_fits(main, SMALLEST_SIDE)
+    grid = main.grid
+
+    mask = None
+    if files.mask is not None:
+        mask = on_grid(open_raster(files.mask, run, 1), grid, run, categorical=True)
     if image:
-        image = on_grid(image, grid, run)
-        image = Masked(image, mask) if mask else image
-    footprint = depth or _Complete(image or first)
+        image = _masked(on_grid(image, grid, run), mask)
+
+    # The image fills gaps in the depths only where land is known: such a gap is as often an island as a shoal.
+    footprint: Source
     if depth and image and (water or mask):
-        # Only where land is known: a gap in the depths is as often an island as a shoal.
-        footprint = _EitherAtSea(
-            depth, _Complete(image), water and on_grid(water, grid, run, categorical=True)
-        )
-    return Survey(
-        footprint=Masked(footprint, mask) if mask else footprint,
-        depth=depth,
-        backscatter=None
-        if sonar is None
-        else on_grid(open_surface(sonar, run, files.backscatter_band), grid, run),
-        image=image,
-        extra=open_features(files.extra, run, grid=grid, keep=keep) if files.extra else None,
-    )
+        water_on_grid = on_grid(water, grid, run, categorical=True) if water else None
+        footprint = _EitherAtSea(depth, _Complete(image), water_on_grid)
+    elif image and not depth:
+        footprint = _Complete(image)
+    else:
+        footprint = main
+
+    backscatter = None
+    if files.backscatter is not None:
+        backscatter = on_grid(open_surface(files.backscatter, run, files.backscatter_band), grid, run)
+    extra = open_features(files.extra, run, grid=grid, keep=keep) if files.extra else None
+    return Survey(_masked(footprint, mask), depth, backscatter, image, extra)
+
+
+def _open_image(files: SurveyFiles, run: Run) -> tuple[Source | None, Source | None]:
+    """The image without its land, and the mask of its water if land was found. Both are on the image's own grid."""
+    if files.image is None:
+        return None, None
+    image = open_features([files.image], run)
+    water = find_water(image, files.infrared_band, run)
+    return _masked(image, water), water
+
+
+def _masked(source: Source, mask: Source | None) -> Source:
+    return source if mask is None else Masked(source, mask)
 
 
 class _Complete(Source):
@@ -112,8 +133,10 @@ class _Complete(Source):
 
     def tile(self, window: Window) -> np.ndarray | None:
         values = self.image.tile(window)
-        total = None if values is None else values.sum(axis=0, keepdims=True, dtype=np.float32)
-        return None if total is None or np.isnan(total).all() else total
+        if values is None:
+            return None
+        total = values.sum(axis=0, keepdims=True, dtype=np.float32)  # It is NaN where any band is.
+        return None if np.isnan(total).all() else total
 
 
 class _EitherAtSea(Source):
@@ -121,11 +144,14 @@ class _EitherAtSea(Source):
 
     def __init__(self, depth: Source, image: Source, water: Source | None) -> None:
         super().__init__(depth.grid, ["footprint"], f"{depth.label}, {image.label}")
-        self.depth, self.image, self.water = depth, image, water
+        self.depth = depth
+        self.image = image
+        self.water = water
 
     def tile(self, window: Window) -> np.ndarray | None:
         depth = self.depth.read(window).astype(np.float32)
         if self.water:
-            depth[(self.water.read(window) == 0) & (depth >= 0)] = np.nan
+            dry_land = (self.water.read(window) == 0) & (depth >= 0)
+            depth[dry_land] = np.nan
         either = np.where(np.isnan(depth), self.image.read(window), depth)
         return None if np.isnan(either).all() else either
