@@ -24,16 +24,20 @@ class GlcmSource(Windowed):
         if not settings.has_levels:
             raise ValueError("The settings have no grey levels yet: pass them through with_edges.")
         super().__init__(surface, [f"{name}_{settings.window}" for name in settings.measures], settings.halo)
-        self.settings, self.compiled = settings, compiled
+        self.settings = settings
+        self.compiled = compiled
 
     def compute(self, z: np.ndarray, window: Window) -> np.ndarray:
         return glcm_measures(z, self.settings, self.compiled)
 
 
 class _Detrended(Windowed):
+    """The surface less its mean in a window of `size` cells."""
+
     def __init__(self, surface: Source, size: int) -> None:
         super().__init__(surface, surface.names, size // 2)
-        self.size, self.dtypes = size, (np.float64,)
+        self.size = size
+        self.dtypes = (np.float64,)
 
     def compute(self, z: np.ndarray, window: Window) -> np.ndarray:
         return detrended(z, self.size)[None]
@@ -49,22 +53,39 @@ def with_edges(surface: Source, settings: GlcmSettings, run: Run) -> GlcmSetting
     if settings.has_levels:
         return settings
     if settings.quantise == "equal_range":
-        found = band_statistics(source, run)
-        low, high = low if low > -np.inf else found.minimum, high if high < np.inf else found.maximum
-        return replace(settings, minimum=low, maximum=high if high > low else low + max(1, abs(low)))
+        return _with_equal_range(source, settings, low, high, run)
+    return _with_equal_probability(source, settings, low, high, run)
+
+
+def _with_equal_range(
+    source: Source, settings: GlcmSettings, low: float, high: float, run: Run
+) -> GlcmSettings:
+    """The grey levels are equal steps from `low` to `high`. An infinite limit gives way to the source's own."""
+    found = band_statistics(source, run)
+    if low == -np.inf:
+        low = found.minimum
+    if high == np.inf:
+        high = found.maximum
+    if high <= low:  # A constant surface still needs a range to divide.
+        high = low + max(1, abs(low))
+    return replace(settings, minimum=low, maximum=high)
+
+
+def _with_equal_probability(
+    source: Source, settings: GlcmSettings, low: float, high: float, run: Run
+) -> GlcmSettings:
+    """Each grey level holds an equal share of the values from `low` to `high`."""
     sample = fixed_sample(source, run).values[:, 0].astype(np.float64)
     inside = sample[(sample >= low) & (sample <= high)]
-    return replace(
-        settings, edges=equal_probability_edges(inside if inside.size else sample, settings.levels)
-    )
+    if inside.size:
+        sample = inside
+    return replace(settings, edges=equal_probability_edges(sample, settings.levels))
 
 
 def _check_limits(source: Source, low: float, high: float, run: Run) -> None:
-    """Limits that miss every value would give one flat level. The first tile usually settles it."""
-    if any(
-        hit
-        for _, hit in map_tiles(partial(_any_between, source, low, high), plan_tiles(source.grid, run), run)
-    ):
+    """Limits that miss every value would give one flat grey level. The first tile usually settles it."""
+    tiles = map_tiles(partial(_any_between, source, low, high), plan_tiles(source.grid, run), run)
+    if any(has_some for _, has_some in tiles):
         return
     found = band_statistics(source, run)
     values = "values, less their local mean," if isinstance(source, _Detrended) else "values"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..run import Run
 from .lfm import find_ranges, sample_maps
 
 MODES = ("per_cell", "per_block")
-CELLS_ACROSS = 1024  # The most that a tile of blocks reads at once.
+CELLS_ACROSS = 1024  # The most that a tile of blocks reads at once, which bounds its memory.
 
 
 class LfhSource(Windowed):
@@ -25,7 +26,8 @@ class LfhSource(Windowed):
 
     def __init__(self, surface: Source, settings: LfhSettings, compiled: bool) -> None:
         super().__init__(surface, _band_names(settings), settings.halo)
-        self.settings, self.compiled = settings, compiled
+        self.settings = settings
+        self.compiled = compiled
 
     def compute(self, z: np.ndarray, window: Window) -> np.ndarray:
         return cell_histograms(z, self.settings, self.compiled)
@@ -35,12 +37,15 @@ class LfhBlockSource(Source):
     """The same bands on a grid whose cells are the blocks, counted from the top-left corner."""
 
     def __init__(self, surface: Source, settings: LfhSettings, compiled: bool) -> None:
-        grid, size = surface.grid, settings.block_size
+        grid = surface.grid
+        size = settings.block_size
         blocks = grid.with_cells(grid.cell_width * size, grid.cell_height * size)
         super().__init__(blocks, _band_names(settings), surface.label)
-        self.surface, self.settings, self.compiled = surface, settings, compiled
+        self.surface = surface
+        self.settings = settings
+        self.compiled = compiled
         # A power of two, so that tiles fill the output file's own blocks.
-        self.tile_size = 1 << ((CELLS_ACROSS // size).bit_length() - 1)
+        self.tile_size = 2 ** math.floor(math.log2(CELLS_ACROSS // size))
 
     def tile(self, window: Window) -> np.ndarray | None:
         values = self.blank(window)
@@ -49,7 +54,8 @@ class LfhBlockSource(Source):
             z = self.surface.tile(cells.grown(self.settings.radius))
             if z is not None:
                 histograms = block_histograms(z[0].astype(np.float64), self.settings, self.compiled)
-                values[(slice(None), *part.within(window))] = histograms
+                rows, cols = part.within(window)
+                values[:, rows, cols] = histograms
         return None if np.isnan(values[0]).all() else values
 
 
@@ -63,28 +69,30 @@ def with_ranges(surface: Source, settings: LfhSettings, run: Run) -> LfhSettings
     """The settings with ranges from this surface, unless they have some already."""
     if settings.ranges:
         return settings
-    return replace(
-        settings, ranges=spike_proof_ranges(sample_maps(surface, settings.radius, run), surface.dtype)
-    )
+    sample = sample_maps(surface, settings.radius, run)
+    return replace(settings, ranges=spike_proof_ranges(sample, surface.dtype))
 
 
 def open_histograms(
     input: RasterInput, band: int, settings: LfhSettings, mode: str, run: Run
 ) -> LfhSource | LfhBlockSource:
+    """Opens a band of a raster, and gives its histograms for each cell or for each block, as `mode` says."""
     check_choice("mode", mode, MODES)
     surface = open_surface(input, run, band)
     check_fits(surface, max(settings.block_size, 2 * settings.radius + 1))
     run.info(
         f"A block is {settings.block_size} cells, or {settings.block_size * surface.grid.cell_metres:,.4g} m, across."
     )
-    kind = LfhSource if mode == "per_cell" else LfhBlockSource
-    ranges = settings.ranges or find_ranges(surface, settings.radius, run)
-    return kind(surface, replace(settings, ranges=ranges), run.compiled())
+    if not settings.ranges:
+        settings = replace(settings, ranges=find_ranges(surface, settings.radius, run))
+    if mode == "per_cell":
+        return LfhSource(surface, settings, run.compiled())
+    return LfhBlockSource(surface, settings, run.compiled())
 
 
 def paced(source: Source, run: Run) -> Run:
     """The run, with tiles of blocks small enough to share among threads and to heed a cancel."""
-    run = run.part(0, 1)
+    run = run.part(0, 1)  # A copy, so that the caller's tiles keep their size.
     if isinstance(source, LfhBlockSource):
         run.tile_size = min(run.tile_size, source.tile_size)
     return run
