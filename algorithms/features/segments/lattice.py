@@ -10,41 +10,41 @@ from ...geodata.rasters.grid import Grid, Window
 from ...methods.segments.pieces import REACH_IN_BLOCKS
 from ...methods.segments.slic import Block
 
-USUAL_CELLS = 10  # Across a segment.
-FEWEST_CELLS = 2
+# How many cells across a block, and so roughly a segment, may be.
+USUAL_CELLS = 10
+FEWEST_CELLS = 2  # A block of one cell would group nothing.
 MOST_CELLS = 200
+
 TILE_BLOCKS = 4  # The least side of a tile, or its margin would be most of the work.
-MOST_VALUES = 100_000_000  # In a tile with its margin.
+MOST_VALUES = (
+    100_000_000  # In a tile with its margin. This bounds memory, and so the size of a block of many bands.
+)
 
 
 @dataclass(frozen=True)
 class Lattice:
+    """A grid, cut into equal blocks of whole cells from its top-left corner."""
+
     grid: Grid
     block: Block
 
     @classmethod
     def sized(cls, grid: Grid, size: float | None, bands: int) -> Lattice:
         """Blocks of whole cells, as nearly `size` metres square as they can be."""
-        size = USUAL_CELLS * grid.cell_metres if size is None else size
-        dx, dy = (float(side[0]) for side in grid.spacing(Window(grid.height // 2, 0, 1, 1)))
-        most = min(MOST_CELLS, math.isqrt(MOST_VALUES // bands) // (TILE_BLOCKS + 2 * REACH_IN_BLOCKS))
-        across = size / grid.cell_metres
-        if not across >= FEWEST_CELLS - 0.5:
-            raise SeabedError(
-                f"The size is {size:g} m, and the cells are {grid.cell_metres:.4g} m wide. Give at least "
-                f"{FEWEST_CELLS * grid.cell_metres:.4g} m, or leave it empty."
-            )
-        if across > most + 0.5:
-            raise SeabedError(
-                f"Segments of {size:g} m would be {across:,.0f} cells across; the limit is {most}. Give at most "
-                f"{most * grid.cell_metres:,.0f} m, or make larger cells first with “Stack and resample bands”."
-            )
-        return cls(grid, Block(max(1, round(size / dy)), max(1, round(size / dx))))
+        if size is None:
+            size = USUAL_CELLS * grid.cell_metres
+        _check_size(size, grid.cell_metres, bands)
+        middle_row = Window(grid.height // 2, 0, 1, 1)
+        dx, dy = grid.spacing(middle_row)
+        height = max(1, round(size / float(dy[0])))
+        width = max(1, round(size / float(dx[0])))
+        return cls(grid, Block(height, width))
 
     @property
     def blocks(self) -> Grid:
         """The grid that has a cell for each block."""
-        grid, block = self.grid, self.block
+        grid = self.grid
+        block = self.block
         return replace(
             grid,
             height=math.ceil(grid.height / block.height),
@@ -66,3 +66,20 @@ class Lattice:
         """The cells of these blocks that the grid has."""
         cells = self.cells(blocks)
         return cells.overlap(self.grid.window) or cells
+
+
+def _check_size(size: float, cell_metres: float, bands: int) -> None:
+    """Refuses a size in metres that rounds to too few or too many cells."""
+    blocks_across_tile = TILE_BLOCKS + 2 * REACH_IN_BLOCKS
+    most = min(MOST_CELLS, math.isqrt(MOST_VALUES // bands) // blocks_across_tile)
+    across = size / cell_metres
+    if math.isnan(across) or across < FEWEST_CELLS - 0.5:
+        raise SeabedError(
+            f"The size is {size:g} m, and the cells are {cell_metres:.4g} m wide. Give at least "
+            f"{FEWEST_CELLS * cell_metres:.4g} m, or leave it empty."
+        )
+    if across > most + 0.5:
+        raise SeabedError(
+            f"Segments of {size:g} m would be {across:,.0f} cells across; the limit is {most}. Give at most "
+            f"{most * cell_metres:,.0f} m, or make larger cells first with “Stack and resample bands”."
+        )

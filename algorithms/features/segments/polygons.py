@@ -1,4 +1,7 @@
-"""Segments as polygons, with the statistics of each band. A tile gives the segments whose known cell it holds."""
+"""Segments as polygons, with the statistics of each band.
+
+A segment can lie in several tiles. It belongs to the one that holds the cell that `Segments` lists for it.
+"""
 
 from __future__ import annotations
 
@@ -23,14 +26,21 @@ from ...run import Run
 from .ids import NO_SEGMENT, Segments
 from .lattice import Lattice
 
-Feature = tuple[Sequence[Any], bytes]
+Feature = tuple[Sequence[Any], bytes]  # The values of its fields, and its outline.
+
+TILE = 256  # A fixed tiling keeps the features in one order.
+FIRST_MARGIN = 3  # In blocks. One centre's cells stay within 3 × 3 blocks, so this holds most segments.
+OUTLINE_COLOUR = "#ffffff"
+OUTLINE_WIDTH = 0.15  # In millimetres.
 
 
 @dataclass(frozen=True)
 class SegmentPolygons:
-    ids: Source
+    """The outline, the area and the statistics of each segment."""
+
+    ids: Source  # As `write_ids` wrote them.
     segments: Segments
-    features: Source
+    features: Source  # The bands to take statistics of.
     lattice: Lattice
 
     @property
@@ -41,47 +51,58 @@ class SegmentPolygons:
         return fields
 
     def write(self, path: Path, run: Run) -> None:
-        # A fixed tiling keeps the features in one order.
-        tiles = [self.lattice.on_grid(blocks) for blocks in self.lattice.tiles(256)]
+        """Writes the polygons tile by tile, so that they are never all in memory."""
+        tiles = [self.lattice.on_grid(blocks) for blocks in self.lattice.tiles(TILE)]
         features = chain.from_iterable(found for _, found in map_tiles(self.tile, tiles, run))
         row, shape = next(features)
         first = Layer("segments", self.fields, [row], [shape], self.ids.grid.crs)
         write_layer(first, path, run, features, len(self.segments.rows))
-        write_outline_style(path, "#ffffff", 0.15)
+        write_outline_style(path, OUTLINE_COLOUR, OUTLINE_WIDTH)
 
     def tile(self, window: Window) -> list[Feature] | None:
-        own = self._starting_in(window)
-        if not own.size:
+        """The features of the segments that belong to this window."""
+        own_ids = self._belonging_to(window)
+        if not own_ids.size:
             return None
-        window, zones = self._whole(own, window)
-        inside = zones > 0
-        members = zones[inside] - 1
-        columns = [own, np.bincount(members, self.ids.grid.cell_areas(window)[inside])]
-        for band, categorical in zip(self.features.read(window), self.features.categorical):
-            statistics = _majority if categorical else band_moments
-            columns += statistics(members, band[inside], len(own))
-        shapes = zone_outlines(zones, self.ids.grid.part(window))
-        return [(row, shapes[n]) for n, row in enumerate(zip(*(column.tolist() for column in columns)), 1)]
+        whole, zones = self._whole_segments(own_ids, window)
+        columns = self._columns(own_ids, whole, zones)
+        rows = zip(*(column.tolist() for column in columns))
+        outlines = zone_outlines(zones, self.ids.grid.part(whole))
+        return [(row, outlines[zone]) for zone, row in enumerate(rows, 1)]
 
-    def _starting_in(self, window: Window) -> np.ndarray:
+    def _columns(self, own_ids: np.ndarray, window: Window, zones: np.ndarray) -> list[np.ndarray]:
+        """One array for each of the `fields`, with a value for each of these segments."""
+        inside = zones > 0
+        segment_of_cell = zones[inside] - 1
+        areas = np.bincount(segment_of_cell, self.ids.grid.cell_areas(window)[inside])
+        columns = [own_ids, areas]
+        for band, categorical in zip(self.features.read(window), self.features.categorical):
+            if categorical:
+                columns.append(_majority(segment_of_cell, band[inside], len(own_ids)))
+            else:
+                columns.extend(band_moments(segment_of_cell, band[inside], len(own_ids)))
+        return columns
+
+    def _belonging_to(self, window: Window) -> np.ndarray:
+        """The ids of the window's own segments, from the lowest up."""
         present = np.unique(self._read(window))
         present = present[present != NO_SEGMENT]
-        rows, cols = self.segments.rows[present - 1], self.segments.cols[present - 1]
-        down, across = window.within(self.ids.grid.window)
-        return present[
-            (rows >= down.start) & (rows < down.stop) & (cols >= across.start) & (cols < across.stop)
-        ]
+        rows = self.segments.rows[present - 1]
+        cols = self.segments.cols[present - 1]
+        return present[window.holds(rows, cols)]
 
-    def _whole(self, own: np.ndarray, window: Window) -> tuple[Window, np.ndarray]:
-        """A window that holds all of these segments, and their cells there, numbered from 1."""
-        margin = 3 * max(self.lattice.block)
+    def _whole_segments(self, own_ids: np.ndarray, window: Window) -> tuple[Window, np.ndarray]:
+        """A window that holds all of these segments, and their cells there, numbered from 1. Other cells are 0."""
+        margin = FIRST_MARGIN * max(self.lattice.block)
         while True:
             outer = window.grown(margin)
             ids = self._read(outer)
-            place = np.minimum(np.searchsorted(own, ids), len(own) - 1)
-            zones = np.where(own[place] == ids, place + 1, 0)
+            place = np.minimum(np.searchsorted(own_ids, ids), len(own_ids) - 1)
+            zones = np.where(own_ids[place] == ids, place + 1, 0)
             used = data_window(zones > 0, outer) or outer
-            if used.overlap(outer.grown(-1)) == used:  # A segment is connected, so none goes on outside.
+            # A segment is connected, so one that does not touch the edge cannot go on outside.
+            touches_edge = used.overlap(outer.grown(-1)) != used
+            if not touches_edge:
                 return used, zones[used.within(outer)]
             margin *= 2
 
@@ -89,10 +110,11 @@ class SegmentPolygons:
         return np.nan_to_num(self.ids.read(window)[0], nan=NO_SEGMENT).astype(np.int32)
 
 
-def _majority(zones: np.ndarray, codes: np.ndarray, count: int) -> tuple[np.ndarray]:
+def _majority(zones: np.ndarray, codes: np.ndarray, count: int) -> np.ndarray:
+    """The commonest code in each of `count` zones, or NaN where it has none."""
     known = ~np.isnan(codes)
-    levels, places = np.unique(codes[known], return_inverse=True)
-    voted, winners = commonest_classes(*count_votes(zones[known], places))
+    classes, class_of_cell = np.unique(codes[known], return_inverse=True)
+    zones_with_votes, winners = commonest_classes(*count_votes(zones[known], class_of_cell))
     majority = np.full(count, np.nan)
-    majority[voted] = levels[winners]
-    return (majority,)
+    majority[zones_with_votes] = classes[winners]
+    return majority

@@ -37,6 +37,12 @@ class Window(NamedTuple):
         width = min(self.col + self.width, other.col + other.width) - col
         return Window(row, col, height, width) if height > 0 and width > 0 else None
 
+    def holds(self, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
+        """Whether each of these cells lies in the window."""
+        in_rows = (rows >= self.row) & (rows < self.row + self.height)
+        in_cols = (cols >= self.col) & (cols < self.col + self.width)
+        return in_rows & in_cols
+
     def within(self, outer: Window) -> tuple[slice, slice]:
         """The slices that take this window from an array that covers `outer`."""
         row, col = self.row - outer.row, self.col - outer.col
