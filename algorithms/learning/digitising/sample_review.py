@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...geodata.references import Layer
-from ...geodata.vectors.samples import REPEAT
+from ...geodata.vectors.samples import REPEAT, Samples
 from ...methods.classes.legend import label_key
 from ...methods.learning.lookalikes import class_means, lookalikes
 from ...methods.learning.scaling import Scaling
@@ -19,35 +19,65 @@ from .training_features import TrainingFeatures
 
 @dataclass(frozen=True)
 class Review:
-    """Samples are given by their position in the layer."""
+    """What the dock shows of the samples. Classes are given by `label_key`, and samples by position in the layer."""
 
-    # By `label_key`: (2, bands) means and deviations, the number of samples, and how many of those are drawn.
+    # For each class, a (2, bands) array of the charted bands' means and standard deviations.
     signatures: dict[str, np.ndarray] = field(default_factory=dict)
+    # How many separate places each class has samples at.
     counts: Counter[str] = field(default_factory=Counter)
+    # The same count, of only the samples that were drawn by eye and not observed.
     drawn: Counter[str] = field(default_factory=Counter)
-    lookalikes: dict[int, str] = field(default_factory=dict)  # The class that each looks like.
-    set_aside: dict[int, str] = field(default_factory=dict)  # Why the algorithms would not use each.
+    # For each sample that looks like another class, the name of that class.
+    lookalikes: dict[int, str] = field(default_factory=dict)
+    # For each sample that the algorithms would not use, the reason.
+    set_aside: dict[int, str] = field(default_factory=dict)
 
 
 def review_samples(features: TrainingFeatures, truth: Layer, class_field: str, run: Run) -> Review:
+    """Reviews the samples that `map_seabed` would take from the layer."""
     samples = features.samples(truth, class_field, run)
-    values, charted = features.learnt_at.values(samples, run), features.charted_at.values(samples, run)
-    names, labels = samples.legend.names, samples.labels
-    keys = list(map(label_key, names))
-    # A polygon is judged once, by its mean. Cell by cell, it would be its own nearest neighbour.
-    positions, first, owner = np.unique(samples.features, return_index=True, return_inverse=True)
-    found = lookalikes(class_means(Scaling.fit(values).filled(values), owner), labels[first])
+    learnt = features.learnt_at.values(samples, run)
+    charted = features.charted_at.values(samples, run)
     return Review(
-        signatures={keys[label]: _signature(charted[labels == label]) for label in np.unique(labels)},
-        counts=Counter(dict(zip(keys, class_counts(samples).tolist()))),
-        drawn=Counter(dict(zip(keys, class_counts(samples.take(~observed(samples))).tolist()))),
-        lookalikes={
-            position: names[label] for position, label in zip(positions.tolist(), found) if label >= 0
-        },
+        signatures=_signatures(samples, charted),
+        counts=_counts(samples),
+        drawn=_counts(samples.take(~observed(samples))),
+        lookalikes=_lookalikes(samples, learnt),
         set_aside={aside.number - 1: aside.reason for aside in samples.set_aside if aside.reason != REPEAT},
     )
 
 
+def _counts(samples: Samples) -> Counter[str]:
+    keys = [label_key(name) for name in samples.legend.names]
+    return Counter(dict(zip(keys, class_counts(samples).tolist())))
+
+
+def _lookalikes(samples: Samples, values: np.ndarray) -> dict[int, str]:
+    """A polygon is judged once, by its mean. Cell by cell, it would be its own nearest neighbour."""
+    positions, first_cell, feature_of_cell = np.unique(
+        samples.features, return_index=True, return_inverse=True
+    )
+    standardised = Scaling.fit(values).filled(values)
+    feature_means = class_means(standardised, feature_of_cell)
+    looks_like = lookalikes(feature_means, samples.labels[first_cell])
+    names = samples.legend.names
+    return {position: names[label] for position, label in zip(positions.tolist(), looks_like) if label >= 0}
+
+
+def _signatures(samples: Samples, values: np.ndarray) -> dict[str, np.ndarray]:
+    names = samples.legend.names
+    return {
+        label_key(names[label]): _signature(values[samples.labels == label])
+        for label in np.unique(samples.labels)
+    }
+
+
 def _signature(values: np.ndarray) -> np.ndarray:
-    known = [band[~np.isnan(band)].astype(np.float64) for band in values.T]
-    return np.array([(band.mean(), band.std()) if band.size else (np.nan, np.nan) for band in known]).T
+    """The (2, bands) means and standard deviations of (samples, bands) values. A band without any gets NaN."""
+    means, deviations = np.full((2, values.shape[1]), np.nan)
+    for band, column in enumerate(values.T):
+        known = column[~np.isnan(column)].astype(np.float64)
+        if known.size:
+            means[band] = known.mean()
+            deviations[band] = known.std()
+    return np.array([means, deviations])

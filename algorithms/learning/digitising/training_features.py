@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass
-from typing import Any
 
 import numpy as np
 
 from ...features.lfh import with_ranges
-from ...features.recipe import SurveyFeatures, plan_recipe
+from ...features.recipe import SurveyFeatures, plan_recipe, recipe_of
+from ...features.steps import Step
 from ...features.survey import Survey, SurveyFiles, open_survey
 from ...geodata.rasters.grid import Window
 from ...geodata.rasters.source import Source, Stack
@@ -17,12 +17,21 @@ from ...geodata.tiling.passes import fixed_sample, values_at
 from ...geodata.vectors.samples import Samples, read_samples
 from ...methods.texture.lfh import LfhSettings
 from ...run import Run
-from .remembered import Remembered
+from .tile_cache import CachedSource
 
-PLAIN_WINDOW = 9
-MIN_VALID = 25
-SCOUTED_PLACES, SCOUTED_HALO = 24, 8
-MOST_REMEMBERED = 100_000  # Cells.
+# The settings of the charted measures. They shape only the chart, and never a map.
+CHART_WINDOW = 9  # In cells.
+CHART_BPI = {"inner": 1, "outer": 3}  # Radii in cells.
+MIN_VALID = 25  # The least percentage of a window with data, as in the tools by default.
+
+# The chart's scale comes from patches around a few random cells, which spares a pass of every measure over the survey.
+SCALE_PATCHES = 24
+SCALE_PATCH_HALO = 8  # In cells.
+SCALE_PERCENTILES = (1, 99)
+
+MOST_CACHED_CELLS = (
+    100_000  # With more, the cache of values at samples starts afresh, which bounds its memory.
+)
 
 
 @dataclass(frozen=True)
@@ -41,9 +50,11 @@ class AtSamples:
         self._known: dict[tuple[int, int], np.ndarray] = {}
 
     def values(self, samples: Samples, run: Run) -> np.ndarray:
-        if len(self._known) > MOST_REMEMBERED:
+        """The (samples, bands) values."""
+        if len(self._known) > MOST_CACHED_CELLS:
             self._known = {}
-        known, cells = self._known, list(zip(samples.rows.tolist(), samples.cols.tolist()))
+        known = self._known  # Another thread may start a new cache meanwhile.
+        cells = list(zip(samples.rows.tolist(), samples.cols.tolist()))
         new = [cell for cell in cells if cell not in known]
         if new:
             rows, cols = np.array(new).T
@@ -52,72 +63,89 @@ class AtSamples:
 
 
 class TrainingFeatures:
-    """`learnt` are the features of `map_seabed`. `charted` are a few that a person can read."""
+    """A survey as the Training dock uses it.
+
+    footprint   One band that is cheap to read, with data on the cells to be mapped.
+    learnt      The features of `map_seabed`. `learnt_at` gives them at samples.
+    charted     A few features that a person can read. `charted_at` gives them at samples.
+    band_sets   Which of the charted bands are shown together.
+    usual       A (2, bands) array of a low and a high value of each charted band, to scale the chart.
+    """
 
     def __init__(self, files: SurveyFiles, run: Run) -> None:
-        survey = _remembered(open_survey(files, run))
-        self.footprint = survey.footprint  # Cheap to read, with data on the cells to be mapped.
+        survey = _with_caches(open_survey(files, run))
+        self.footprint = survey.footprint
         self.may_hide_land = survey.image is not None
-        self.learnt = SurveyFeatures(survey, plan_recipe(survey, run.part(0, 0.2)), run.part(0.2, 0.6))
+        recipe = plan_recipe(survey, run.part(0, 0.2))
+        self.learnt = SurveyFeatures(survey, recipe, run.part(0.2, 0.6))
         self.charted, self.band_sets = _charted(survey, run.part(0.6, 0.8))
-        self.usual = _usual(self.charted, self.footprint, run.part(0.8, 1))
-        self.learnt_at, self.charted_at = AtSamples(self.learnt), AtSamples(self.charted)
+        self.usual = _usual_range(self.charted, self.footprint, run.part(0.8, 1))
+        self.learnt_at = AtSamples(self.learnt)
+        self.charted_at = AtSamples(self.charted)
 
     def has_data(self, row: int, col: int) -> bool:
+        """Whether the cell is one to be mapped."""
         return self.footprint.tile(Window(row, col, 1, 1)) is not None
 
     def at(self, row: int, col: int) -> np.ndarray | None:
-        """The charted bands."""
+        """The charted bands at one cell, or None if it has no data."""
         values = self.charted.tile(Window(row, col, 1, 1))
         return None if values is None else values[:, 0, 0]
 
     def samples(self, truth: Layer, class_field: str, run: Run) -> Samples:
-        """Those that `map_seabed` would use."""
+        """The samples that `map_seabed` would take from the layer."""
         return read_samples(truth, class_field, self.footprint, run)[0]
 
 
-def _remembered(survey: Survey) -> Survey:
-    """The footprint is most often the depths themselves, and then shares their memory."""
+def _with_caches(survey: Survey) -> Survey:
+    """The footprint is most often the depths themselves, and then shares their cache."""
     parts = {"footprint": survey.footprint, **survey.inputs}
-    remembered = {source: Remembered(source) for source in parts.values()}
-    return Survey(**{name: remembered[source] for name, source in parts.items()})
+    cached = {source: CachedSource(source) for source in parts.values()}
+    return Survey(**{name: cached[source] for name, source in parts.items()})
 
 
 def _charted(survey: Survey, run: Run) -> tuple[Source, dict[str, BandSet]]:
-    parts: dict[str, tuple[Source, int]] = {}
+    """All the bands that the chart can show, and the sets that they fall into."""
+    sources: list[Source] = []
+    band_sets: dict[str, BandSet] = {}
+
+    def add(name: str, source: Source, window: int) -> None:
+        first = sum(len(earlier.names) for earlier in sources)
+        band_sets[name] = BandSet(list(range(first, first + len(source.names))), window)
+        sources.append(source)
+
     if survey.depth:
         lfh = with_ranges(survey.depth, LfhSettings(use_depth=False, min_valid=MIN_VALID), run)
-        window = {"windows": [PLAIN_WINDOW], "min_valid": MIN_VALID}
-        plain = [
-            _step("depth", "value", {}),
-            _step("depth", "terrain", {**window, "measures": ["slope", "vrm"]}),
-            _step("depth", "bpi", {"inner": 1, "outer": 3, "min_valid": MIN_VALID}),
-            _step("backscatter", "statistics", window),
-        ]
-        texture = [_step("depth", "lfh", asdict(lfh))]
-        parts["lfh"] = SurveyFeatures(survey, {"steps": texture}, run.part(1, 1)), lfh.block_size
-        parts["values"] = SurveyFeatures(survey, {"steps": plain}, run.part(1, 1)), PLAIN_WINDOW
-    for name in ("image", "extra"):
-        if name in survey.inputs:
-            parts[name] = survey.inputs[name], 1
-    band_sets, start = {}, 0
-    for name, (source, side) in parts.items():
-        band_sets[name] = BandSet(list(range(start, start + len(source.names))), side)
-        start += len(source.names)
-    return Stack([source for source, _ in parts.values()]), band_sets
+        histograms = recipe_of([Step("depth", "lfh", asdict(lfh))])
+        add("lfh", SurveyFeatures(survey, histograms, run.part(1, 1)), lfh.block_size)
+        add("values", SurveyFeatures(survey, recipe_of(_readable_steps()), run.part(1, 1)), CHART_WINDOW)
+    if survey.image:
+        add("image", survey.image, window=1)
+    if survey.extra:
+        add("extra", survey.extra, window=1)
+    return Stack(sources), band_sets
 
 
-def _step(source: str, kind: str, settings: dict[str, Any]) -> dict[str, Any]:
-    return {"input": source, "kind": kind, "settings": settings}
+def _readable_steps() -> list[Step]:
+    window = {"windows": [CHART_WINDOW], "min_valid": MIN_VALID}
+    return [
+        Step("depth", "value"),
+        Step("depth", "terrain", {**window, "measures": ["slope", "vrm"]}),
+        Step("depth", "bpi", {**CHART_BPI, "min_valid": MIN_VALID}),
+        Step("backscatter", "statistics", window),
+    ]
 
 
-def _usual(charted: Source, footprint: Source, run: Run) -> np.ndarray:
-    """(2, bands): a low and a high value of each band, to scale a chart."""
-    places, around = fixed_sample(footprint, run, SCOUTED_PLACES), []
-    for row, col in zip(places.rows.tolist(), places.cols.tolist()):
+def _usual_range(charted: Source, footprint: Source, run: Run) -> np.ndarray:
+    """A (2, bands) array of a low and a high value of each band. A band without data there gets 0 and 1."""
+    centres = fixed_sample(footprint, run, SCALE_PATCHES)
+    patches = []
+    for row, col in zip(centres.rows.tolist(), centres.cols.tolist()):
         run.check()
-        around.append(
-            charted.read(Window(row, col, 1, 1).grown(SCOUTED_HALO)).reshape(len(charted.names), -1)
-        )
-    known = [band[~np.isnan(band)] for band in np.hstack(around)]
-    return np.array([np.percentile(band, [1, 99]) if band.size else (0, 1) for band in known]).T
+        patch = charted.read(Window(row, col, 1, 1).grown(SCALE_PATCH_HALO))
+        patches.append(patch.reshape(len(charted.names), -1))
+    ranges = []
+    for band in np.hstack(patches):
+        known = band[~np.isnan(band)]
+        ranges.append(np.percentile(known, SCALE_PERCENTILES) if known.size else (0, 1))
+    return np.array(ranges).T

@@ -7,7 +7,7 @@ from qgis.PyQt.QtTest import QTest
 
 from seabed_mapper.algorithms.geodata.rasters.grid import Window
 from seabed_mapper.algorithms.geodata.rasters.raster import Raster
-from seabed_mapper.algorithms.learning.digitising import preview, remembered, view_features
+from seabed_mapper.algorithms.learning.digitising import preview, tile_cache, view_features
 from seabed_mapper.algorithms.learning.digitising.view_features import ViewFeatures
 from seabed_mapper.algorithms.toolbox.base.placing import place_map
 from seabed_mapper.ui.training.canvas.preview_layer import preview_layer
@@ -92,13 +92,13 @@ def test_a_refusal_goes_with_the_next_change(bench):
     assert not bench.dock.status.font().bold() and "no data" not in bench.dock.status.text()
 
 
-def test_a_remembered_raster_reads_as_the_file_does(tmp_path, monkeypatch):
+def test_a_cached_raster_reads_as_the_file_does(tmp_path, monkeypatch):
     values = np.arange(2 * 70 * 90, dtype=np.float32).reshape(2, 70, 90)
     values[:, :40, :35] = np.nan
     source = Raster(write_raster(tmp_path / "cells.tif", values))
-    monkeypatch.setattr(remembered, "SIDE", 16)
-    monkeypatch.setattr(remembered, "MOST_VALUES", 1)
-    kept = remembered.Remembered(source)
+    monkeypatch.setattr(tile_cache, "SIDE", 16)
+    monkeypatch.setattr(tile_cache, "MOST_VALUES", 1)
+    kept = tile_cache.CachedSource(source)
     for corner, shape in np.random.default_rng(0).integers([[-20], [1]], [[95], [50]], (200, 2, 2)).tolist():
         window = Window(*corner, *shape)
         found = kept.tile(window)
