@@ -1,6 +1,7 @@
 """Nobody waits for numba's compiler."""
 
 import subprocess
+import threading
 from types import SimpleNamespace
 
 import pytest
@@ -11,13 +12,14 @@ from seabed_mapper.algorithms.run import Run
 
 @pytest.fixture
 def started(tmp_path, monkeypatch):
-    commands = []
+    """The commands of the processes, which stand-ins keep running for as long as the test."""
+    commands, test_over = [], threading.Event()
+    running = SimpleNamespace(wait=test_over.wait)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     monkeypatch.delenv(compiler.SWITCH)
-    monkeypatch.setattr(
-        subprocess, "Popen", lambda command, **_: commands.append(command) or SimpleNamespace(wait=int)
-    )
-    return commands
+    monkeypatch.setattr(subprocess, "Popen", lambda command, **_: commands.append(command) or running)
+    yield commands
+    test_over.set()
 
 
 def compiled(cells, one_step_map=False):
