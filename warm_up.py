@@ -49,5 +49,7 @@ def _load(package: str) -> None:
 if __name__ == "__main__":
     if hasattr(os, "nice"):
         os.nice(5)
-    _load(sys.argv[1])
-    warm_up(*sys.argv[1:3])
+    package_name, stage_name = sys.argv[1:3]
+    _load(package_name)
+    with importlib.import_module(f"{package_name}.algorithms.compiler").signs_of_life(stage_name):
+        warm_up(package_name, stage_name)
