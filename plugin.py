@@ -36,6 +36,8 @@ class SeabedMapperPlugin:
         if self.menu is not None:
             self.menu.remove()
             self.menu = None
-        if self.provider is not None:
-            QgsApplication.processingRegistry().removeProvider(self.provider)
-            self.provider = None
+        registry = QgsApplication.processingRegistry()
+        # A registry that is gone has taken its providers with it.
+        if self.provider is not None and registry is not None:
+            registry.removeProvider(self.provider)
+        self.provider = None

@@ -39,7 +39,7 @@ class SeabedProvider(QgsProcessingProvider):
         return True
 
     def unload(self) -> None:
-        QgsApplication.processingRegistry().providerAdded.disconnect(self._on_provider_added)
+        """Must not use the registry, which is already gone when QGIS 3.44 calls this on quitting."""
         settings.unregister()
 
     def loadAlgorithms(self) -> None:
@@ -59,6 +59,7 @@ class SeabedProvider(QgsProcessingProvider):
 
     def _on_provider_added(self, provider_id: str) -> None:
         if provider_id == self.id():
+            QgsApplication.processingRegistry().providerAdded.disconnect(self._on_provider_added)
             self._add_models()
             self.algorithmsLoaded.emit()
 
