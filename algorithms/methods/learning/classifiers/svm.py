@@ -15,6 +15,17 @@ KERNEL_VALUES = 2**17  # As many at a time as stay in the processor's cache.
 MARGIN_SLOPE = 2.0  # A cell on the margin between two classes gets 88%.
 
 
+class _NoSeed(np.random.RandomState):
+    """Has scikit-learn give LIBSVM the seed -1, so that it does not call its function `set_seed`.
+
+    minizip 1.3.2 has a function of that name too. In a QGIS that has loaded it, the call goes there and crashes.
+    LIBSVM draws random numbers only for its own probabilities, which we do not use.
+    """
+
+    def randint(self, *_: Any, **__: Any) -> Any:
+        return -1
+
+
 @dataclass(frozen=True)
 class Svm(Classifier):
     """Arrays are in LIBSVM's layout: support vectors sorted by class, pairs in the order 0-1, 0-2…"""
@@ -35,7 +46,8 @@ class Svm(Classifier):
         from sklearn.svm import SVC
 
         kept = thin_classes(labels, MOST_SAMPLES, seed)
-        svm = SVC(C=settings["C"], gamma=settings["gamma"] / values.shape[1], class_weight="balanced")
+        gamma = settings["gamma"] / values.shape[1]
+        svm = SVC(C=settings["C"], gamma=gamma, class_weight="balanced", random_state=_NoSeed())
         return cls.from_sklearn(svm.fit(values[kept], labels[kept]))
 
     @classmethod
