@@ -89,5 +89,5 @@ def _run(tour, folder, profile, theme, pictures):
     assert (folder / "seen.json").exists(), printed
     seen = json.loads((folder / "seen.json").read_text(encoding="utf-8"))
     if desktop.returncode or "Traceback" in printed:
-        seen["errors"].append(f"QGIS ended with code {desktop.returncode}:\n{printed}")
+        seen["errors"].append(f"QGIS ended with code {desktop.returncode} in “{seen['step']}”:\n{printed}")
     return seen

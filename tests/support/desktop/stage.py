@@ -20,7 +20,7 @@ from ..quick_learning import learn_quickly
 from .gestures import LEFT, no_task_runs, wait_for
 
 FOLDER, PICTURES = Path(os.environ["TOUR_FOLDER"]), os.environ["TOUR_PICTURES"]
-seen = {"errors": [], "seconds": {}}
+seen = {"errors": [], "step": "starting", "seconds": {}}
 window, canvas, project = iface.mainWindow(), iface.mapCanvas(), QgsProject.instance()
 
 
@@ -34,6 +34,12 @@ def begin(*steps):
 def note_error(text):
     """At once, since errors go on until QGIS has quit."""
     seen["errors"].append(text)
+    _save()
+
+
+def _note_step(name):
+    """Before it is taken, so that a crash can be placed."""
+    seen["step"] = name
     _save()
 
 
@@ -68,10 +74,10 @@ def _take(steps):
     window.findChild(QDockWidget, "Browser").hide()
     try:
         for step in steps:
+            _note_step(step.__name__)
             started = time.process_time()
             step()
             seen["seconds"][step.__name__] = round(time.process_time() - started, 1)
-            _save()
     except Exception:
         note_error(traceback.format_exc())
         picture("failure")
@@ -79,6 +85,7 @@ def _take(steps):
             if layer.isEditable():
                 layer.rollBack()
         project.clear()
+    _note_step("quitting")
     QTimer.singleShot(20_000, _give_up)
     iface.actionExit().trigger()
 
