@@ -5,6 +5,7 @@ numba is off, because each copy would compile its kernels again.
 
 import os
 import re
+import subprocess
 import sys
 import zipfile
 from urllib.parse import unquote, urlsplit
@@ -162,3 +163,12 @@ def test_the_demo_maps_the_users_files(survey, tmp_path):
     environment = {**os.environ, "DEMO_OUTPUT": str(tmp_path / "my maps")}
     succeed([ROOT / "scripts" / "demo", "depth.tif", "CLUSTERS=3"], cwd=survey, env=environment)
     assert len(class_names(tmp_path / "my maps" / "map.tif")) == 3
+
+
+def test_the_demo_passes_on_an_error_and_fails(tmp_path):
+    (tmp_path / "notes.tif").write_text("Not a raster.", encoding="utf-8")
+    command = [ROOT / "scripts" / "demo", "notes.tif"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", timeout=600)
+    assert done.returncode != 0
+    assert "notes.tif" in done.stderr
+    assert "Map:" not in done.stdout
