@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -33,11 +33,6 @@ class SurveyFiles:
     mask: RasterInput | None = data(MASK, None)
     positive_down: bool = only_with("bathymetry", False)
     z_factor: float = only_with("bathymetry", 1.0)
-
-    @classmethod
-    def among(cls, settings: dict) -> SurveyFiles:
-        """From a workflow's arguments."""
-        return cls(**{field.name: settings[field.name] for field in fields(cls) if field.name in settings})
 
     @property
     def rasters(self) -> list[object]:

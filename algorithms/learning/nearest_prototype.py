@@ -21,7 +21,9 @@ from ..run import Run
 
 # The symmetric chi-squared distance that one histogram adds when it has no bin in common with the prototype's.
 UNLIKE = 2
-UNLIKE_SHARE = 0.1
+UNLIKE_SHARE = (
+    0.1  # Edges and spikes are always unlike any prototype. More of the map than this is a warning.
+)
 
 
 def write_nearest(
@@ -33,16 +35,19 @@ def write_nearest(
     max_distance: float | None = None,
     distance_path: Path | None = None,
 ) -> None:
-    run, grid = paced(source, run), source.grid
+    """With `max_distance`, a cell that is farther than that from every prototype is left unclassified."""
+    run = paced(source, run)
+    grid = source.grid
     legend = table.legend if max_distance is None else table.legend.with_unclassified()
+    # A cell without data is nearest to prototype -1, which picks the last code.
     codes = np.array([*(prototype.code for prototype in table.prototypes), NO_CLASS])
     job = partial(_nearest, source, table.shares, metric, table.settings.block_size, run.compiled())
     cells = beyond = 0
     with ExitStack() as stack:
         writer = stack.enter_context(ClassMapWriter(path, grid, legend, run))
-        distances = distance_path and stack.enter_context(
-            FeatureWriter(distance_path, grid, ["distance"], run)
-        )
+        distances = None
+        if distance_path:
+            distances = stack.enter_context(FeatureWriter(distance_path, grid, ["distance"], run))
         for window, (nearest, least) in map_tiles(job, plan_tiles(grid, run, len(source.names)), run):
             classes = codes[nearest]
             if max_distance is not None:
@@ -58,7 +63,8 @@ def write_nearest(
         if not cells:
             raise no_data_error(source)
     if max_distance is not None:
-        (run.warn if beyond > cells / 2 else run.info)(
+        log = run.warn if beyond > cells / 2 else run.info
+        log(
             f"{beyond / cells:.1%} of the map is farther than {max_distance:g} from every prototype: unclassified."
         )
     elif beyond > UNLIKE_SHARE * cells:

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from ..features.words import in_words
 from ..geodata.rasters.grid import Grid
 from ..methods.learning.clusters.clustering import Clustering, Trial, ellipse, try_clusters
-from ..methods.learning.model import choose_member
+from ..methods.learning.submodels import choose_subset
 from ..phrases import listed
 from ..shared_state import one_blas_thread
 from .parts.components import add_components, draw_signed_table, varied_bands
@@ -44,9 +44,10 @@ def add_cluster_map(
     )
     add_areas(report, picture)
     report.warnings_here()
-    cell = clustering.model.cell_size
-    words = tuple(in_words(band, cell) for band in clustering.model.bands)
-    _add_clustering(report, replace(clustering, model=replace(clustering.model, bands=words)))
+    cell = clustering.model.origin.cell_size
+    words = tuple(in_words(band, cell) for band in clustering.model.origin.bands)
+    model_in_words = replace(clustering.model, origin=replace(clustering.model.origin, bands=words))
+    _add_clustering(report, replace(clustering, model=model_in_words))
     kept = clustering.components.kept
     reduced = (
         f", reduced to {kept} principal components" if kept < len(clustering.components.variances) else ""
@@ -57,7 +58,11 @@ def add_cluster_map(
     )
     add_methods(
         report,
-        [data_in_words(report.settings, grid), features_in_words(clustering.model.bands, cell), grouped],
+        [
+            data_in_words(report.settings, grid),
+            features_in_words(clustering.model.origin.bands, cell),
+            grouped,
+        ],
     )
 
 
@@ -71,17 +76,17 @@ def _add_clustering(report: Report, clustering: Clustering) -> None:
             "Gaussian. Clusters that overlap here may differ in a later component.",
         )
     _add_guide(report, clustering)
-    add_components(report, clustering.components, clustering.model.bands)
+    add_components(report, clustering.components, clustering.model.origin.bands)
 
 
 def _add_gaps(report: Report, clustering: Clustering) -> None:
     model = clustering.model
-    served_by = choose_member(clustering.space.subsets, clustering.raw)
-    for index, member in enumerate(model.members):
-        lacking = [band for band in np.flatnonzero(clustering.space.used) if band not in member.bands]
+    served_by = choose_subset(clustering.space.subsets, clustering.raw)
+    for index, submodel in enumerate(model.submodels):
+        lacking = [band for band in np.flatnonzero(clustering.space.used) if band not in submodel.bands]
         if lacking and (served_by == index).any():
-            agreement = clustering.agreement(member)
-            names = listed([model.bands[band] for band in lacking], 4)
+            agreement = clustering.agreement(submodel)
+            names = listed([model.origin.bands[band] for band in lacking], 4)
             tested = (
                 f" Treated so, {percent(agreement)} of the cells that have every band keep their cluster."
             )
@@ -92,7 +97,7 @@ def _add_gaps(report: Report, clustering: Clustering) -> None:
 
 
 def _add_profiles(report: Report, clustering: Clustering) -> None:
-    bands, classes = clustering.model.bands, clustering.model.legend.classes
+    bands, classes = clustering.model.origin.bands, clustering.model.legend.classes
     # Only measured values describe a cluster, not those estimated for gaps.
     standardised: np.ma.MaskedArray = np.ma.masked_array(clustering.space.values, np.isnan(clustering.raw))
     members = [clustering.labels == label for label in range(len(classes))]

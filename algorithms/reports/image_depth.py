@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
@@ -9,8 +11,17 @@ from ..methods.assessment.errors import Errors
 from .parts.page import Report
 
 
-def add_errors_by_depth(report: Report, ours: Errors, ratio: Errors | None, bands: str) -> None:
+class Baseline(NamedTuple):
+    """The log-ratio method."""
+
+    errors: Errors
+    bands: str  # The two that it used, in words.
+
+
+def add_errors_by_depth(report: Report, ours: Errors, baseline: Baseline | None) -> None:
     """Both hold elevations, negative down."""
+    ratio = baseline.errors if baseline else None
+    bands = f", on {baseline.bands}" if baseline else ", which needs two bands"
     depths = -ours.observed
     edges = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, depths.max())
     band = np.digitize(depths, edges[1:-1])

@@ -12,9 +12,8 @@ from matplotlib.figure import Figure
 from ..geodata.rasters.source import Source
 from ..geodata.vectors.measurements import Measurements
 from ..methods.assessment.errors import Errors, QuantityFindings
-from ..methods.assessment.verdict import MOST, amount, quantity_verdict
-from ..methods.learning.model import Model
-from ..methods.learning.quantity import Quantity
+from ..methods.assessment.verdict import amount, is_quantity_mostly_untested, quantity_verdict
+from ..methods.learning.model import QuantityModel
 from .parts.accuracy import SCHEMES
 from .parts.importance import add_importance
 from .parts.maps import MapPicture, dots_figure, values_figure
@@ -23,7 +22,6 @@ from .parts.methods import (
     data_in_words,
     features_in_words,
     folds_in_words,
-    learner_in_words,
     samples_in_words,
 )
 from .parts.page import Report, percent
@@ -35,8 +33,7 @@ from .parts.samples import add_set_aside
 @dataclass(frozen=True)
 class QuantityMap:
     path: Path
-    model: Model
-    quantity: Quantity
+    model: QuantityModel
     measured: Measurements
     findings: QuantityFindings
     applicability: Path | None = None
@@ -49,12 +46,16 @@ def add_quantity_map(
     notes: Sequence[str] = (),
     ramp: str = "viridis",
 ) -> None:
-    findings, samples, quantity = result.findings, result.measured.samples, result.quantity
-    label, overview = quantity.names[0] + f" ({quantity.unit})" * bool(quantity.unit), findings.overview
-    overlay = Overlay(overview, result.applicability)
+    findings = result.findings
+    samples = result.measured
+    quantity = result.model.quantity
+    label = f"{quantity.names[0]} ({quantity.unit})" if quantity.unit else quantity.names[0]
+    overlay = Overlay(findings.overview, result.applicability)
     picture = quantity_picture(result.path, report.run.part(0, 0.7), elevation, samples, overlay)
-    untested = overview is not None and max(findings.untested, overview.outside_share) > MOST
-    report.lead(quantity_verdict(findings, quantity), caution=findings.is_weak or untested)
+    report.lead(
+        quantity_verdict(findings, quantity),
+        caution=findings.is_weak or is_quantity_mostly_untested(findings),
+    )
     for errors in findings.parts[:1]:
         figures = [
             (amount(errors.rmse, quantity.unit), "root mean square error, near the samples"),
@@ -94,9 +95,13 @@ def add_quantity_map(
 
 
 def add_quantity_methods(report: Report, result: QuantityMap, more: str = "") -> None:
-    samples, model, quantity = result.measured.samples, result.model, result.quantity
-    scale = " It was fitted to the logarithm of the values." * (quantity.log_offset is not None)
-    whole = " The parts were predicted together, and scaled to sum to 100." * (len(quantity.names) > 1)
+    samples = result.measured
+    model = result.model
+    learning = [features_in_words(model.origin.bands, model.origin.cell_size), model.submodels[0].in_words()]
+    if model.quantity.log_offset is not None:
+        learning.append("It was fitted to the logarithm of the values.")
+    if len(model.quantity.names) > 1:
+        learning.append("The parts were predicted together, and scaled to sum to 100.")
     tested = "The map was not validated."
     if result.findings.parts:
         tested = (
@@ -110,7 +115,7 @@ def add_quantity_methods(report: Report, result: QuantityMap, more: str = "") ->
         report,
         [
             f"{data_in_words(report.settings, samples.grid)} {truth}",
-            f"{features_in_words(model.bands, model.cell_size)} {learner_in_words(model)}{scale}{whole} {more}".strip(),
+            " ".join([*learning, more]).strip(),
             tested,
         ],
     )
@@ -139,7 +144,7 @@ def _add_errors(report: Report, result: QuantityMap, picture: MapPicture, label:
         "Distance-matched folds test as far from the samples as the map's cells lie. Random folds tend to flatter."
         + (f" On a logarithmic scale, R² is {findings.as_learnt.r2:.2f}." if findings.as_learnt else ""),
     )
-    points = result.measured.samples.points[first.split.scored]
+    points = result.measured.points[first.split.scored]
     figure = dots_figure(picture, points, first.predicted - first.observed, "Predicted − observed")
     report.figure(figure, "A map of the errors. Patches of one colour show something that the rasters miss.")
 

@@ -13,7 +13,7 @@ from ..geodata.rasters.source import Source
 from ..geodata.vectors.samples import Samples
 from ..methods.assessment.verdict import is_mostly_untested, verdict
 from ..methods.assessment.whole_map import Findings
-from ..methods.learning.model import Model
+from ..methods.learning.model import ClassModel
 from .parts.accuracy import add_confidence, add_confusion_matrix, add_validation, near_label
 from .parts.distances import add_accuracy_by_distance
 from .parts.importance import add_importance
@@ -23,7 +23,6 @@ from .parts.methods import (
     data_in_words,
     features_in_words,
     folds_in_words,
-    learner_in_words,
     samples_in_words,
 )
 from .parts.page import Report, percent
@@ -36,7 +35,7 @@ class SupervisedMap:
     """A finished map, and what its validation found."""
 
     path: Path
-    model: Model
+    model: ClassModel
     samples: Samples
     findings: Findings
     applicability: Path | None = None
@@ -82,23 +81,12 @@ def add_supervised_methods(report: Report, result: SupervisedMap, before_learner
         )
     tested.append("The area of applicability follows Meyer and Pebesma 2021.")
     classes = f"in {len(np.unique(samples.codes))} classes"
-    add_methods(
-        report,
-        [
-            f"{data_in_words(report.settings, samples.grid)} {samples_in_words(samples, classes, findings.drawn)}",
-            " ".join(
-                filter(
-                    None,
-                    [
-                        features_in_words(model.bands, model.cell_size),
-                        before_learner,
-                        learner_in_words(model),
-                    ],
-                )
-            ),
-            " ".join(tested),
-        ],
+    data = (
+        f"{data_in_words(report.settings, samples.grid)} {samples_in_words(samples, classes, findings.drawn)}"
     )
+    features = features_in_words(model.origin.bands, model.origin.cell_size)
+    learning = " ".join(filter(None, [features, before_learner, model.submodels[0].in_words()]))
+    add_methods(report, [data, learning, " ".join(tested)])
 
 
 def _add_key_figures(report: Report, findings: Findings) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 from sklearn.svm import SVC, _libsvm
 
 import seabed_mapper.api as seabed
+from seabed_mapper.algorithms.methods.learning.classifiers.base import FitOptions
 from seabed_mapper.algorithms.methods.learning.classifiers.svm import Svm
 from support.files import class_names
 from support.package import ROOT
@@ -22,7 +23,7 @@ def test_libsvm_is_not_seeded_and_the_fit_is_the_same(monkeypatch):
         return fit(*data, **options)
 
     monkeypatch.setattr(_libsvm, "fit", note_the_seed)
-    svm = Svm.fit(values, labels, 0, {"C": 10, "gamma": 1})
+    svm = Svm.fit(values, labels, FitOptions(chosen={"C": 10, "gamma": 1}))
     assert seeds == [-1]
     np.testing.assert_array_equal(svm.coefficients, seeded.dual_coef_)
 

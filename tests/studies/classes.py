@@ -5,7 +5,7 @@ from sklearn.ensemble import RandomForestClassifier
 
 from seabed_mapper.algorithms.methods.assessment.accuracy import ConfusionMatrix
 
-from .surveys import comparison_folds, predicted, some, table
+from .surveys import comparison_folds, predicted, table
 
 HEADER = ["Survey", "Samples", "Kappa", "Usual", "Accuracy", "Usual", "Mean recall", "Usual"]
 
@@ -30,7 +30,7 @@ def dominated(known):
     labels = known.samples.labels
     first, *others = np.argsort(-np.bincount(labels), kind="stable")[:3]
     common, rare = np.flatnonzero(labels == first), np.flatnonzero(np.isin(labels, others))
-    return some(known, np.sort(np.r_[common, np.random.default_rng(0).permutation(rare)[: len(common) // 3]]))
+    return known.take(np.sort(np.r_[common, np.random.default_rng(0).permutation(rare)[: len(common) // 3]]))
 
 
 def usual(values, labels, cells):
@@ -47,7 +47,7 @@ def on_folds(case, known, seeds):
     for seed in range(seeds):
         folds, mapped = comparison_folds(known.samples, seed), np.zeros((2, len(labels)), int)
         for test in (folds == fold for fold in range(5)):
-            mapped[0, test] = predicted(some(known, ~test), known.values[test])
+            mapped[0, test] = predicted(known.take(~test), known.values[test])
             mapped[1, test] = usual(by_hand[~test], labels[~test], by_hand[test])
         found.append([scores(own, labels, known.outputs) for own in mapped])
     return len(labels), np.mean(found, axis=0)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from seabed_mapper.algorithms.learning.next_samples import best_places
+from seabed_mapper.algorithms.learning.maps.next_samples import best_places
 
-from .surveys import predicted, some, table
+from .surveys import predicted, table
 from .whole_map import DESIGNS, overview_of, synthetic_trials
 
 COUNT = 30
@@ -34,12 +34,14 @@ def study(surveys, seeds):
 
 def gain(case, known):
     cells, training = case.everywhere, case.trained(known)
-    candidates, tested = some(cells, slice(-CANDIDATES, None)), some(cells, slice(6000))
+    candidates, tested = cells.take(slice(-CANDIDATES, None)), cells.take(slice(6000))
     doubt = overview_of(training, candidates).doubt
-    proposed, _ = best_places(training, candidates.values, candidates.samples.metres, doubt, COUNT)
+    proposed, _ = best_places(
+        training.model, known, candidates.values, candidates.samples.metres, doubt, COUNT
+    )
 
     def accuracy(more):
-        both = some(cells, np.r_[known.samples.places, candidates.samples.places[more]])
+        both = cells.take(np.r_[known.samples.places, candidates.samples.places[more]])
         return np.mean(predicted(both, tested.values) == tested.samples.labels)
 
     before, rng = accuracy(slice(0)), np.random.default_rng(len(known.samples))

@@ -1,7 +1,5 @@
 """Map a quantity beside the usual recipe, on the same samples and folds."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.spatial import cKDTree
 from sklearn.ensemble import RandomForestRegressor
@@ -10,13 +8,12 @@ from sklearn.metrics import r2_score
 import seabed_mapper.api as seabed
 from seabed_mapper.algorithms.features.survey import SurveyFiles
 from seabed_mapper.algorithms.geodata.vectors.measurements import read_measurements
-from seabed_mapper.algorithms.learning.splits import Scheme, plan_validation
-from seabed_mapper.algorithms.learning.training import train
-from seabed_mapper.algorithms.methods.learning.model import predict
+from seabed_mapper.algorithms.learning.choices import Scheme
+from seabed_mapper.algorithms.learning.quantity_training import train_quantity
+from seabed_mapper.algorithms.learning.splits import plan_validation
 from seabed_mapper.algorithms.methods.learning.quantity import Quantity
-from seabed_mapper.algorithms.methods.learning.training import Learner
 
-from .surveys import Case, comparison_folds, some, table
+from .surveys import Case, comparison_folds, table
 
 CASES = (
     ("ningaloo", "bathymetry.tif", "ground_truth.csv", "sand_pct"),
@@ -53,16 +50,16 @@ def study(surveys, seeds):
     table("Quantities", ["Survey and field", "R²", "Usual", "RMSE", "Usual", "Within the 90% range"], rows)
 
 
-def on_folds(case, measured, seed):
-    samples, truth = measured.samples, measured.amounts[:, 0]
+def on_folds(case, samples, seed):
+    truth = samples.amounts[:, 0]
     known, by_hand, folds = case.at(samples), case.by_hand(samples), comparison_folds(samples, seed)
     mapped, held = np.zeros((2, len(truth))), np.zeros(len(truth), bool)
     for test in (folds == fold for fold in range(5)):
-        quantity = Quantity.of(measured.names, measured.amounts[~test])
-        part = replace(some(known, ~test), quantity=quantity, amounts=measured.amounts[~test])
-        plan = plan_validation(part.samples, case.survey.footprint, Scheme(), seabed.Run(), classes=False)
-        model = train(part, Learner("blended_regression"), plan, seabed.Run()).model
-        found = predict(model.members, known.values[test], model.class_count)
+        quantity = Quantity.of(samples.names, samples.amounts[~test])
+        part = known.take(~test)
+        plan = plan_validation(part.samples, case.survey.footprint, Scheme(), seabed.Run())
+        model = train_quantity(part, quantity, plan, 0, seabed.Run()).model
+        found = model.predict(known.values[test])
         amounts, distances = (
             quantity.amounts(found.estimates),
             cKDTree(part.samples.metres).query(samples.metres[test])[0],

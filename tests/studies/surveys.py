@@ -13,14 +13,16 @@ from seabed_mapper.algorithms.geodata.rasters.raster import Raster
 from seabed_mapper.algorithms.geodata.references import Layer
 from seabed_mapper.algorithms.geodata.tiling.passes import fixed_sample, values_at
 from seabed_mapper.algorithms.geodata.vectors.samples import Samples, read_samples
-from seabed_mapper.algorithms.learning.splits import Scheme, plan_validation
-from seabed_mapper.algorithms.learning.training import TrainingSet, train
+from seabed_mapper.algorithms.learning.choices import Scheme
+from seabed_mapper.algorithms.learning.class_training import train_classes
+from seabed_mapper.algorithms.learning.cross_validation import TrainingSet
+from seabed_mapper.algorithms.learning.splits import plan_validation
 from seabed_mapper.algorithms.methods.classes.legend import Legend
-from seabed_mapper.algorithms.methods.learning.model import predict
-from seabed_mapper.algorithms.methods.learning.training import Learner
+from seabed_mapper.algorithms.methods.learning.learners import ClassLearner
+from seabed_mapper.algorithms.methods.learning.predictions import predict_classes
 from support.expected.recipe_by_hand import features_by_hand
 
-BLEND = Learner("blend", compiled=seabed.Run().compiled())
+BLEND = ClassLearner("blend", compiled=seabed.Run().compiled())
 
 
 def table(title, header, rows):
@@ -65,15 +67,19 @@ class Case:
         wet, grid = ~np.isnan(codes), self.survey.grid
         numbers = np.arange(wet.sum())
         layer, legend = Layer("cells", [], [], []), Legend.of(list("abcde"))
-        arrays = (
+        samples = Samples(
+            layer,
+            grid,
             cells.rows[wet],
             cells.cols[wet],
-            codes[wet].astype(int),
-            numbers,
-            numbers,
-            np.ones(len(numbers)),
+            features=numbers,
+            places=numbers,
+            weights=np.ones(len(numbers)),
+            set_aside=(),
+            legend=legend,
+            codes=codes[wet].astype(int),
         )
-        return self.at(Samples(layer, grid, legend, *arrays))
+        return self.at(samples)
 
     def at(self, samples):
         values = values_at(self.features, samples.rows, samples.cols, seabed.Run())
@@ -88,17 +94,14 @@ class Case:
     def trained(self, known, seed=0):
         """As Map the seabed trains and calibrates."""
         plan = plan_validation(known.samples, self.survey.footprint, Scheme(seed=seed), seabed.Run())
-        return train(known, replace(BLEND, seed=seed), plan, seabed.Run())
-
-
-def some(known, chosen):
-    return replace(known, samples=known.samples.take(chosen), values=known.values[chosen])
+        return train_classes(known, replace(BLEND, seed=seed), plan, seabed.Run())
 
 
 def predicted(known, values):
     """The labels that Map the seabed gives to these values after learning from `known`."""
-    members = [BLEND.fit(known.values, known.targets, known.samples.places, bands) for bands in known.subsets]
-    return predict(members, values, known.outputs, BLEND.compiled).labels
+    samples = known.samples
+    submodels = [BLEND.fit(known.values, samples.labels, samples.places, bands) for bands in known.subsets]
+    return predict_classes(submodels, values, len(samples.legend.classes), BLEND.compiled).labels
 
 
 class Surveys:

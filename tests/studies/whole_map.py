@@ -4,9 +4,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from seabed_mapper.algorithms.methods.assessment.whole_map import Overview, map_accuracy
-from seabed_mapper.algorithms.methods.learning.model import predict
+from seabed_mapper.algorithms.methods.learning.predictions import judge_familiarity
 
-from .surveys import BLEND, some, table
+from .surveys import BLEND, table
 
 DESIGNS = ("random", "8 clumps", "4 clumps", "one corner")
 SURVEYS = 4
@@ -64,21 +64,20 @@ def sampled(cells, design, rng):
     elif design != "random":
         centres = metres[rng.choice(pool, int(design[0]))]
         pool = np.flatnonzero(cKDTree(centres).query(metres)[0] < rng.uniform(0.04, 0.08) * side)
-    return some(cells, rng.permutation(pool)[:count])
+    return cells.take(rng.permutation(pool)[:count])
 
 
 def overview_of(training, cells):
     model = training.model
-    found = predict(model.members, cells.values, model.class_count, BLEND.compiled, applicability=True)
+    found = model.predict(cells.values, BLEND.compiled)
+    applicable = judge_familiarity(model.submodels, cells.values).applicable
     distances = cKDTree(training.known.samples.metres).query(cells.samples.metres)[0]
     doubt = 1 - model.calibration.chance(found.confidence, distances, found.labels)
-    return Overview(
-        1, cells.samples.rows, cells.samples.cols, found.labels, found.applicable, distances, doubt
-    )
+    return Overview(1, cells.samples.rows, cells.samples.cols, found.labels, applicable, distances, doubt)
 
 
 def on_truth(case, known):
-    training, cells = case.trained(known), some(case.everywhere, slice(TESTED_CELLS))
+    training, cells = case.trained(known), case.everywhere.take(slice(TESTED_CELLS))
     overview = overview_of(training, cells)
     claim = map_accuracy(
         overview, training.held_out, training.model.calibration, training.plan.neighbourhoods
@@ -115,6 +114,6 @@ def halves(case):
 
 
 def on_other_half(case, half):
-    other = some(case.known, ~half)
-    overview = overview_of(case.trained(some(case.known, half)), other)
+    other = case.known.take(~half)
+    overview = overview_of(case.trained(case.known.take(half)), other)
     return 1 - overview.doubt.mean() - np.mean(overview.labels == other.samples.labels)

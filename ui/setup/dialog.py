@@ -33,7 +33,7 @@ BRINGS = {
     "scipy": tr("Needed by most tools and by the Training dock."),
     "matplotlib": tr("Needed by every tool that can write a report."),
     "scikit-learn": tr(
-        "Needed to find clusters, and for “Supervised classification” and KSVM. “Map the seabed” with ground "
+        "Needed to find clusters, and for the random forest, the SVM and KSVM. “Map the seabed” with ground "
         "truth, terrain, texture and the imagery corrections work without it."
     ),
     "numba": tr(

@@ -20,8 +20,8 @@ from ...geodata.outputs.styles import write_ramp_style
 from ...geodata.rasters.grid import Window
 from ...geodata.rasters.raster import Raster
 from ...geodata.rasters.source import Source
-from ...geodata.tiling.passes import cell_lots
 from ...geodata.tiling.tiles import map_tiles, plan_tiles
+from ...methods.hashing import cell_hashes
 from ...methods.segments.pieces import REACH_IN_BLOCKS, find_pieces, roots
 from ...methods.segments.slic import first_centres, moved_centres, nearest_centres
 from ...run import Run
@@ -152,7 +152,7 @@ def _number_segments(joins: _Joins) -> tuple[np.ndarray, np.ndarray]:
     head_of_piece = roots(np.searchsorted(keys, joins.joined_keys))
     heads = np.flatnonzero(head_of_piece == np.arange(len(keys)))
     # The ids are shuffled, so that a colour ramp tells neighbours apart.
-    heads = heads[np.argsort(cell_lots(keys[heads], 0))]
+    heads = heads[np.argsort(cell_hashes(keys[heads], 0))]
     ids = np.zeros(len(keys), np.int32)
     ids[heads] = np.arange(1, len(heads) + 1)
     return ids[head_of_piece], keys[heads]

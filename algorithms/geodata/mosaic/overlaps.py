@@ -9,12 +9,12 @@ from itertools import combinations
 
 import numpy as np
 
+from ...methods.hashing import cell_hashes
 from ...methods.lazy import lazy
 from ...methods.windows import trim
 from ...run import Run
 from ..rasters.grid import Grid, Window
 from ..rasters.source import Source
-from ..tiling.passes import cell_lots
 from ..tiling.tiles import map_tiles
 from .joined import Placed
 
@@ -38,7 +38,7 @@ class Overlap:
     depth: np.ndarray  # (patches, PATCH²)
 
     def sampled(self, most: int) -> Overlap:
-        keep = np.argsort(cell_lots(_numbers(self.places), 0))[:most]
+        keep = np.argsort(cell_hashes(_numbers(self.places), 0))[:most]
         return Overlap(self.cells, self.places[keep], self.values[keep], self.depth[keep])
 
     def plus(self, other: Overlap) -> Overlap:
@@ -55,7 +55,7 @@ class Overlap:
         side = LARGEST_BLOCK
         while side > 1 and len(np.unique(_numbers(self.places // side))) < FEWEST_BLOCKS:
             side //= 2
-        return np.unique(cell_lots(_numbers(self.places // side), 1), return_inverse=True)[1] % 3 == 2
+        return np.unique(cell_hashes(_numbers(self.places // side), 1), return_inverse=True)[1] % 3 == 2
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ def _overlap(
 ) -> Overlap:
     corner = np.array([window.row, window.col]) // PATCH
     places = np.argwhere(both.reshape(len(both) // PATCH, PATCH, -1, PATCH).any(axis=(1, 3)))
-    places = places[np.argsort(cell_lots(_numbers(places + corner), 0))[:most]]
+    places = places[np.argsort(cell_hashes(_numbers(places + corner), 0))[:most]]
     down, across = np.divmod(np.arange(PATCH**2), PATCH)
     rows, cols = places[:, :1] * PATCH + down, places[:, 1:] * PATCH + across
     values = np.where(both[rows, cols], [tile[:, rows, cols] for tile in pair], np.nan)

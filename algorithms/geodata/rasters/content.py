@@ -95,11 +95,11 @@ def band_kind(band: Band, seen: TileSample, *names: str) -> tuple[str, bool]:
     if (
         declared.thematic
         and seen.is_whole
-        and (declared.class_names or len(seen.levels) <= MOST_COLOURED_CLASSES)
+        and (declared.class_names or len(seen.distinct) <= MOST_COLOURED_CLASSES)
     ):
         return CLASSES, False
     if declared.palette and seen.is_whole and not _is_ramp(declared, seen):
-        return CLASSES if len(seen.levels) <= MOST_COLOURED_CLASSES else PICTURE, False
+        return CLASSES if len(seen.distinct) <= MOST_COLOURED_CLASSES else PICTURE, False
     if declared.unit.casefold() in ("db", "decibel", "decibels"):
         return BACKSCATTER, False
     if named not in (None, CLASSES):
@@ -120,7 +120,7 @@ def is_grey(seen: Sequence[TileSample]) -> bool:
 
 def _is_ramp(declared: Declared, seen: TileSample) -> bool:
     """Whether the palette shades a quantity, as that of a sonar mosaic does."""
-    colours = [declared.palette.get(int(level), (0, 0, 0)) for level in seen.levels]
+    colours = [declared.palette.get(int(level), (0, 0, 0)) for level in seen.distinct]
     changes = np.abs(np.diff(np.array(colours).reshape(-1, 3), axis=0)).sum(axis=1)
     return len(colours) > MOST_GUESSED_CLASSES and np.percentile(changes, 90) <= 40
 
@@ -129,7 +129,7 @@ def _looks_like_classes(band: Band, seen: TileSample, named: bool) -> bool:
     """A few codes in patches, which meet in any order. A rounded quantity passes through each level in turn."""
     if not seen.values.size or not seen.is_whole or (band.scale, band.offset) != (1, 0):
         return False
-    levels, (first, second) = seen.levels, seen.pairs
+    levels, (first, second) = seen.distinct, seen.pairs
     if named:
         return len(levels) <= MOST_COLOURED_CLASSES
     # Two values in floating point are a mask or a share, whose mean has a meaning.

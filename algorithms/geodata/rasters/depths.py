@@ -45,7 +45,7 @@ def check_steps(found: Inspected, metres: float, run: Run) -> None:
     label, seen = found.raster.label, found.seen[0]
     first, second = seen.pairs
     steps = np.abs(first - second)
-    if not seen.is_whole or metres < 0.25 or len(seen.levels) < 3 or not steps.any():
+    if not seen.is_whole or metres < 0.25 or len(seen.distinct) < 3 or not steps.any():
         return
     level = 0.3 if np.issubdtype(found.raster.bands[0].stored_as, np.integer) else 0.7
     if (steps == 0).mean() > level and (steps[steps > 0] == 1).mean() > 0.6:

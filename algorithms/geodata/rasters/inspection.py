@@ -123,7 +123,7 @@ def _inspect_band(band: Band, seen: TileSample, file: _File, run: Run) -> tuple[
         band.declared.unit.casefold() == "db" or named_kind(band.declared.description or stem) == BACKSCATTER
     )
     fills = find_fills(
-        seen, band.scale, band.offset, decibels=sonar and not seen.is_whole and seen.levels[0] < 0
+        seen, band.scale, band.offset, decibels=sonar and not seen.is_whole and seen.distinct[0] < 0
     )
     fills = [fill for fill in fills if _may_be_fill(fill, band) and (fill.marker or not file.is_scene)]
     rest = _without(seen, fills)
@@ -199,13 +199,13 @@ def _has_unnamed_border(band: Band, seen: TileSample) -> bool:
     names = band.declared.class_names
     if len(names) < 2 or band.declares_nodata or band.hidden:
         return False
-    return set(seen.levels.tolist()) - set(names) == {0} and sides_held(seen, 0) > 0
+    return set(seen.distinct.tolist()) - set(names) == {0} and sides_held(seen, 0) > 0
 
 
 def _is_doubtful(fill: Fill, band: Band, kind: str, guessed: bool, rest: TileSample) -> bool:
     if band.declares_nodata or not fill.sides or kind == CLASSES or (kind == OTHER and not guessed):
         return False
-    if len(rest.levels) <= MOST_GUESSED_CLASSES:  # A few levels meet in cliffs everywhere.
+    if len(rest.distinct) <= MOST_GUESSED_CLASSES:  # A few levels meet in cliffs everywhere.
         return False
     share = fill.value == 0 and rest.values.min() >= 0 and rest.values.max() <= 100
     return fill.sides == 4 or not share

@@ -59,7 +59,7 @@ class TileSample:
         return bool((self.values == np.rint(self.values)).all())
 
     @cached_property
-    def levels(self) -> np.ndarray:
+    def distinct(self) -> np.ndarray:
         """The different values, from the lowest up."""
         return np.unique(self.values)
 

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from ...errors import SeabedError
+from ...methods.hashing import cell_hashes
 from ...run import Run
 from ..rasters.grid import Window
 from ..rasters.source import Source, data_window
@@ -41,8 +42,8 @@ def fixed_sample(
 ) -> CellSample:
     """A uniform random sample of the cells that have data in any band, or in all if `complete`.
 
-    Each cell's lot is a hash of its position and the seed, and the lowest lots win. The cells come in
-    order of their lots, so that the first n are a uniform sample too.
+    Each cell has a hash of its position and the seed, and the lowest hashes are taken. The cells come in
+    order of their hashes, so that the first n are a uniform sample too.
     """
     found: list[tuple[np.ndarray, ...]] = []
     held = population = 0
@@ -58,8 +59,8 @@ def fixed_sample(
             bar = int(found[0][0].max())
     if not population:
         raise no_data_error(source)
-    lots, cells, values = _lowest(size, *map(np.concatenate, zip(*found)))
-    order = np.argsort(lots)
+    hashes, cells, values = _lowest(size, *map(np.concatenate, zip(*found)))
+    order = np.argsort(hashes)
     rows, cols = np.divmod(cells[order], source.grid.width)
     return CellSample(rows, cols, values[order], population)
 
@@ -74,21 +75,10 @@ def patch_sample(
     cells = fixed_sample(footprint, run.part(0, 0.2), 30 * size, seed)
     patches = cells.rows // PATCH * source.grid.width + cells.cols // PATCH
     occupied = np.unique(patches)
-    chosen = occupied[np.argsort(cell_lots(occupied, seed))[:MOST_PATCHES]]
+    chosen = occupied[np.argsort(cell_hashes(occupied, seed))[:MOST_PATCHES]]
     kept = np.flatnonzero(np.isin(patches, chosen))[:size]
     rows, cols = cells.rows[kept], cells.cols[kept]
     return CellSample(rows, cols, values_at(source, rows, cols, run.part(0.2, 1)), cells.population)
-
-
-def cell_lots(cells: np.ndarray, seed: int) -> np.ndarray:
-    """SplitMix64 of each cell's number: well mixed, and never the same for two cells."""
-    lots = cells.astype(np.uint64)
-    lots *= np.uint64(0x9E3779B97F4A7C15)
-    lots += np.uint64((seed + 1) * 0xD1B54A32D192ED03 % 2**64)
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-        lots ^= lots >> np.uint64(shift)
-        lots *= np.uint64(factor)
-    return lots ^ (lots >> np.uint64(31))
 
 
 def _draw(source: Source, size: int, seed: int, complete: bool, window: Window) -> tuple | None:
@@ -99,13 +89,13 @@ def _draw(source: Source, size: int, seed: int, complete: bool, window: Window) 
     local = np.flatnonzero(~(missing.any(axis=0) if complete else missing.all(axis=0)))
     down = np.arange(window.row, window.row + window.height, dtype=np.int64) * source.grid.width
     cells = np.add.outer(down, np.arange(window.col, window.col + window.width)).ravel()[local]
-    lots, cells, chosen = _lowest(size, cell_lots(cells, seed), cells, local)
-    return len(local), lots, cells, values.reshape(len(values), -1).T[chosen]
+    hashes, cells, chosen = _lowest(size, cell_hashes(cells, seed), cells, local)
+    return len(local), hashes, cells, values.reshape(len(values), -1).T[chosen]
 
 
-def _lowest(size: int, lots: np.ndarray, *columns: np.ndarray) -> tuple[np.ndarray, ...]:
-    keep = lots <= np.partition(lots, size - 1)[size - 1] if len(lots) > size else slice(None)
-    return tuple(column[keep] for column in (lots, *columns))
+def _lowest(size: int, hashes: np.ndarray, *columns: np.ndarray) -> tuple[np.ndarray, ...]:
+    keep = hashes <= np.partition(hashes, size - 1)[size - 1] if len(hashes) > size else slice(None)
+    return tuple(column[keep] for column in (hashes, *columns))
 
 
 def values_at(source: Source, rows: np.ndarray, cols: np.ndarray, run: Run) -> np.ndarray:

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from osgeo import ogr
 
+from ...methods.hashing import cell_hashes
 from ...run import Run
 from ..crs import crs_name
 from ..rasters.grid import Grid
 from ..references import Layer
-from ..tiling.passes import cell_lots
 from .shapes import burn, envelope, lay_on_grid, simple_parts
 
 POLYGON_CELLS_PER_CLASS = 2000
@@ -136,5 +136,5 @@ def _covered_cells(
         return rows[inside], cols[inside], 1.0
     if len(rows) <= most:
         return rows, cols, float(step**2)
-    chosen = np.argpartition(cell_lots(rows * grid.width + cols, seed), most)[:most]
+    chosen = np.argpartition(cell_hashes(rows * grid.width + cols, seed), most)[:most]
     return rows[chosen], cols[chosen], step**2 * len(rows) / most

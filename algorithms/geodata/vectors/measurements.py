@@ -5,14 +5,14 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from osgeo import ogr
 
 from ...errors import SeabedError
-from ...methods.classes.legend import Legend
+from ...methods.hashing import cell_hashes
 from ...methods.soundings.dropouts import are_dropouts
 from ...no_value import NUMBERS_FOR_NO_BOTTOM
 from ...phrases import joined, listed, quoted
@@ -25,34 +25,34 @@ from ..tables.coordinate_columns import Axis
 from ..tables.coordinates import find_reading
 from ..tables.reader import Table, split_uri
 from ..tables.stream import TableStream
-from ..tiling.passes import cell_lots, values_at
+from ..tiling.passes import values_at
 from .amounts import NO_VALUE, outliers, read_amounts
 from .coverage import Coverage, cover_cells
 from .layers import as_table, read_layer
-from .samples import OFF_GRID, ON_NODATA, Samples, SetAside
+from .samples import OFF_GRID, ON_NODATA, SampledCells, SetAside
 from .soundings import DEPTH_NAMES, find_column, missing_column
 
 MOST_CELLS = 10_000
 STREAMED_BYTES = 1_000_000
 LISTED = 500
-STRATA = 4
 HEIGHT_NAMES = ("ortho_h", "geoid_corrected_h", "corrected_depth", "h_ph", "photon_height")  # ICESat-2's.
 NOT_A_WHOLE = "whose parts do not make a whole"
 
 
 @dataclass(frozen=True)
-class Measurements:
-    """`samples` have quarters of the first quantity for classes, so that folds can spread its values evenly."""
+class Measurements(SampledCells):
+    """Cells with the mean amount of one quantity, or of each part of a whole."""
 
-    samples: Samples
     amounts: np.ndarray  # (samples, fields)
+    quartiles: np.ndarray  # From 0 to 3: the quarter of the first field's values that each sample is in.
     names: tuple[str, ...]
     percent: bool
     unit: str  # Of length, where the column names one.
     unused: Counter[str]  # How many rows were set aside, by reason.
 
-    def take(self, chosen: np.ndarray) -> Measurements:
-        return replace(self, samples=self.samples.take(chosen), amounts=self.amounts[chosen])
+    @property
+    def strata(self) -> np.ndarray:
+        return self.quartiles
 
 
 class _Rows(NamedTuple):
@@ -94,12 +94,12 @@ def read_measurements(
         [np.bincount(owner, part[cover.features]) / np.bincount(owner) for part in values.T]
     )
     # Some more than will be kept, since some lie on nodata.
-    chosen = np.sort(np.argsort(cell_lots(cells, seed))[: 4 * MOST_CELLS])
+    chosen = np.sort(np.argsort(cell_hashes(cells, seed))[: 4 * MOST_CELLS])
     on_data = ~np.isnan(values_at(footprint, cover.rows[first[chosen]], cover.cols[first[chosen]], run)[:, 0])
     unused = _unused(rows, values, reasons, cover, np.isin(owner, chosen[~on_data]))
     kept = chosen[on_data]
     if len(kept) > MOST_CELLS:
-        kept = np.sort(kept[np.argsort(cell_lots(cells[kept], seed))[:MOST_CELLS]])
+        kept = np.sort(kept[np.argsort(cell_hashes(cells[kept], seed))[:MOST_CELLS]])
     summary = _summary(rows, len(kept), unused, thinned=len(kept) < on_data.sum() or len(chosen) < len(cells))
     if not len(kept):
         raise SeabedError(
@@ -107,15 +107,14 @@ def read_measurements(
             f"coordinates: the samples are read as {crs_name(rows.layer.crs)} and the raster as {crs_name(grid.crs)}."
         )
     (run.warn if unused else run.info)(summary)
-    amounts, at = means[kept], first[kept]
-    strata = amounts[:, 0].argsort(kind="stable").argsort() * STRATA // len(amounts)
-    samples = Samples(
+    amounts = means[kept]
+    ranks = amounts[:, 0].argsort(kind="stable").argsort()
+    at = first[kept]
+    return Measurements(
         rows.layer,
         grid,
-        Legend.of([f"Quarter {n + 1}" for n in range(STRATA)]),
         rows=cover.rows[at],
         cols=cover.cols[at],
-        codes=strata.astype(np.int32) + 1,
         features=cover.features[at],
         places=cover.places[at],
         weights=cover.weights[at],
@@ -124,9 +123,13 @@ def read_measurements(
             for reason, some in unused.items()
             for row in some[:LISTED]
         ),
+        amounts=amounts,
+        quartiles=4 * ranks // len(amounts),
+        names=rows.names,
+        percent=rows.percent,
+        unit=rows.unit,
+        unused=Counter({reason: len(some) for reason, some in unused.items()}),
     )
-    counts = Counter({reason: len(some) for reason, some in unused.items()})
-    return Measurements(samples, amounts, rows.names, rows.percent, rows.unit, counts)
 
 
 def _stream(

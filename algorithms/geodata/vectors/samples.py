@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections import Counter, defaultdict
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass, fields, replace
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -40,32 +41,33 @@ class SetAside(NamedTuple):
     reason: str
 
 
+Cells = TypeVar("Cells", bound="SampledCells")
+
+
 @dataclass(frozen=True)
-class Samples:
-    """Labelled cells. Each array has one entry for each."""
+class SampledCells(ABC):
+    """The cells that ground truth of any kind lies in. Each array, here and in a subclass, has an entry for each."""
 
     layer: Layer
     grid: Grid
-    legend: Legend  # Every class that the layer names, even one left with no sample.
     rows: np.ndarray
     cols: np.ndarray
-    codes: np.ndarray
     features: np.ndarray  # The index in `layer` of the point or polygon that gave the cell.
     places: np.ndarray  # One number for each point, and for each part of a line or polygon.
     weights: np.ndarray  # How many cells each stands for: 1 unless its polygon was thinned.
-    set_aside: tuple[SetAside, ...] = ()
+    set_aside: tuple[SetAside, ...]
 
     def __len__(self) -> int:
-        return len(self.codes)
+        return len(self.rows)
+
+    @property
+    @abstractmethod
+    def strata(self) -> np.ndarray:
+        """Groups of like samples, numbered from 0, which folds and thinning spread evenly."""
 
     @property
     def metres(self) -> np.ndarray:
         return self.grid.metres(self.rows, self.cols)
-
-    @property
-    def labels(self) -> np.ndarray:
-        """Positions in the legend."""
-        return self.legend.positions(self.codes)
 
     @property
     def points(self) -> np.ndarray:
@@ -80,10 +82,28 @@ class Samples:
         drawn = [label_key(str(value)) == DRAWN for value in self.layer.column(EVIDENCE_FIELD)]
         return np.array(drawn, bool)[self.features]
 
-    def take(self, chosen: np.ndarray) -> Samples:
+    def take(self: Cells, chosen: np.ndarray) -> Cells:
         """The samples at these indices, or where this is true."""
-        names = ("rows", "cols", "codes", "features", "places", "weights")
-        return replace(self, **{name: getattr(self, name)[chosen] for name in names})
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        arrays = {name: value[chosen] for name, value in values.items() if isinstance(value, np.ndarray)}
+        return replace(self, **arrays)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True)
+class Samples(SampledCells):
+    """Cells that are labelled with a class."""
+
+    legend: Legend  # Every class that the layer names, even one left with no sample.
+    codes: np.ndarray
+
+    @property
+    def labels(self) -> np.ndarray:
+        """Positions in the legend."""
+        return self.legend.positions(self.codes)
+
+    @property
+    def strata(self) -> np.ndarray:
+        return self.labels
 
     def without(self, drop: np.ndarray, reason: str) -> Samples:
         """Drops cells. A feature is listed as set aside once none of its cells is left."""
@@ -188,7 +208,7 @@ def locate_samples(
     return Samples(
         layer,
         grid,
-        legend,
+        legend=legend,
         rows=cells.rows,
         cols=cells.cols,
         codes=codes[cells.features],

@@ -16,17 +16,19 @@ from ...geodata.tiling.tiles import map_threads
 from ...geodata.vectors.samples import Samples
 from ...methods.assessment.folds import thin_classes
 from ...methods.classes.legend import NO_CLASS, Legend, label_key
-from ...methods.learning.model import Member, choose_member, predict
-from ...methods.learning.training import Learner
+from ...methods.learning.learners import ClassLearner
+from ...methods.learning.predictions import predict_classes
+from ...methods.learning.submodels import ClassifierSubmodel, choose_subset
 from ...run import Run
 from ..splits import check_classes
 from .training_features import TrainingFeatures
 from .view_features import Cells, ViewFeatures, step_for
 
-# The most that the first pass takes. Without numba it takes a quarter of the cells.
-FIRST_CELLS, FIRST_SAMPLES = 40_000, 500
-ROUGH_LEAST_SHARE = 0.05  # Of the view, for a member of its own in a rough pass.
-BATCH = 30_000
+# The most that the first pass takes, so that it answers a click at once. Without numba it takes a quarter of the cells.
+FIRST_CELLS = 40_000
+FIRST_SAMPLES = 500
+ROUGH_LEAST_SHARE = 0.05  # Of the view, for a submodel of its own in a rough pass.
+BATCH = 30_000  # Cells. The threads share the batches, and a cancel waits for one at most.
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,8 @@ class Shown:
 
 class Previewer:
     def __init__(self, features: TrainingFeatures) -> None:
-        self.features, self.in_view = features, ViewFeatures(features.learnt, features.footprint)
+        self.features = features
+        self.in_view = ViewFeatures(features.learnt, features.footprint)
 
     def draw(
         self,
@@ -75,23 +78,29 @@ class Previewer:
         self._write(shown, self.in_view.cells(shown.view, run), output, run)
         return shown
 
-    def _fit(self, shown: Shown, cells: Cells, run: Run) -> list[Member]:
-        """Only the members that these cells need: in most views, one."""
-        samples, subsets = shown.samples, self.features.learnt.subsets
+    def _fit(self, shown: Shown, cells: Cells, run: Run) -> list[ClassifierSubmodel]:
+        """Only the submodels that these cells need: in most views, one."""
+        samples = shown.samples
+        subsets = self.features.learnt.subsets
         values = self.features.learnt_at.values(samples, run)
-        learner = Learner("blend", quick=not shown.final, check=run.check, compiled=run.compiled())
-        kept = np.arange(len(samples)) if shown.final else thin_classes(samples.labels, FIRST_SAMPLES, 0)
+        learner = ClassLearner("blend", rough=not shown.final, check=run.check, compiled=run.compiled())
+        kept = np.arange(len(samples)) if shown.final else thin_classes(samples.labels, FIRST_SAMPLES, seed=0)
         fit = partial(learner.fit, values[kept], samples.labels[kept], samples.features[kept])
-        shares = np.bincount(choose_member(subsets, cells.values.T)) / len(cells.rows)
+        shares = np.bincount(choose_subset(subsets, cells.values.T)) / len(cells.rows)
         needed = np.flatnonzero(shares > (0 if shown.final else ROUGH_LEAST_SHARE))
-        return map_threads(fit, [subsets[member] for member in needed], run)
+        return map_threads(fit, [subsets[index] for index in needed], run)
 
     def _write(self, shown: Shown, cells: Cells, output: FilePath, run: Run) -> None:
-        legend, members = shown.legend, self._fit(shown, cells, run)
+        legend = shown.legend
+        submodels = self._fit(shown, cells, run)
         batches = [cells.values[:, start : start + BATCH] for start in range(0, len(cells.rows), BATCH)]
-        labels = np.concatenate(map_threads(partial(_labels, members, legend, run.compiled()), batches, run))
-        top, left = int(cells.rows.min()), int(cells.cols.min())
-        rows, cols = (cells.rows - top) // cells.step, (cells.cols - left) // cells.step
+        labels = np.concatenate(
+            map_threads(partial(_labels, submodels, legend, run.compiled()), batches, run)
+        )
+        top = int(cells.rows.min())
+        left = int(cells.cols.min())
+        rows = (cells.rows - top) // cells.step
+        cols = (cells.cols - left) // cells.step
         codes = np.full((1, rows.max() + 1, cols.max() + 1), NO_CLASS, np.int32)
         codes[0, rows, cols] = np.array(legend.codes)[labels]
         grid = _coarser(self.features.footprint.grid.part(Window(top, left, *codes.shape[1:])), cells.step)
@@ -99,8 +108,10 @@ class Previewer:
             writer.write(grid.window, codes)
 
 
-def _labels(members: list[Member], legend: Legend, compiled: bool, values: np.ndarray) -> np.ndarray:
-    return predict(members, values.T, len(legend.classes), compiled).labels
+def _labels(
+    submodels: list[ClassifierSubmodel], legend: Legend, compiled: bool, values: np.ndarray
+) -> np.ndarray:
+    return predict_classes(submodels, values.T, len(legend.classes), compiled).labels
 
 
 def _coarser(grid: Grid, step: int) -> Grid:

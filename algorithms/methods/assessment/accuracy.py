@@ -7,7 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-Z_95 = 1.959964
+Z_95 = 1.959964  # Standard deviations either side of the mean that hold 95% of a normal distribution.
+# The bootstrap takes 1,000 resamples. It draws them in batches, so that many groups need little memory.
+BOOTSTRAP_BATCHES, RESAMPLES_PER_BATCH = 50, 20
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class ConfusionMatrix:
         cls, mapped: np.ndarray, reference: np.ndarray, classes: int, weights: np.ndarray | None = None
     ) -> ConfusionMatrix:
         """From class positions. A mapped -1 is unclassified: it is wrong, and adds a last row and column."""
-        size = classes + bool((mapped < 0).any())
+        size = classes + 1 if (mapped < 0).any() else classes
         pairs = np.where(mapped < 0, classes, mapped).astype(np.int64) * size + reference
         return cls(np.bincount(pairs, weights, minlength=size * size).reshape(size, size))
 
@@ -86,22 +88,35 @@ class ConfusionMatrix:
 
 
 def wilson_interval(share: float, count: float) -> tuple[float, float]:
-    spread = Z_95**2 / count
-    middle, half = share + spread / 2, math.sqrt(spread * share * (1 - share) + spread**2 / 4)
-    return max(0.0, (middle - half) / (1 + spread)), min(1.0, (middle + half) / (1 + spread))
+    """Wilson's 95% interval of a share that was found among `count` independent samples."""
+    correction = Z_95**2 / count
+    middle = share + correction / 2
+    half_width = math.sqrt(correction * share * (1 - share) + correction**2 / 4)
+    low = (middle - half_width) / (1 + correction)
+    high = (middle + half_width) / (1 + correction)
+    return max(0.0, low), min(1.0, high)
 
 
 def grouped_interval(
     correct: np.ndarray, groups: np.ndarray, weights: np.ndarray | None = None
 ) -> tuple[float, float]:
-    """A 95% interval of the share correct, from resampling whole groups, whose samples tend to err together."""
-    group, rng = np.unique(groups, return_inverse=True)[1], np.random.default_rng(0)
+    """A 95% interval of the share correct, from a bootstrap of whole groups, whose samples tend to err together."""
+    _, group = np.unique(groups, return_inverse=True)
     weights = np.ones(len(group)) if weights is None else weights
-    hits, sizes = np.bincount(group, correct * weights), np.bincount(group, weights)
-    draws = (rng.integers(len(sizes), size=(20, len(sizes))) for _ in range(50))
-    shares = [hits[drawn].sum(axis=1) / sizes[drawn].sum(axis=1) for drawn in draws]
+    hits = np.bincount(group, correct * weights)
+    sizes = np.bincount(group, weights)
+    rng = np.random.default_rng(0)
+    shares = []
+    for _ in range(BOOTSTRAP_BATCHES):
+        drawn = rng.integers(len(sizes), size=(RESAMPLES_PER_BATCH, len(sizes)))
+        shares.append(hits[drawn].sum(axis=1) / sizes[drawn].sum(axis=1))
     low, high = np.percentile(shares, [2.5, 97.5])
     return float(low), float(high)
+
+
+def widest(*intervals: tuple[float, float]) -> tuple[float, float]:
+    """The interval that holds all of these."""
+    return min(low for low, _ in intervals), max(high for _, high in intervals)
 
 
 def _ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:

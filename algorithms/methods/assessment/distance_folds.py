@@ -2,39 +2,59 @@
 
 from __future__ import annotations
 
-from typing import Callable
+from typing import Callable, NamedTuple
 
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial import cKDTree
 
-MOST_UNITS = 1500
+from .folds import mean_positions
+
+MOST_UNITS = 1500  # Ward's method compares all pairs. Further units join the nearest of these.
+# So many numbers of groups are tried, in even steps of their logarithm from 2 up to the most.
+GROUP_COUNTS = 16
 MOST_GROUPS = 150
-LARGEST_FOLD = 0.6
-QUANTILES = np.linspace(0.005, 0.995, 100)
+LARGEST_FOLD = 0.6  # Of the samples. A larger fold would leave too few to learn from.
+TEST_SHARE_TOLERANCE = 0.1  # How far a single test set may be from the share that was asked for.
+QUANTILES = np.linspace(0.005, 0.995, 100)  # At which two distributions of distances are compared.
 
 
 class Neighbourhoods:
     """Ward's clusters of the samples' positions. The samples of one unit, such as a polygon, stay together."""
 
     def __init__(self, metres: np.ndarray, units: np.ndarray) -> None:
-        _, self.unit, sizes = np.unique(units, return_inverse=True, return_counts=True)
-        centres = np.column_stack([np.bincount(self.unit, axis) / sizes for axis in metres.T])
-        chosen = np.linspace(0, len(centres) - 1, min(len(centres), MOST_UNITS)).astype(int)
-        self.tree = linkage(centres[chosen], "ward")
-        self.nearest = cKDTree(centres[chosen]).query(centres)[1][self.unit]
-        self.count = len(chosen)
+        centres, self.unit = mean_positions(metres, units)
+        self.count = min(len(centres), MOST_UNITS)
+        clustered = centres[np.linspace(0, len(centres) - 1, self.count).astype(int)]
+        self.tree = linkage(clustered, "ward")
+        _, nearest_of_unit = cKDTree(clustered).query(centres)
+        self.nearest = nearest_of_unit[self.unit]  # For each sample, its leaf of the tree.
 
     def groups(self, count: int) -> np.ndarray:
+        """Each sample's cluster from 0, when there are `count` of them."""
         return np.asarray(fcluster(self.tree, count, "maxclust")[self.nearest] - 1)
+
+    def groupings(self) -> list[np.ndarray]:
+        """Ways to group the samples, from two large clusters to a group for each unit."""
+        counts = np.geomspace(2, min(self.count, MOST_GROUPS), GROUP_COUNTS).round().astype(int)
+        finest = self.unit if self.count < MOST_UNITS else self.nearest
+        return [*(self.groups(count) for count in np.unique(counts).tolist()), finest]
+
+
+class _Candidate(NamedTuple):
+    imbalance: float  # By how much its largest test set is outside the allowed share of the samples.
+    mismatch: float  # Wasserstein's distance between its distances and the map's.
+    groups: np.ndarray
+    folds: np.ndarray
 
 
 def fold_distances(metres: np.ndarray, folds: np.ndarray) -> np.ndarray:
     """From each sample to the nearest one in another fold."""
     distances = np.full(len(folds), np.inf)
-    for test in (folds == fold for fold in np.unique(folds)):
+    for fold in np.unique(folds):
+        test = folds == fold
         if not test.all():
-            distances[test] = cKDTree(metres[~test]).query(metres[test])[0]
+            distances[test], _ = cKDTree(metres[~test]).query(metres[test])
     return distances
 
 
@@ -47,31 +67,40 @@ def match_distances(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The groups, and the folds that `deal` makes of them, whose distances are nearest to those of the `cells`.
 
-    Nearness is Wasserstein's distance. With `held_out`, only fold 1 is a test, and should be about that share.
+    With `held_out`, only fold 1 is a test, and should be about that share of the samples.
     """
-    wanted = np.quantile(cKDTree(metres).query(cells)[0], QUANTILES)
-    counts = np.unique(np.geomspace(2, min(near.count, MOST_GROUPS), 16).round().astype(int))
-    candidates = [near.groups(count) for count in counts.tolist()]
-    candidates += [near.unit] if near.count < MOST_UNITS else [near.nearest]
-    ranked = []
-    for groups in candidates:
+    map_distances, _ = cKDTree(metres).query(cells)
+    wanted = np.quantile(map_distances, QUANTILES)
+    candidates = []
+    for groups in near.groupings():
         folds = deal(groups)
-        tests = folds == 1 if held_out is not None else np.ones(len(folds), bool)
-        if not folds.max():
+        if folds.max() == 0:
             continue
+        tests = np.ones(len(folds), bool) if held_out is None else folds == 1
         largest = np.bincount(folds[tests]).max() / len(folds)
-        mismatch = np.abs(np.quantile(fold_distances(metres, folds)[tests], QUANTILES) - wanted).mean()
-        excess = largest - LARGEST_FOLD if held_out is None else abs(largest - held_out) - 0.1
-        ranked.append(((max(float(excess), 0), float(mismatch)), groups, folds))
-    return min(ranked, key=lambda candidate: candidate[0])[1:]  # Two units or more can always be split.
+        if held_out is None:
+            imbalance = largest - LARGEST_FOLD
+        else:
+            imbalance = abs(largest - held_out) - TEST_SHARE_TOLERANCE
+        found = np.quantile(fold_distances(metres, folds)[tests], QUANTILES)
+        candidates.append(
+            _Candidate(max(float(imbalance), 0), float(np.abs(found - wanted).mean()), groups, folds)
+        )
+    # There is always a candidate, because two units or more can always be split.
+    best = min(candidates, key=lambda candidate: (candidate.imbalance, candidate.mismatch))
+    return best.groups, best.folds
 
 
-def slices(metres: np.ndarray, units: np.ndarray, count: int, axis: int) -> np.ndarray:
-    """Folds of about equal size, side by side along the samples' longest axis (0) or across it (1)."""
+def slices(metres: np.ndarray, units: np.ndarray, count: int) -> np.ndarray:
+    """`count` folds of about equal size, side by side along the samples' longest axis."""
     _, unit, sizes = np.unique(units, return_inverse=True, return_counts=True)
-    direction = np.linalg.eigh(np.cov(metres.T))[1][:, 1 - axis]
-    along = np.bincount(unit, metres @ (direction * np.sign(direction[np.abs(direction).argmax()]))) / sizes
+    _, axes = np.linalg.eigh(np.cov(metres.T))
+    longest = axes[:, -1]
+    longest = longest * np.sign(longest[np.abs(longest).argmax()])  # The same way round on every machine.
+    along = np.bincount(unit, metres @ longest) / sizes
+
     order = np.argsort(along, kind="stable")
-    share = np.empty(len(sizes))
-    share[order] = (np.cumsum(sizes[order]) - sizes[order] / 2) / len(units)
-    return np.unique((share * count).astype(int), return_inverse=True)[1][unit]
+    share_before = np.empty(len(sizes))  # Of all samples, up to the middle of each unit.
+    share_before[order] = (np.cumsum(sizes[order]) - sizes[order] / 2) / len(units)
+    _, fold = np.unique((share_before * count).astype(int), return_inverse=True)
+    return fold[unit]

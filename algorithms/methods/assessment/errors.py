@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .validation import Importance, Split
+from .importance import Importance
+from .validation import Split
 from .whole_map import Overview
 
 WEAK = 0.1  # An R² below this is hardly better than the mean.
@@ -47,10 +48,20 @@ class Errors:
 
 @dataclass(frozen=True)
 class QuantityAccuracy:
-    """What a workflow that maps a quantity returns. The figures are None when there could be no validation."""
+    """How accurate a map of a quantity is. A figure is None when there could be no validation.
+
+    Attributes
+    ----------
+    rmse, mae : float or None
+        The root mean square error and the mean absolute error on held-out samples, in the quantity's unit.
+    r2 : float or None
+        The share of the variance that the map explains there. It is below 0 for a map worse than the mean.
+    coverage : float or None
+        How often the 90% range held a sample that had not calibrated it, from 0 to 1.
+    """
 
     errors: tuple[Errors, ...] = ()  # On the spatial split, then on a random one.
-    coverage: float | None = None  # How often the 90% range held a sample that had not calibrated it.
+    coverage: float | None = None
 
     @property
     def rmse(self) -> float | None:
@@ -79,6 +90,7 @@ class QuantityFindings:
 
     @property
     def is_weak(self) -> bool:
-        return (
-            bool(self.parts) and max(errors.r2 for errors in (self.parts[0], self.as_learnt) if errors) < WEAK
-        )
+        """Whether the map is hardly better than the mean, on the plain scale and on the learner's."""
+        if not self.parts:
+            return False
+        return self.parts[0].r2 < WEAK and (self.as_learnt is None or self.as_learnt.r2 < WEAK)

@@ -10,10 +10,10 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from ..classes.legend import Legend, MapClass
-from .accuracy import ConfusionMatrix, grouped_interval
+from .accuracy import ConfusionMatrix, grouped_interval, widest, wilson_interval
 from .stratified import StratifiedEstimate
 
-ABSENT_COLOUR = "#ffffff"
+ABSENT_COLOUR = "#ffffff"  # For a class that only the reference has, and so no cell of the map.
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,8 @@ class Assessment:
 
     def stratified(self) -> Assessment:
         estimate = StratifiedEstimate(self.matrix.counts, self.mapped_areas)
-        overall, margin = estimate.shares.overall, estimate.overall_margin
+        overall = estimate.shares.overall
+        margin = estimate.overall_margin
         return replace(self, estimate=estimate, interval=(max(0, overall - margin), min(1, overall + margin)))
 
 
@@ -71,42 +72,64 @@ def match_classes(
     """
     classes = [entry for entry in mapped.classes if entry.code != mapped.unclassified]
     own = Legend(tuple(classes))
-    pairs = [own.by_name(entry.name) for entry in reference]
-    named = any(pair and not is_code(pair.name) for pair in pairs)
-    free = {entry.code: entry for entry in classes if entry not in pairs}
-    moved = recoded or {}
-    stored = {code: entry for code, entry in free.items() if code not in moved.values()}
-    stored.update({old: own.by_code(new) for old, new in moved.items() if new in own.codes})
+    name_matches = [own.by_name(entry.name) for entry in reference]
+    any_name_matches = any(match and not is_code(match.name) for match in name_matches)
+    unmatched = _by_stored_code(own, name_matches, recoded or {})
     unused_codes = (code for code in range(len(mapped.codes) + len(reference)) if code not in mapped.codes)
+
     positions, by_code, absent = [], [], []
-    for entry, pair in zip(reference, pairs):
-        if pair is None:
-            code = int(entry.name) if is_code(entry.name) else entry.code if coded else None
-            other = None if code is None else stored.get(code)
-            if other and (is_code(entry.name) or is_code(other.name) or not named):
-                pair = other
-                by_code.append((entry, other))
+    for entry, match in zip(reference, name_matches):
+        if match is None:
+            same_code = unmatched.get(_code_of(entry, coded))
+            if same_code and (is_code(entry.name) or is_code(same_code.name) or not any_name_matches):
+                match = same_code
+                by_code.append((entry, same_code))
             else:
-                pair = MapClass(next(unused_codes), entry.name, ABSENT_COLOUR)
-                classes.append(pair)
+                match = MapClass(next(unused_codes), entry.name, ABSENT_COLOUR)
+                classes.append(match)
                 absent.append(entry.name)
-        positions.append(classes.index(pair))
+        positions.append(classes.index(match))
     return Matching(Legend(tuple(classes)), np.array(positions, int), by_code, absent)
+
+
+def _code_of(entry: MapClass, coded: bool) -> int | None:
+    """The code that a reference class gives, if it gives one."""
+    if is_code(entry.name):
+        return int(entry.name)
+    return entry.code if coded else None
+
+
+def _by_stored_code(
+    legend: Legend, taken: Sequence[MapClass | None], recoded: Mapping[int, int]
+) -> dict[int | None, MapClass]:
+    """The map's classes that a code may still match, by the code that its file stores."""
+    found: dict[int | None, MapClass] = {
+        entry.code: entry
+        for entry in legend.classes
+        if entry not in taken and entry.code not in recoded.values()
+    }
+    for stored, code in recoded.items():
+        if code in legend.codes:
+            found[stored] = legend.by_code(code)
+    return found
 
 
 def linked_groups(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """Numbers `count` items so that those joined by any chain of (first, second) links share a number."""
     links = coo_matrix((np.ones(len(first), bool), (first, second)), shape=(count, count))
-    return connected_components(links, directed=False)[1]
+    _, groups = connected_components(links, directed=False)
+    return groups
 
 
 def sample_places(features: np.ndarray, cells: np.ndarray) -> np.ndarray:
     """Numbers the separate places: samples of one feature, or in one cell, are at the same place."""
-    leaders = []
+    samples = np.arange(len(cells))
+    # Link each sample to the first one of its feature, and to the first one in its cell.
+    firsts = []
     for key in (features, cells):
         _, first, group = np.unique(key, return_index=True, return_inverse=True)
-        leaders.append(first[group])
-    return linked_groups(len(cells), np.tile(np.arange(len(cells)), 2), np.concatenate(leaders))
+        firsts.append(first[group])
+    return linked_groups(len(samples), np.tile(samples, 2), np.concatenate(firsts))
 
 
 def place_interval(
@@ -117,8 +140,7 @@ def place_interval(
     It is Wilson's for (Σm)² / Σm² samples, where m is the weight of each place, as if its samples all erred
     together. It is widened where resampling whole spatial blocks asks for more.
     """
-    sizes, share = np.bincount(places, weights).astype(float), float(np.average(correct, weights=weights))
-    effective = sizes.sum() ** 2 / (sizes**2).sum()
-    wilson = ConfusionMatrix(effective * np.array([[share, 1 - share], [0, 0]])).interval
-    lows, highs = zip(wilson, grouped_interval(correct, blocks))
-    return min(lows), max(highs)
+    sizes = np.bincount(places, weights).astype(float)
+    effective_count = sizes.sum() ** 2 / (sizes**2).sum()  # Kish's effective sample size.
+    share = float(np.average(correct, weights=weights))
+    return widest(wilson_interval(share, effective_count), grouped_interval(correct, blocks))

@@ -1,4 +1,4 @@
-"""What cross-validation finds: held-out predictions, and the features that they rest on."""
+"""What cross-validation finds: held-out predictions, and the figures that follow from them."""
 
 from __future__ import annotations
 
@@ -7,26 +7,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..learning.model import Member, predict
-from .accuracy import ConfusionMatrix, grouped_interval, wilson_interval
-
-IMPORTANCE_CELLS = 300
-VALUES_AT_ONCE = 4_000_000
+from .accuracy import ConfusionMatrix, grouped_interval, widest, wilson_interval
 
 
 @dataclass(frozen=True)
 class Split:
     """Samples dealt into folds. Each group, such as a block, lies whole in one fold."""
 
-    kind: str  # "spatial", "random", "group", "distance" (matched to the map's) or "coarse"
-    groups: np.ndarray
-    folds: np.ndarray
-    gap: float  # The median distance in metres from a sample to the nearest one in another fold.
+    kind: str  # "spatial", "random", "group", "distance" (matched to the map's) or "coarse" (halves or quarters).
+    groups: np.ndarray  # Of each sample.
+    folds: np.ndarray  # Of each sample.
+    gap: float  # The median of `distances`.
     block_size: float | None = None  # Metres.
-    distances: np.ndarray = field(default_factory=lambda: np.empty(0))  # Those of which `gap` is the median.
-    scored: np.ndarray | slice = field(
-        default_factory=lambda: slice(None)
-    )  # Drawn samples train, but do not test.
+    # Metres from each scored sample to the nearest one in another fold.
+    distances: np.ndarray = field(default_factory=lambda: np.empty(0))
+    # Which samples test. Drawn samples only train.
+    scored: np.ndarray | slice = field(default_factory=lambda: slice(None))
     weights: np.ndarray | None = None  # How many cells each scored sample stands for, if not all the same.
     places: int | None = None  # How many separate points and polygons the scored samples come from.
 
@@ -36,8 +32,10 @@ class Split:
         return [self.folds == fold for fold in range(self.folds.max() + 1)]
 
     def gather(self, by_fold: Sequence[np.ndarray]) -> np.ndarray:
-        """One array in the samples' order, from one for each of `tests`."""
-        return np.concatenate(by_fold)[np.argsort(np.argsort(self.folds, kind="stable"))]
+        """The rows of the scored samples, in their order, from an array for each of `tests`."""
+        samples_by_fold = np.argsort(self.folds, kind="stable")
+        row_of_sample = np.argsort(samples_by_fold)
+        return np.concatenate(by_fold)[row_of_sample][self.scored]
 
 
 @dataclass(frozen=True)
@@ -45,8 +43,8 @@ class Validation:
     """Each scored sample's class as predicted by a model that never saw its fold."""
 
     split: Split
-    labels: np.ndarray  # Positions in the legend, as are
-    predicted: np.ndarray  # these, with -1 for unclassified.
+    labels: np.ndarray  # The true classes, as positions in the legend.
+    predicted: np.ndarray  # Positions in the legend, with -1 for unclassified.
     classes: int
     confidence: np.ndarray | None = None
 
@@ -58,11 +56,10 @@ class Validation:
     def interval(self) -> tuple[float, float]:
         """95% interval of the accuracy: Wilson's for the places, widened where resampling groups asks for more."""
         split = self.split
-        lows, highs = zip(
+        return widest(
             wilson_interval(self.matrix.overall, split.places or len(self.labels)),
             grouped_interval(self.predicted == self.labels, split.groups[split.scored], split.weights),
         )
-        return min(lows), max(highs)
 
 
 @dataclass(frozen=True)
@@ -77,7 +74,17 @@ class MapAccuracy:
 
 @dataclass(frozen=True)
 class Accuracy:
-    """What a validating workflow returns. The figures are None when there was no validation."""
+    """How accurate a map of classes is. A figure is None when there was no validation.
+
+    Attributes
+    ----------
+    map_accuracy : float or None
+        The estimated share of all the map's cells that is right, from 0 to 1. Quote this one.
+    map_accuracy_low, map_accuracy_high : float or None
+        The ends of its 90% range.
+    overall_accuracy, kappa : float or None
+        The share of held-out samples that was right, and Cohen's kappa. They hold near the samples.
+    """
 
     validations: tuple[Validation, ...] = ()  # The one that was asked for, then a random one.
     whole_map: MapAccuracy | None = None
@@ -101,46 +108,3 @@ class Accuracy:
     @property
     def map_accuracy_high(self) -> float | None:
         return self.whole_map.high if self.whole_map else None
-
-
-@dataclass(frozen=True)
-class Importance:
-    """How much worse the held-out predictions are without each band, and without each family of bands."""
-
-    by_band: dict[str, float]
-    by_family: dict[str, float]
-
-
-def permutation_importance(
-    members: Sequence[Member],
-    values: np.ndarray,
-    labels: np.ndarray,
-    test: np.ndarray,
-    band_sets: Sequence[Sequence[int]],
-    seed: int,
-    compiled: bool = False,
-) -> np.ndarray:
-    """For each set of bands, the fall in the right class's probability when those bands come from another sample.
-
-    For a quantity, `labels` are its (samples, quantities) targets, and it is the fall in the first one's R².
-    `test` marks the samples that the members were not trained on. The probability moves smoothly where
-    accuracy on a few dozen samples would jump. Gaps stay gaps, so that a cell keeps its member.
-    """
-    rng, held_out = np.random.default_rng(seed), np.flatnonzero(test)
-    cells = np.resize(rng.permutation(held_out), IMPORTANCE_CELLS)
-    own, donors = values[cells], values[rng.integers(len(values), size=len(cells))]
-    donors = np.where(np.isnan(own) | np.isnan(donors), own, donors)
-    sets, scores = [[], *band_sets], []
-    step = max(1, VALUES_AT_ONCE // own.size)
-    for start in range(0, len(sets), step):
-        batch = np.repeat(own[None], len(sets[start : start + step]), axis=0)
-        for shuffled, bands in zip(batch, sets[start : start + step]):
-            shuffled[:, bands] = donors[:, bands]
-        outputs = labels.max() + 1 if labels.ndim == 1 else labels.shape[1] + 1
-        found = predict(members, batch.reshape(-1, own.shape[1]), outputs, compiled).probabilities
-        found = found.reshape(*batch.shape[:2], -1)
-        if labels.ndim == 1:
-            scores += found[:, np.arange(len(cells)), labels[cells]].mean(axis=1).tolist()
-        else:
-            scores += (-((found[..., 0] - labels[cells, 0]) ** 2).mean(axis=1)).tolist()
-    return scores[0] - np.array(scores[1:])

@@ -7,16 +7,23 @@ from .errors import Errors, QuantityFindings
 from .validation import Split, Validation
 from .whole_map import Findings
 
-MOST = 0.5
+MOST = 0.5  # When more of a map than this cannot be tested, the verdict opens by saying so.
 
 
 def is_mostly_untested(findings: Findings) -> bool:
-    whole, overview = findings.accuracy.whole_map, findings.overview
-    return bool(whole and overview and max(whole.untested, overview.outside_share) > MOST)
+    whole = findings.accuracy.whole_map
+    if whole is None or findings.overview is None:
+        return False
+    return max(whole.untested, findings.overview.outside_share) > MOST
+
+
+def is_quantity_mostly_untested(findings: QuantityFindings) -> bool:
+    return findings.overview is not None and max(findings.untested, findings.overview.outside_share) > MOST
 
 
 def verdict(findings: Findings) -> str:
-    whole, overview = findings.accuracy.whole_map, findings.overview
+    whole = findings.accuracy.whole_map
+    overview = findings.overview
     if not findings.accuracy.validations:
         return "This map was not validated, so its accuracy is unknown."
     if whole is None or overview is None:
@@ -31,14 +38,13 @@ def verdict(findings: Findings) -> str:
         claim = f"An estimated {figure} is right."
     if not is_mostly_untested(findings):
         return claim
-    causes = [
-        f"{share:.0%} of it {cause}"
-        for share, cause in (
-            (whole.untested, "lies farther from the samples than they lie from each other"),
-            (overview.outside_share, "is unlike any training sample"),
+    causes = []
+    if whole.untested > MOST:
+        causes.append(
+            f"{whole.untested:.0%} of it lies farther from the samples than they lie from each other"
         )
-        if share > MOST
-    ]
+    if overview.outside_share > MOST:
+        causes.append(f"{overview.outside_share:.0%} of it is unlike any training sample")
     return (
         f"The samples cannot test most of this map: {', and '.join(causes)}. {claim} "
         "Take that figure as a ceiling, since the rest may hold seabed that was never sampled."
@@ -50,7 +56,7 @@ def in_a_line(findings: Findings) -> str:
     if whole is None:
         return "Accuracy not known."
     what = "Agreement with drawn samples" if findings.only_drawn else "Estimated accuracy of the whole map"
-    ceiling = "; a ceiling, as the samples cannot test most of it" * is_mostly_untested(findings)
+    ceiling = "; a ceiling, as the samples cannot test most of it" if is_mostly_untested(findings) else ""
     return f"{what}: {whole.estimate:.0%} (90% range {whole.low:.0%} to {whole.high:.0%}){ceiling}."
 
 
@@ -73,7 +79,8 @@ def amount(value: float, unit: str = "") -> str:
 def quantity_verdict(findings: QuantityFindings, quantity: Quantity) -> str:
     if not findings.parts:
         return "This map was not validated, so its error is unknown."
-    errors, unit, overview = findings.parts[0], quantity.unit, findings.overview
+    errors = findings.parts[0]
+    unit = quantity.unit
     claim = (
         f"On {scheme_name(errors.split)}, the error (RMSE) is {amount(errors.rmse, unit)}, against "
         f"{amount(errors.rmse_of_the_mean, unit)} for always guessing the mean: R² {errors.r2:.2f}."
@@ -82,7 +89,7 @@ def quantity_verdict(findings: QuantityFindings, quantity: Quantity) -> str:
         return f"The rasters do not explain “{quantity.names[0]}”: this map is hardly better than a guess. {claim}"
     if findings.whole_map:
         claim += f" At the distances of the map's own cells it is {amount(findings.whole_map.rmse, unit)}."
-    if overview and max(findings.untested, overview.outside_share) > MOST:
+    if is_quantity_mostly_untested(findings):
         return f"The samples cannot test most of this map, which is far from them or unlike them. {claim}"
     return claim
 

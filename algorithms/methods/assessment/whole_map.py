@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..learning.calibration import Calibration, HeldOut
-from .validation import Accuracy, Importance, MapAccuracy
+from ..learning.calibration import HeldOut, ReliabilityCalibration
+from .importance import Importance
+from .validation import Accuracy, MapAccuracy
 
-Z_90 = 1.645
-# Deviations of the estimate that resampling cannot see, from trials on surveys whose truth is known
-# (docs/accuracy.md): on any map, and on one that is wholly remote from the samples or unlike them.
-ALWAYS, BEYOND_REACH = 0.025, 0.115
+Z_90 = 1.645  # Standard deviations either side of the mean that hold 90% of a normal distribution.
+# Standard deviations of the estimate that resampling cannot see, from trials on surveys whose truth is known
+# (docs/accuracy.md).
+ERROR_OF_ANY_MAP = 0.025
+ERROR_OF_UNKNOWN_MAP = 0.115  # Of one that is wholly remote from the samples, or unlike them.
 
 
 @dataclass(frozen=True)
@@ -23,16 +26,44 @@ class Overview:
     step: int
     rows: np.ndarray
     cols: np.ndarray
-    labels: np.ndarray
+    labels: np.ndarray | None  # Positions in the legend. A quantity has none.
     applicable: np.ndarray
     distances: np.ndarray  # Metres to the nearest observed sample.
-    doubt: (
-        np.ndarray
-    )  # The chance of being wrong, or for a quantity the width of its range. NaN if not known.
+    # The chance of being wrong, or for a quantity the width of its range. NaN if not known.
+    doubt: np.ndarray
+
+    @classmethod
+    def joined(cls, parts: Sequence[Overview]) -> Overview:
+        labels = [part.labels for part in parts if part.labels is not None]
+        return cls(
+            step=parts[0].step,
+            rows=np.concatenate([part.rows for part in parts]),
+            cols=np.concatenate([part.cols for part in parts]),
+            labels=np.concatenate(labels) if labels else None,
+            applicable=np.concatenate([part.applicable for part in parts]),
+            distances=np.concatenate([part.distances for part in parts]),
+            doubt=np.concatenate([part.doubt for part in parts]),
+        )
+
+    def take(self, cells: np.ndarray) -> Overview:
+        return Overview(
+            step=self.step,
+            rows=self.rows[cells],
+            cols=self.cols[cells],
+            labels=None if self.labels is None else self.labels[cells],
+            applicable=self.applicable[cells],
+            distances=self.distances[cells],
+            doubt=self.doubt[cells],
+        )
 
     @property
     def outside_share(self) -> float:
+        """Outside the area of applicability."""
         return 1 - float(self.applicable.mean())
+
+    def share_beyond(self, metres: float) -> float:
+        """The share of the map that is farther than this from every sample."""
+        return float(np.mean(self.distances > metres))
 
 
 @dataclass(frozen=True)
@@ -43,7 +74,7 @@ class Findings:
     importance: Importance
     overview: Overview | None
     held_out: HeldOut | None
-    calibration: Calibration | None
+    calibration: ReliabilityCalibration | None
     outside: np.ndarray | None  # By class: the share of its cells outside the area of applicability.
     places: np.ndarray  # By class: its separate points and polygons.
     drawn: int  # Places that trained and did not test.
@@ -51,17 +82,35 @@ class Findings:
 
 
 def map_accuracy(
-    overview: Overview, held: HeldOut, calibration: Calibration, groups: np.ndarray
+    overview: Overview, held: HeldOut, calibration: ReliabilityCalibration, groups: np.ndarray
 ) -> MapAccuracy:
-    """`groups` are each sample's neighbourhood, whose samples tend to err together."""
+    """The mean of the cells' chances. `groups` are each sample's neighbourhood, whose samples tend to err together."""
     estimate = 1 - float(overview.doubt.mean())
-    untested = float(np.mean(overview.distances > calibration.reach[1]))
-    unknown = float(np.maximum(calibration.remoteness(overview.distances), ~overview.applicable).mean())
-    group = np.unique(groups[held.samples], return_inverse=True)[1]
-    errors = held.outcomes - np.average(held.outcomes, weights=held.weights)
-    count, places = group.max() + 1, held.weights.sum()
-    sampling = (np.bincount(group, errors * held.weights) ** 2).sum() / places**2 * count / max(count - 1, 1)
-    shrunk = (estimate * places + 1.35) / (places + 2.7)
-    sampling = max(sampling, shrunk * (1 - shrunk) / places)
-    half = Z_90 * math.sqrt(sampling + ALWAYS**2 + (BEYOND_REACH * unknown) ** 2)
-    return MapAccuracy(estimate, max(0.0, estimate - half), min(1.0, estimate + half), untested)
+    sampling_variance = max(
+        _variance_among_groups(held, groups[held.samples]), _binomial_variance(estimate, held.weights.sum())
+    )
+    unknown_share = float(np.maximum(calibration.remoteness(overview.distances), ~overview.applicable).mean())
+    variance = sampling_variance + ERROR_OF_ANY_MAP**2 + (ERROR_OF_UNKNOWN_MAP * unknown_share) ** 2
+    half_width = Z_90 * math.sqrt(variance)
+    return MapAccuracy(
+        estimate=estimate,
+        low=max(0.0, estimate - half_width),
+        high=min(1.0, estimate + half_width),
+        untested=overview.share_beyond(calibration.tested.farthest),
+    )
+
+
+def _variance_among_groups(held: HeldOut, groups: np.ndarray) -> float:
+    """The cluster-robust variance of the held-out accuracy."""
+    _, group = np.unique(groups, return_inverse=True)
+    count = group.max() + 1
+    residuals = held.outcomes - np.average(held.outcomes, weights=held.weights)
+    group_totals = np.bincount(group, residuals * held.weights)
+    return float((group_totals**2).sum() / held.weights.sum() ** 2 * count / max(count - 1, 1))
+
+
+def _binomial_variance(estimate: float, places: float) -> float:
+    """The variance if every place erred on its own, which is the least that it can be."""
+    # Agresti and Coull 1998 move the share towards a half, so that one near 0 or 1 keeps some variance.
+    adjusted = (estimate * places + Z_90**2 / 2) / (places + Z_90**2)
+    return adjusted * (1 - adjusted) / places

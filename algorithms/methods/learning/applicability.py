@@ -10,80 +10,123 @@ from scipy.spatial.distance import cdist
 from ..assessment.folds import thin_classes
 from .scaling import Scaling
 
-MOST_SAMPLES = 2000
-MOST_KEPT = 160  # Every cell of a map is compared with each.
-MOST_BANDS = 12  # The most important. Among many more, all distances are much alike.
+MOST_SAMPLES = 2000  # The distances between all pairs of them are held in memory.
+MOST_KEPT = 160  # Every cell of a map is compared with each of those that are kept.
+MOST_BANDS = 12  # Only the most important count. Among many more, all distances are much alike.
+WHISKER = 1.5  # Tukey's: interquartile ranges above the upper quartile.
+PAIRS_AT_ONCE = 2**16  # Of a cell and a sample. So many stay in the processor's cache.
 
 
 @dataclass(frozen=True)
 class Applicability:
-    """A cell's dissimilarity is its distance to the nearest training sample over the mean distance between
-    samples, in standardised features times their importance. Beyond `threshold` the model is untested.
+    """A cell's dissimilarity is its distance to the nearest training sample, over the mean distance between samples.
+
+    Distances are in standardised features times their importance. Beyond `threshold` the model is untested.
     """
 
-    weights: np.ndarray  # Already divided by the mean distance.
-    samples: np.ndarray  # Weighted.
-    threshold: np.ndarray
+    weights: np.ndarray  # (bands,): the importance, already divided by the mean distance.
+    samples: np.ndarray  # (kept samples, bands), already multiplied by the weights.
+    threshold: np.ndarray  # (1,)
 
     @classmethod
     def fit(
         cls,
         standardised: np.ndarray,
-        labels: np.ndarray,
+        strata: np.ndarray,
         folds: np.ndarray,
         importance: np.ndarray | None,
         seed: int,
     ) -> Applicability:
-        """The threshold is the upper whisker of the samples' own dissimilarities from the other folds."""
-        kept = thin_classes(labels, MOST_SAMPLES, seed)
-        standardised, folds = standardised[kept], folds[kept]
+        """The threshold is the upper whisker of the samples' own dissimilarities from the other folds.
+
+        Very many samples are thinned evenly over their `strata`, such as their classes.
+        """
+        thinned = thin_classes(strata, MOST_SAMPLES, seed)
+        standardised = standardised[thinned]
+        folds = folds[thinned]
+        count = len(thinned)
         if len(np.unique(folds)) < 2:
-            folds = np.arange(len(kept))
-        useful = importance is not None and (importance > 0).any()
-        weights = (
-            np.maximum(importance, 0) if importance is not None and useful else np.ones(standardised.shape[1])
-        )
-        if useful:
-            weights[np.argsort(-weights, kind="stable")[MOST_BANDS:]] = 0
+            folds = np.arange(count)  # Each sample is then compared with all the others.
+
+        weights = _band_weights(importance, standardised.shape[1])
         weighted = (standardised * weights)[:, weights > 0]
         distances = cdist(weighted, weighted)
-        mean = distances.sum() / max(1, len(kept) * (len(kept) - 1)) or 1.0
-        spread = _spread_out(distances, folds)
-        own = np.where(folds[:, None] == folds[spread], np.inf, distances[:, spread]).min(axis=1) / mean
-        lower, upper = np.percentile(own, [25, 75])
-        whisker = own[own <= upper + 1.5 * (upper - lower)].max()
-        return cls(weights / mean, standardised[spread] * weights / mean, np.array([whisker]))
+        mean_distance = distances.sum() / max(1, count * (count - 1)) or 1.0
+
+        kept = _farthest_point_sample(distances, folds)
+        same_fold = folds[:, None] == folds[kept]
+        own_dissimilarity = np.where(same_fold, np.inf, distances[:, kept]).min(axis=1) / mean_distance
+        return cls(
+            weights=weights / mean_distance,
+            samples=standardised[kept] * weights / mean_distance,
+            threshold=np.array([_upper_whisker(own_dissimilarity)]),
+        )
 
     def dissimilarity(self, standardised: np.ndarray) -> np.ndarray:
-        return self._nearest(standardised[:, self.weights > 0])
+        """From (cells, bands) standardised values."""
+        return self._to_nearest_sample(standardised[:, self.weights > 0])
 
     def dissimilarity_of(self, values: np.ndarray, scaling: Scaling) -> np.ndarray:
         """From the bands' own values, of which only those that count are scaled."""
         used = np.flatnonzero(self.weights > 0)
-        return self._nearest(scaling.of_bands(used).standardised(values.T[used].T))
+        return self._to_nearest_sample(scaling.of_bands(used).standardised(values.T[used].T))
 
-    def _nearest(self, standardised: np.ndarray) -> np.ndarray:
+    def is_valid(self, bands: int) -> bool:
+        """Whether arrays from a file agree with each other and with this size."""
+        right_shapes = self.weights.shape == self.samples.shape[1:] == (bands,) and self.threshold.shape == (
+            1,
+        )
+        return right_shapes and len(self.samples) > 0
+
+    def _to_nearest_sample(self, standardised: np.ndarray) -> np.ndarray:
+        """From the values of the bands that count."""
         used = self.weights > 0
-        samples, cells = self.samples[:, used], standardised * self.weights[used]
-        # With a last column of 1 for the cells and -|s|²/2 for the samples, the nearest has the greatest product.
-        extended = np.column_stack([samples, -0.5 * (samples**2).sum(axis=1)]).T.copy()
-        distances, step = np.empty(len(cells)), 2**16 // len(samples) + 1
-        part = np.ones((step, len(extended)))
+        samples = self.samples[:, used]
+        cells = standardised * self.weights[used]
+        # The nearest sample s to a cell x has the greatest x·s - |s|²/2. With a last column of 1 for the cells and
+        # -|s|²/2 for the samples, that is one matrix product.
+        extended_samples = np.column_stack([samples, -0.5 * (samples**2).sum(axis=1)]).T.copy()
+        step = PAIRS_AT_ONCE // len(samples) + 1
+        buffer = np.ones((step, len(extended_samples)))
+        distances = np.empty(len(cells))
         for start in range(0, len(cells), step):
-            own = part[: len(cells) - start]
-            own[:, :-1] = cells[start : start + step]
-            apart = own[:, :-1] - samples.take((own @ extended).argmax(axis=1), axis=0)
-            distances[start : start + step] = np.sqrt(np.einsum("ij,ij->i", apart, apart))
+            part = slice(start, start + step)
+            extended_cells = buffer[: len(cells) - start]
+            extended_cells[:, :-1] = cells[part]
+            nearest = (extended_cells @ extended_samples).argmax(axis=1)
+            differences = extended_cells[:, :-1] - samples.take(nearest, axis=0)
+            distances[part] = np.sqrt(np.einsum("ij,ij->i", differences, differences))
         return distances
 
 
-def _spread_out(distances: np.ndarray, folds: np.ndarray) -> np.ndarray:
-    """One sample of each of two folds, then always the one farthest from those taken, so that all are near one."""
+def _band_weights(importance: np.ndarray | None, bands: int) -> np.ndarray:
+    """The importance of the most important bands, and 0 for the rest. If none is known to matter, all do."""
+    if importance is None or not (importance > 0).any():
+        return np.ones(bands)
+    weights = np.maximum(importance, 0)
+    weights[np.argsort(-weights, kind="stable")[MOST_BANDS:]] = 0
+    return np.asarray(weights)
+
+
+def _upper_whisker(values: np.ndarray) -> float:
+    """The greatest value that a box plot would not call an outlier."""
+    lower, upper = np.percentile(values, [25, 75])
+    return float(values[values <= upper + WHISKER * (upper - lower)].max())
+
+
+def _farthest_point_sample(distances: np.ndarray, folds: np.ndarray) -> np.ndarray:
+    """Indices of at most MOST_KEPT samples, such that every sample is near one of them.
+
+    It starts with one of each of two folds, so that every sample has one in another fold. Then it always adds the
+    sample that is farthest from those taken.
+    """
     if len(folds) <= MOST_KEPT:
         return np.arange(len(folds))
-    taken = np.unique(folds, return_index=True)[1][:2].tolist()
-    nearest = distances[taken].min(axis=0)
-    while len(taken) < MOST_KEPT and nearest.max() > 0:
-        taken.append(int(nearest.argmax()))
-        nearest = np.minimum(nearest, distances[taken[-1]])
+    _, first_of_each_fold = np.unique(folds, return_index=True)
+    taken = first_of_each_fold[:2].tolist()
+    to_nearest_taken = distances[taken].min(axis=0)
+    while len(taken) < MOST_KEPT and to_nearest_taken.max() > 0:
+        farthest = int(to_nearest_taken.argmax())
+        taken.append(farthest)
+        to_nearest_taken = np.minimum(to_nearest_taken, distances[farthest])
     return np.sort(taken)

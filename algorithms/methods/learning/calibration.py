@@ -9,115 +9,173 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-COVERAGE = 0.9
-# Of the slopes, in places' worth of evidence. A few dozen places could otherwise give any curve.
-STIFFNESS = np.array([0.01, 0.05, 1.0])
+# The distances between these percentiles of the folds' count as tested. A few stray samples do not widen that.
+TESTED_PERCENTILES = (2, 98)
+
+# Classes.
+EVEN_CONFIDENCE = 0.5  # Confidence is measured from here, so that the intercept is that of a usual cell.
+# The ridge penalties of the intercept and of the slopes on confidence and on distance, in places' worth of evidence.
+# A few dozen places could otherwise give any curve.
+LOGISTIC_PENALTIES = np.array([0.01, 0.05, 1.0])
+MOST_NEWTON_STEPS = 30  # It usually needs under ten.
+NEWTON_TOLERANCE = 1e-6
+VOTE_SHARE = 2 / 3  # What the trees' own votes count for at a remote cell. From trials (docs/accuracy.md).
+REMOTE = 3  # A cell is wholly remote at this many times the usual distance of the blocks' tests.
+
+# Quantities.
+COVERAGE = 0.9  # The share of true values that a range should hold.
 LEAST_SPREAD = 0.1  # Of the targets' deviation. The trees can agree and still be wrong.
-LEAN = 2 / 3
-FARTHEST = 98  # The percentile of the folds' distances beyond which the map is untested.
+ERROR_FLOOR = (
+    0.3  # Of the mean error. It is added to each, so that a lucky hit does not dominate the logarithms.
+)
+SIZE_PENALTIES = (1e-6, 0.5, 0.5)  # Ridge penalties, in the same order and unit as the logistic ones.
+# A range must widen with the spread and with the distance, but few samples must not make it do so wildly.
+SPREAD_SLOPE_LIMITS = (0.25, 1.5)
+DISTANCE_SLOPE_LIMITS = (0.02, 0.5)
+LEAST_ERROR = 1e-9  # A perfect model would otherwise need the logarithm of 0.
 
 
 class HeldOut(NamedTuple):
-    """Held-out predictions, pooled from several splits."""
+    """Held-out predictions, pooled from several splits. Each array has an entry for each prediction."""
 
-    outcomes: np.ndarray  # Whether each was right, or for a quantity the size of its error.
-    signals: np.ndarray  # Its confidence, or for a quantity its spread.
+    outcomes: np.ndarray  # 1 if its class was right and 0 if not, or for a quantity the size of its error.
+    signals: np.ndarray  # The learner's own view of it: its confidence, or for a quantity its spread.
     distances: np.ndarray  # Metres to the nearest sample that trained it.
     weights: np.ndarray  # They sum to the number of places.
-    samples: np.ndarray
+    samples: np.ndarray  # The index of the sample that it was for.
 
     def take(self, chosen: np.ndarray) -> HeldOut:
         return HeldOut(*(column[chosen] for column in self))
 
 
+class DistanceRange(NamedTuple):
+    """The distances from the training samples, in metres, at which the folds tested."""
+
+    nearest: float
+    farthest: float
+
+    @classmethod
+    def of(cls, held: HeldOut, cell_size: float) -> DistanceRange:
+        return cls(*np.maximum(np.percentile(held.distances, TESTED_PERCENTILES), cell_size).tolist())
+
+    def log_distance(self, distances: np.ndarray) -> np.ndarray:
+        """The logarithm of each distance over the range's geometric mean. It is level outside the range."""
+        middle = math.sqrt(self.nearest * self.farthest)
+        return np.asarray(np.log(np.clip(distances, self.nearest, self.farthest) / middle))
+
+
+class Line(NamedTuple):
+    """intercept + signal_slope × signal + distance_slope × log distance"""
+
+    intercept: float
+    signal_slope: float
+    distance_slope: float
+
+    def at(self, signals: np.ndarray, log_distances: np.ndarray) -> np.ndarray:
+        return np.asarray(self.intercept + self.signal_slope * signals + self.distance_slope * log_distances)
+
+
 @dataclass(frozen=True)
 class Calibration:
-    """A line in the signal and the logarithm of the distance, which is held within `reach`."""
+    """What the calibrations of classes and of quantities share."""
 
-    terms: np.ndarray  # The intercept and the two slopes.
-    reach: np.ndarray  # The least and the greatest distance, in metres.
+    line: Line
+    tested: DistanceRange
+    tested_at: np.ndarray  # The (n, 2) x and y of the observed samples, in the model's CRS.
+
+
+@dataclass(frozen=True)
+class ReliabilityCalibration(Calibration):
+    """The line gives the log odds of a cell's class being right.
+
+    Far from the samples it rests on a handful of clumps, and the trees' own votes are the better guide. So there
+    the confidence itself takes a share.
+    """
+
     ceilings: np.ndarray  # By class. One that no observed sample shows is no better than a guess.
-    tested_at: np.ndarray  # (n, 2) x and y of the observed samples, in the model's CRS.
-    # Far from the samples the curve rests on a handful of clumps, and a forest's own votes are the better guide.
-    lean: np.ndarray  # The blocks' usual distance, and the share that the confidence takes well beyond it.
+    near_distance: float  # Metres: the usual distance at which the blocks tested.
+    vote_share: float  # The confidence's share at a wholly remote cell.
 
     def chance(self, confidence: np.ndarray, distances: np.ndarray, labels: np.ndarray) -> np.ndarray:
-        """Of each cell's class being right. An unclassified cell has none."""
-        curve = expit(self._line(confidence - 0.5, distances))
-        curve += self.lean[1] * self.remoteness(distances) * (confidence - curve)
-        return np.asarray(np.minimum(curve, np.append(self.ceilings, 0).astype(curve.dtype)[labels]))
+        """Of each cell's class being right."""
+        chance = expit(self.line.at(confidence - EVEN_CONFIDENCE, self.tested.log_distance(distances)))
+        chance += self.vote_share * self.remoteness(distances) * (confidence - chance)
+        # An unclassified cell has the label -1, which picks the 0 at the end.
+        ceilings = np.append(self.ceilings, 0).astype(chance.dtype)
+        return np.asarray(np.minimum(chance, ceilings[labels]))
 
     def remoteness(self, distances: np.ndarray) -> np.ndarray:
-        """0 as near to the samples as the blocks tested, rising to 1 at three times that."""
-        return np.asarray(np.log(np.clip(distances / float(self.lean[0]), 1, 3)) / math.log(3))
+        """0 as near to the samples as the blocks tested, rising to 1 at REMOTE times that."""
+        return np.asarray(np.log(np.clip(distances / self.near_distance, 1, REMOTE)) / math.log(REMOTE))
+
+
+@dataclass(frozen=True)
+class RangeCalibration(Calibration):
+    """The line gives the logarithm of the margin around an estimate."""
 
     def margin(self, spread: np.ndarray, distances: np.ndarray) -> np.ndarray:
         """Half the width of the range that holds the truth nine times in ten, on the targets' scale."""
-        return np.asarray(np.exp(self._line(np.log(spread + LEAST_SPREAD), distances)))
-
-    def fits(self, classes: int) -> bool:
-        shapes = (self.terms.shape, self.reach.shape, self.ceilings.shape, self.tested_at.shape[1:])
-        return shapes == ((3,), (2,), (classes,), (2,)) and bool(
-            0 < self.reach[0] <= self.reach[1] < np.inf and self.lean.shape == (2,) and self.lean[0] > 0
-        )
-
-    def _line(self, signal: np.ndarray, distances: np.ndarray) -> np.ndarray:
-        return np.asarray(
-            self.terms[0] + self.terms[1] * signal + self.terms[2] * _far(distances, self.reach)
-        )
+        return np.asarray(np.exp(self.line.at(_log_spread(spread), self.tested.log_distance(distances))))
 
 
-def calibrate_classes(
-    held: HeldOut, cell: float, ceilings: np.ndarray, tested_at: np.ndarray, lean: np.ndarray
-) -> Calibration:
-    """A logistic curve of being right, which never falls with confidence or rises with distance."""
-    reach = _reach(held, cell)
-    design = np.column_stack([np.ones(len(held.signals)), held.signals - 0.5, _far(held.distances, reach)])
+def fit_reliability_line(held: HeldOut, tested: DistanceRange) -> Line:
+    """A logistic regression of being right, which never falls with confidence or rises with distance."""
+    design = _design(held.signals - EVEN_CONFIDENCE, tested.log_distance(held.distances))
+    # While a slope has the wrong sign, do without the distance, then without the confidence, then without both.
     for used in ([0, 1, 2], [0, 1], [0, 2], [0]):
         terms = np.zeros(3)
-        terms[used] = _logistic(design[:, used], held.outcomes, held.weights, STIFFNESS[used])
-        if terms[1] >= 0 >= terms[2]:
+        terms[used] = _logistic_regression(design[:, used], held, LOGISTIC_PENALTIES[used])
+        line = Line(*terms.tolist())
+        if line.signal_slope >= 0 and line.distance_slope <= 0:
             break
-    return Calibration(terms, reach, ceilings, tested_at, lean)
+    return line
 
 
-def calibrate_quantity(held: HeldOut, cell: float, tested_at: np.ndarray) -> Calibration:
-    """Conformal ranges: the errors' usual size is fitted, and then scaled until nine in ten lie within it."""
-    reach = _reach(held, cell)
-    design = np.column_stack(
-        [np.ones(len(held.signals)), np.log(held.signals + LEAST_SPREAD), _far(held.distances, reach)]
-    )
-    sizes = np.log(held.outcomes + 0.3 * np.average(held.outcomes, weights=held.weights) + 1e-6)
+def fit_range_line(held: HeldOut, tested: DistanceRange) -> Line:
+    """Conformal ranges (Lei et al. 2018): the errors' usual size is fitted, then scaled to hold nine in ten."""
+    design = _design(_log_spread(held.signals), tested.log_distance(held.distances))
+    mean_error = np.average(held.outcomes, weights=held.weights)
+    log_sizes = np.log(held.outcomes + ERROR_FLOOR * mean_error + 1e-6)
     weighted = design.T * held.weights
-    terms = np.linalg.solve(weighted @ design + np.diag([1e-6, 0.5, 0.5]), weighted @ sizes)
-    terms[1:] = terms[1:].clip([0.25, 0.02], [1.5, 0.5])
-    scores = held.outcomes / np.exp(design[:, 1:] @ terms[1:])
-    order, places = np.argsort(scores), held.weights.sum()
-    wanted = min(1.0, COVERAGE * (places + 1) / places) * places
-    rank = min(np.searchsorted(np.cumsum(held.weights[order]), wanted), len(order) - 1)
-    terms[0] = np.log(max(scores[order[rank]], 1e-9))
-    return Calibration(terms, reach, np.empty(0), tested_at, np.array([cell, 0.0]))
+    _, spread_slope, distance_slope = np.linalg.solve(
+        weighted @ design + np.diag(SIZE_PENALTIES), weighted @ log_sizes
+    )
+    slopes = np.array(
+        [np.clip(spread_slope, *SPREAD_SLOPE_LIMITS), np.clip(distance_slope, *DISTANCE_SLOPE_LIMITS)]
+    )
+
+    relative_errors = held.outcomes / np.exp(design[:, 1:] @ slopes)
+    factor = _conformal_quantile(relative_errors, held.weights)
+    return Line(float(np.log(max(factor, LEAST_ERROR))), *slopes.tolist())
 
 
-def _reach(held: HeldOut, cell: float) -> np.ndarray:
-    return np.maximum(np.percentile(held.distances, [2, FARTHEST]), cell)
+def _conformal_quantile(errors: np.ndarray, weights: np.ndarray) -> float:
+    """The size that COVERAGE of new errors stay within. With n places, that is the quantile COVERAGE × (n + 1) / n."""
+    places = weights.sum()
+    share = min(1.0, COVERAGE * (places + 1) / places)
+    order = np.argsort(errors)
+    rank = np.searchsorted(np.cumsum(weights[order]), share * places)
+    return float(errors[order[min(rank, len(order) - 1)]])
 
 
-def _far(distances: np.ndarray, reach: np.ndarray) -> np.ndarray:
-    return np.asarray(np.log(np.clip(distances, *reach.tolist()) / math.sqrt(reach.prod())))
+def _log_spread(spread: np.ndarray) -> np.ndarray:
+    return np.asarray(np.log(spread + LEAST_SPREAD))
 
 
-def _logistic(
-    design: np.ndarray, right: np.ndarray, weights: np.ndarray, stiffness: np.ndarray
-) -> np.ndarray:
+def _design(signals: np.ndarray, log_distances: np.ndarray) -> np.ndarray:
+    """A column for each term of a `Line`."""
+    return np.column_stack([np.ones(len(signals)), signals, log_distances])
+
+
+def _logistic_regression(design: np.ndarray, held: HeldOut, penalties: np.ndarray) -> np.ndarray:
+    """The terms with the greatest penalised likelihood of the outcomes, by Newton's method."""
     terms = np.zeros(design.shape[1])
-    for _ in range(30):
+    for _ in range(MOST_NEWTON_STEPS):
         chance = expit(design @ terms)
-        slope = design.T @ (weights * (right - chance)) - stiffness * terms
-        step = np.linalg.solve(
-            (design.T * weights * chance * (1 - chance)) @ design + np.diag(stiffness), slope
-        )
+        gradient = design.T @ (held.weights * (held.outcomes - chance)) - penalties * terms
+        hessian = (design.T * held.weights * chance * (1 - chance)) @ design + np.diag(penalties)
+        step = np.linalg.solve(hessian, gradient)
         terms += step
-        if np.abs(step).max() < 1e-6:
+        if np.abs(step).max() < NEWTON_TOLERANCE:
             break
     return terms

@@ -7,6 +7,7 @@ from scipy.spatial import cKDTree
 
 from .scaling import Scaling
 
+# A flag asks the user to look again, so it takes a large majority: one or two odd neighbours are usual at an edge.
 NEIGHBOURS = 5
 AGREEING = 4
 
@@ -30,7 +31,7 @@ def lookalikes(values: np.ndarray, labels: np.ndarray) -> np.ndarray:
         return np.full(len(labels), -1)
     scaled = Scaling.fit(values).standardised(values)
     scaled *= class_means(scaled, labels)[labels].var(axis=0)
-    nearest = cKDTree(scaled).query(scaled, NEIGHBOURS + 1)[1]
+    _, nearest = cKDTree(scaled).query(scaled, NEIGHBOURS + 1)
     # Among equal values, a sample need not come first in its own list, or be in it at all.
     itself = nearest == np.arange(len(labels))[:, None]
     itself[~itself.any(axis=1), -1] = True

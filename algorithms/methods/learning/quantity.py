@@ -3,136 +3,141 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-SKEWED = 1.5
-# Of the samples' range: how far an estimate may pass them. A little in logarithms is much.
-BEYOND, BEYOND_IN_LOGS = 0.5, 0.03
-_SHARE = re.compile(r"%|(?<![a-z])(pct|perc|pc(?![a-z])|cover|frac|prop|share)", re.IGNORECASE)
-_PARTS = re.compile(r"(?<![a-z])(mud|sand|gravel|silt|clay)(?![a-z])", re.IGNORECASE)
-_UNBOUNDED = re.compile(
-    r"depth|elev|height|(?<![a-z])(z|um|mm|cm|m|phi|d50)(?![a-z])|size|grain|diam|mass|dens|count|rich|abund|temp|relief",
-    re.IGNORECASE,
+from .quantity_bounds import WHOLE, Bounds, likely_bounds
+
+DEPTH_NAME = "elevation"  # What Depth from an image calls its quantity.
+SKEWED = (
+    1.5  # With a greater skewness, a few large values would decide the whole fit, so logarithms are learnt.
 )
+# How far an estimate may pass the samples, as a share of their range. A little in logarithms is much.
+EXTRAPOLATION = 0.5
+EXTRAPOLATION_IN_LOGS = 0.03
+TINY = 1e-30  # In place of 0 under a logarithm.
+LARGEST_EXPONENT = 80  # Its exponential is finite in float32.
+LEAST_TOTAL = 1e-9  # Parts that are all 0 are not divided by 0.
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """Several `names` are the parts of a whole of `high`. Targets are (f(amount) − centre) / scale."""
+    """The learner's target is (f(amount) − centre) / scale.
 
-    names: tuple[str, ...]
-    low: float | None
-    high: float | None
-    log_offset: (
-        float | None
-    )  # f is ln(amount + this), mirrored if this is negative, or without it the amount.
-    centre: tuple[float, ...]
+    Without a `log_offset`, f is the amount itself. With one, it is ln(amount + log_offset). For amounts below 0,
+    such as elevations, the offset is negative, and f is the mirror image of that: −ln(−(amount + log_offset)).
+    """
+
+    names: tuple[str, ...]  # Several are the parts of a whole of 100.
+    low: float | None  # The least that it can be, if there is a limit.
+    high: float | None  # The most that it can be, if there is a limit.
+    log_offset: float | None
+    centre: tuple[float, ...]  # One for each name.
     scale: float
-    ends: tuple[float, float]  # Of the samples' targets.
+    ends: tuple[float, float]  # The least and the greatest of the samples' targets.
     unit: str = ""
 
     @classmethod
     def of(cls, names: Sequence[str], amounts: np.ndarray, percent: bool = False) -> Quantity:
         """Judges the bounds and the skew from (samples, quantities) amounts. `percent` is known to be so."""
         first = amounts[:, 0]
-        low, high = _bounds(names[0], first, percent) if len(names) == 1 else (0.0, 100.0)
-        offset = None
-        if (
-            low == 0
-            and high is None
-            and not re.search("depth", names[0], re.IGNORECASE)
-            and _skewness(first) > SKEWED
-        ):
+        bounds = likely_bounds(names[0], first, percent) if len(names) == 1 else Bounds(0.0, WHOLE)
+        log_offset = None
+        is_depth = "depth" in names[0].lower()
+        if bounds == Bounds(0.0, None) and not is_depth and _skewness(first) > SKEWED:
             # The offset makes room for zeros, and keeps the smallest values from mattering most.
-            offset, low = float(np.percentile(first[first > 0], 25)), float(first.min()) / 2
-        return cls.scaled(names, amounts, (low, high), offset, "%" if high == 100 else "")
+            log_offset = float(np.percentile(first[first > 0], 25))
+            # A quantity that no sample found to be 0, such as a grain size, is not mapped as 0.
+            bounds = Bounds(float(first.min()) / 2, None)
+        return cls.scaled(names, amounts, bounds, log_offset, "%" if bounds.high == WHOLE else "")
 
     @classmethod
     def scaled(
         cls,
         names: Sequence[str],
         amounts: np.ndarray,
-        bounds: tuple[float | None, float | None],
+        bounds: Bounds,
         log_offset: float | None = None,
         unit: str = "",
     ) -> Quantity:
-        plain = cls(tuple(names), *bounds, log_offset, (0.0,) * len(names), 1.0, (0.0, 0.0), unit)
-        values = plain.targets(amounts)
-        scaled = replace(
-            plain, centre=tuple(values.mean(axis=0).tolist()), scale=float(values[:, 0].std()) or 1.0
+        """With the centre and scale that standardise these (samples, quantities) amounts."""
+        unscaled = cls(
+            names=tuple(names),
+            low=bounds.low,
+            high=bounds.high,
+            log_offset=log_offset,
+            centre=(0.0,) * len(names),
+            scale=1.0,
+            ends=(0.0, 0.0),
+            unit=unit,
         )
+        values = unscaled.targets(amounts)
+        centre = tuple(values.mean(axis=0).tolist())
+        scaled = replace(unscaled, centre=centre, scale=float(values[:, 0].std()) or 1.0)
         targets = scaled.targets(amounts)
         return replace(scaled, ends=(float(targets.min()), float(targets.max())))
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Quantity:
-        optional = {
-            key: None if stored[key] is None else float(stored[key]) for key in ("low", "high", "log_offset")
-        }
-        low, high = map(float, stored["ends"])
+        least_target, greatest_target = map(float, stored["ends"])
         quantity = cls(
             names=tuple(map(str, stored["names"])),
+            low=_optional_number(stored["low"]),
+            high=_optional_number(stored["high"]),
+            log_offset=_optional_number(stored["log_offset"]),
             centre=tuple(map(float, stored["centre"])),
             scale=float(stored["scale"]),
-            ends=(low, high),
+            ends=(least_target, greatest_target),
             unit=str(stored["unit"]),
-            **optional,
         )
         if not (0 < len(quantity.names) == len(quantity.centre) and 0 < quantity.scale < math.inf):
             raise ValueError("inconsistent quantity")
         return quantity
 
     def targets(self, amounts: np.ndarray) -> np.ndarray:
+        """From (cells, quantities) amounts, or those of the first quantity alone, to the learner's scale."""
         values = amounts
         if self.log_offset is not None:
             sign = math.copysign(1, self.log_offset)
-            values = sign * np.log(np.maximum(sign * (amounts + self.log_offset), 1e-30))
+            values = sign * np.log(np.maximum(sign * (amounts + self.log_offset), TINY))
         return np.asarray((values - self.centre[: amounts.shape[1]]) / self.scale)
 
     def amounts(self, targets: np.ndarray) -> np.ndarray:
         """(cells, quantities) in the field's units, within its bounds. Parts sum to their whole."""
-        margin = (self.ends[1] - self.ends[0]) * (BEYOND if self.log_offset is None else BEYOND_IN_LOGS)
-        amounts = self._unscaled(np.clip(targets, self.ends[0] - margin, self.ends[1] + margin))
-        if len(self.names) > 1:
-            amounts *= 100 / np.maximum(sum(amounts.T), 1e-9)[:, None]
-        return np.minimum(amounts, 100) if len(self.names) > 1 else amounts
+        least, greatest = self.ends
+        margin = (greatest - least) * (EXTRAPOLATION if self.log_offset is None else EXTRAPOLATION_IN_LOGS)
+        amounts = self._unscaled(np.clip(targets, least - margin, greatest + margin))
+        if len(self.names) == 1:
+            return amounts
+        totals = sum(amounts.T)  # Part by part: NumPy's own order of adding depends on the number of cells.
+        amounts *= WHOLE / np.maximum(totals, LEAST_TOTAL)[:, None]
+        return np.minimum(amounts, WHOLE)
 
     def interval(self, amounts: np.ndarray, margin: np.ndarray) -> np.ndarray:
         """(2, cells): the low and the high end for the first quantity, from a margin on the targets' scale."""
         middle = self.targets(amounts[:, :1])
-        low, high = (self._unscaled(middle + sign * margin[:, None])[:, 0] for sign in (-1, 1))
+        low = self._unscaled(middle - margin[:, None])[:, 0]
+        high = self._unscaled(middle + margin[:, None])[:, 0]
+        # Rounding must not leave the estimate outside its own range.
         return np.array([np.minimum(low, amounts[:, 0]), np.maximum(high, amounts[:, 0])])
 
     def _unscaled(self, targets: np.ndarray) -> np.ndarray:
+        """The inverse of `targets`, held within the bounds."""
         values = targets * self.scale + np.array(self.centre[: targets.shape[1]])
         if self.log_offset is not None:
             sign = math.copysign(1, self.log_offset)
-            values = sign * np.exp(np.minimum(sign * values, 80)) - self.log_offset
-        return np.clip(
-            values, -np.inf if self.low is None else self.low, np.inf if self.high is None else self.high
-        )
+            values = sign * np.exp(np.minimum(sign * values, LARGEST_EXPONENT)) - self.log_offset
+        low = -np.inf if self.low is None else self.low
+        high = np.inf if self.high is None else self.high
+        return np.clip(values, low, high)
+
+
+def _optional_number(stored: Any) -> float | None:
+    return None if stored is None else float(stored)
 
 
 def _skewness(values: np.ndarray) -> float:
     return float(np.mean((values - values.mean()) ** 3) / (values.std() ** 3 or 1))
-
-
-def _bounds(name: str, amounts: np.ndarray, percent: bool) -> tuple[float | None, float | None]:
-    least, most = amounts.min(), amounts.max()
-    if least < 0:
-        return None, 0.0 if most <= 0 else None
-    if re.search(r"(?<![a-z])phi(?![a-z])", name, re.IGNORECASE):
-        return None, None
-    named = percent or _SHARE.search(name) or (_PARTS.search(name) and not _UNBOUNDED.search(name))
-    # Unnamed values that fill the range of a share are taken for one.
-    looks = not _UNBOUNDED.search(name) and (70 <= most <= 100 or 0.7 <= most <= 1)
-    if (named or looks) and most <= 100:
-        return 0.0, 1.0 if most <= 1 and not percent and not re.search(
-            "%|pct|perc", name, re.IGNORECASE
-        ) else 100.0
-    return 0.0, None

@@ -18,23 +18,32 @@ class Scaling:
     scale: np.ndarray
 
     @classmethod
-    def fit(cls, values: np.ndarray, limits: tuple[np.ndarray, np.ndarray] | None = None) -> Scaling:
-        """Medians, means and deviations of (samples, bands) values. A constant band always scales to 0."""
+    def fit(cls, values: np.ndarray) -> Scaling:
+        """Medians, means and deviations of (samples, bands) values, with no limits. A constant band scales to 0."""
         values = np.asarray(values, np.float64)
         fill = np.median(values, axis=0)
         for band in np.flatnonzero(np.isnan(fill)):
             known = values[~np.isnan(values[:, band]), band]
             fill[band] = np.median(known) if known.size else 0.0
-        low, high = limits or (np.full(len(fill), -np.inf), np.full(len(fill), np.inf))
-        clipped = np.clip(np.where(np.isnan(values), fill, values), low, high)
-        centre, scale = clipped.mean(axis=0), clipped.std(axis=0)
-        constant = np.ptp(clipped, axis=0) == 0
+        filled = np.where(np.isnan(values), fill, values)
+        is_constant = np.ptp(filled, axis=0) == 0
         return cls(
-            fill, np.asarray(low, float), np.asarray(high, float), centre, np.where(constant, np.inf, scale)
+            fill=fill,
+            low=np.full(len(fill), -np.inf),
+            high=np.full(len(fill), np.inf),
+            centre=filled.mean(axis=0),
+            scale=np.where(is_constant, np.inf, filled.std(axis=0)),
         )
 
     def of_bands(self, bands: np.ndarray) -> Scaling:
-        return Scaling(*(array[bands] for array in vars(self).values()))
+        return Scaling(
+            self.fill[bands], self.low[bands], self.high[bands], self.centre[bands], self.scale[bands]
+        )
+
+    def is_valid(self, bands: int) -> bool:
+        """Whether arrays from a file could be a scaling of so many bands."""
+        arrays = (self.fill, self.low, self.high, self.centre, self.scale)
+        return all(array.shape == (bands,) for array in arrays) and bool((self.scale > 0).all())
 
     def filled(self, values: np.ndarray) -> np.ndarray:
         gaps = np.isnan(values)

@@ -7,6 +7,8 @@ import zlib
 import numpy as np
 from scipy.special import ndtri
 
+from ..hashing import splitmix64
+
 
 class Noise:
     """Fields of mean 0 and deviation about 1 over `rows` × `cols`. Each `name` gives an independent one."""
@@ -33,15 +35,9 @@ class Noise:
 
     def _normal(self, name: str, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
         key = np.uint64(zlib.crc32(f"{self.seed} {name}".encode()))
-        bits = _mix(_mix(rows.astype(np.uint64) + (key << np.uint64(32)))[:, None] + cols.astype(np.uint64))
+        of_rows = splitmix64(rows.astype(np.uint64) + (key << np.uint64(32)))
+        bits = splitmix64(of_rows[:, None] + cols.astype(np.uint64))
         return ndtri(((bits >> np.uint64(12)).astype(float) + 0.5) / 2.0**52)
-
-
-def _mix(bits: np.ndarray) -> np.ndarray:
-    """The SplitMix64 finaliser, which turns neighbouring numbers into unrelated ones."""
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))
 
 
 def _spline(position: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

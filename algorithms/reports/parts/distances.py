@@ -17,7 +17,9 @@ BINS = 14
 def add_accuracy_by_distance(
     report: Report, overview: Overview, held: HeldOut, calibration: Calibration
 ) -> None:
-    near = min(calibration.reach[0], np.percentile(overview.distances, 2).clip(calibration.reach[0] / 4))
+    near = min(
+        calibration.tested.nearest, np.percentile(overview.distances, 2).clip(calibration.tested.nearest / 4)
+    )
     edges = np.geomspace(
         near, max(overview.distances.max(), held.distances.max(), 2 * near) * 1.001, BINS + 1
     )
@@ -42,8 +44,10 @@ def add_accuracy_by_distance(
     right = np.bincount(tested, held.weights * held.outcomes, BINS)[shown] / weights[shown]
     sizes = 12 + 90 * weights[shown] / weights.max()
     axes.scatter(middles[shown], right, sizes, ORANGE, zorder=3, label="Measured on held-out samples")
-    if (overview.distances > calibration.reach[1]).mean() > 0.02:
-        axes.axvline(calibration.reach[1], color=GREY, linestyle="--", label="Farthest that could be tested")
+    if (overview.distances > calibration.tested.farthest).mean() > 0.02:
+        axes.axvline(
+            calibration.tested.farthest, color=GREY, linestyle="--", label="Farthest that could be tested"
+        )
     axes.set(xscale="log", xlim=(edges[0], edges[-1]), ylim=(0, 1.03), ylabel="Right")
     axes.set_xlabel("Distance to the nearest training sample")
     axes.xaxis.set_major_formatter(FuncFormatter(lambda metres, _: length(metres)))

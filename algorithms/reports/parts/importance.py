@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...features.words import in_words
-from ...methods.assessment.validation import Importance
+from ...methods.assessment.importance import Importance
 from .page import Report
 from .plots import BLUE, GREY, new_figure, plain
 

@@ -12,10 +12,8 @@ from ...about import library_versions, version
 from ...features.words import in_words, length
 from ...geodata.crs import crs_name
 from ...geodata.rasters.grid import Grid
-from ...geodata.vectors.samples import Samples
+from ...geodata.vectors.samples import SampledCells
 from ...methods.assessment.validation import Split
-from ...methods.learning.blend import blend, regression
-from ...methods.learning.model import Model
 from ...phrases import joined
 from ...settings import MASK, Setting
 from .page import Report
@@ -75,41 +73,19 @@ def features_in_words(bands: Sequence[str], cell: float) -> str:
         measure + (f" over {' to '.join(dict.fromkeys([sizes[0], sizes[-1]]))}" if sizes else "")
         for measure, sizes in windows.items()
     ]
-    more = [f"{len(phrases) - MOST_FEATURES} other measures"] * (len(phrases) > MOST_FEATURES)
+    if len(phrases) > MOST_FEATURES:
+        phrases[MOST_FEATURES:] = [f"{len(phrases) - MOST_FEATURES} other measures"]
     count = f"{len(bands)} features" if len(bands) > 1 else "one feature"
-    return f"Each cell was described by {count}: {'; '.join([*phrases[:MOST_FEATURES], *more])}."
+    return f"Each cell was described by {count}: {'; '.join(phrases)}."
 
 
-def samples_in_words(samples: Samples, what: str, drawn: int) -> str:
+def samples_in_words(samples: SampledCells, what: str, drawn: int) -> str:
     by_eye = (
         f" Among them, {drawn:,} points or patches were drawn by eye; they trained the model and did not test it."
         if drawn
         else ""
     )
     return f"The ground truth ({samples.layer.name}) gave {len(samples):,} cells {what}.{by_eye}"
-
-
-def learner_in_words(model: Model) -> str:
-    member = model.members[0]
-    classifier, settings = member.classifier, member.settings
-    trees = getattr(getattr(classifier, "trees", None), "roots", None) or len(
-        getattr(classifier, "roots", ())
-    )
-    return {
-        "blend": f"The classifier blended {trees} extremely randomised trees (Geurts et al. 2006; leaves of at least "
-        f"{blend.LEAF_SAMPLES} samples), two parts to one, with a multinomial logistic regression. Samples of rare "
-        "classes were given more weight.",
-        "blended_regression": f"The model was a ridge regression, with {trees} extremely randomised trees "
-        f"(Geurts et al. 2006; leaves of at least {regression.LEAF_SAMPLES} samples) fitted to its residuals.",
-        "random_forest": f"The classifier was a random forest (Breiman 2001) of {trees} trees, "
-        "with classes weighted equally.",
-        "svm": "The classifier was a support vector machine (Cortes and Vapnik 1995) with a Gaussian kernel "
-        f"(C = {settings.get('C', 0):g}, γ = {settings.get('gamma', 0):g} / features) and classes weighted equally.",
-        "maximum_likelihood": "The classifier was Gaussian maximum likelihood, with equal priors.",
-        "minimum_distance": "Each cell took the class with the nearest mean of the standardised features.",
-        "box": "Each class was a box from its least to its greatest value of each feature.",
-        "votes": "Each cluster took the commonest class of its samples.",
-    }[classifier.key]
 
 
 def folds_in_words(split: Split) -> str:

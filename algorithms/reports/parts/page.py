@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import datetime
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
 from numbers import Integral, Real
@@ -15,18 +15,8 @@ from matplotlib.figure import Figure
 
 from ...about import RESOURCES, library_versions, version
 from ...run import Run
-from ...settings import MASK, Setting, settings_in_use
+from ...settings import settings_in_use
 from .plots import png_bytes
-
-# Settings that mean nothing without another.
-SERVES = {
-    "positive_down": "bathymetry",
-    "z_factor": "bathymetry",
-    "infrared_band": "image",
-    "class_field": "truth",
-    "next_count": "next_samples",
-}
-CHOICES = ("method", "validation", "mode", "metric")
 
 
 @dataclass(frozen=True)
@@ -57,9 +47,9 @@ def area(square_metres: float) -> str:
 class Report:
     """`records` are the workflow's typed settings (see settings.py). They close the page."""
 
-    def __init__(self, title: str, records: Sequence[object] | Mapping[str, object], run: Run) -> None:
+    def __init__(self, title: str, records: Sequence[object], run: Run) -> None:
         self.title = title
-        self.settings = _from_names(records) if isinstance(records, Mapping) else settings_in_use(records)
+        self.settings = settings_in_use(records)
         self.run = run
         self._parts: list[str] = []
         self._warnings_at = 0
@@ -130,19 +120,6 @@ class Report:
             label = self.run.labels.get(setting.name) or setting.name.replace("_", " ").capitalize()
             rows.append((label, _setting(setting.value)))
         return rows
-
-
-def _from_names(settings: Mapping[str, object]) -> list[Setting]:
-    """For the workflows that do not have typed settings yet."""
-    words = {"bathymetry": "bathymetry", "backscatter": "backscatter", "image": "an image", "mask": MASK}
-    words |= {"extra": "further rasters", "features": "feature rasters", "input": "the raster"}
-    found = []
-    for name, value in settings.items():
-        owner = SERVES.get(name, name.removesuffix("_band"))
-        if name != "run" and _setting(value) and _setting(settings.get(owner, value)):
-            shown = _setting(value).replace("_", " ") if name in CHOICES else value
-            found.append(Setting(name, shown, words.get(name, "")))
-    return found
 
 
 def _fold(summary: str, body: str) -> str:

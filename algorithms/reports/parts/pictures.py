@@ -17,7 +17,7 @@ from ...geodata.rasters.source import Source
 from ...geodata.references import RasterInput
 from ...geodata.stored.class_map import ClassMap, open_class_map, to_codes
 from ...geodata.tiling.passes import data_extent, thumbnail
-from ...geodata.vectors.samples import Samples
+from ...geodata.vectors.samples import SampledCells, Samples
 from ...methods.assessment.whole_map import Overview
 from ...methods.classes.legend import NO_CLASS, Legend
 from ...run import Run
@@ -55,7 +55,7 @@ def map_picture(
 
 
 def quantity_picture(
-    path: Path, run: Run, elevation: Source | None, samples: Samples, overlay: Overlay
+    path: Path, run: Run, elevation: Source | None, samples: SampledCells, overlay: Overlay
 ) -> MapPicture:
     raster = Raster(path, 1)
 
@@ -68,7 +68,7 @@ def quantity_picture(
 
 
 def _with_close_up(
-    picture: Callable[[Window, Run], MapPicture], raster: Source, samples: Samples | None, run: Run
+    picture: Callable[[Window, Run], MapPicture], raster: Source, samples: SampledCells | None, run: Run
 ) -> MapPicture:
     window = data_extent(raster, run.part(0, 0.3))
     whole = picture(window, run.part(0.3, 0.9))

@@ -59,7 +59,7 @@ def _holds_classes(found: Inspected) -> bool:
     if found.kinds[0] in (CLASSES, PICTURE):
         return True
     bare = found.guessed[0] and not band.declared.unit and np.issubdtype(band.stored_as, np.integer)
-    return bool(bare and seen.is_whole and 0 < len(seen.levels) <= FEW_CODES and seen.levels[0] >= 0)
+    return bool(bare and seen.is_whole and 0 < len(seen.distinct) <= FEW_CODES and seen.distinct[0] >= 0)
 
 
 class _Steps(Source):

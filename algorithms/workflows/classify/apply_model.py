@@ -11,18 +11,23 @@ from ...errors import SeabedError
 from ...features.categories import categories_in, with_indicators
 from ...features.directions import with_directions
 from ...features.recipe import SurveyFeatures, input_of
-from ...features.survey import SurveyFiles, open_survey
+from ...features.survey import Survey, SurveyFiles, open_survey
 from ...geodata.outputs.staging import Outputs
 from ...geodata.rasters.inputs import masked, open_features
 from ...geodata.rasters.source import Source, Stack
 from ...geodata.references import FilePath, RasterInput
 from ...geodata.stored.model_file import read_model
-from ...learning.mapping import Products
-from ...learning.prediction import Coverage, write_prediction
+from ...learning.choices import OutputFiles
+from ...learning.maps.products import Products
+from ...learning.maps.rasters import MapPaths
+from ...learning.maps.summary import Coverage
+from ...learning.maps.writing import write_map
 from ...learning.survey_job import log_missing_inputs
-from ...methods.learning.model import Model
+from ...methods.learning.model import Model, Origin, QuantityModel
 from ...phrases import listed, quoted
 from ...run import Run
+
+SAME_CELL_SIZE = 0.01  # Cell sizes this near to each other differ only by their projections.
 
 
 def apply_model(
@@ -46,124 +51,245 @@ def apply_model(
     interval: FilePath | None = None,
     run: Run | None = None,
 ) -> None:
-    """Maps a survey with a .seabed model. It needs no scikit-learn.
+    """Map a survey with a saved model.
 
-    A model from `map_seabed` or `map_quantity` takes `bathymetry`, `backscatter` and `image`, and
-    its extra rasters as `features`.
-    Any other takes `features` whose bands have the names that it was trained on, in any order.
+    A model from `map_seabed`, `map_quantity` or `image_depth` computes its own features, and takes the same
+    kinds of raster that it was trained on. Any other takes feature rasters. No model needs scikit-learn here.
+
+    Parameters
+    ----------
+    model : str or Path
+        The .seabed file of the model.
+    output : str or Path
+        The GeoTIFF to write: classes, or a quantity in the unit that the model learnt.
+    features : sequence of str, Path or RasterFile
+        Rasters whose bands have the names that the model was trained on, in any order. For a model that
+        computes its own features, these are its extra rasters.
+    bathymetry : str, Path or RasterFile, optional
+        The depth grid, in metres and negative down unless `positive_down` or `z_factor` say otherwise. The
+        map takes its grid.
+    bathymetry_band : int
+        The band of `bathymetry` that holds the depths, counted from 1.
+    backscatter : str, Path or RasterFile, optional
+        A backscatter mosaic in any unit, such as decibels or grey levels. It may have another extent or cell
+        size.
+    backscatter_band : int
+        The band of `backscatter` to use, counted from 1.
+    image : str, Path or RasterFile, optional
+        A satellite or drone image, as reflectance or as digital numbers. All its bands of data are used.
+    infrared_band : int, optional
+        The band of `image` by which land is left out, counted from 1. Without it the band is found by its
+        name; 0 keeps the land.
+    positive_down : bool
+        Whether greater values are deeper.
+    z_factor : float
+        The metres in one unit of depth, such as 0.3048 for feet.
+    mask : str, Path or RasterFile, optional
+        A raster whose cells of 0 or nodata are left out of the map.
+    confidence : str or Path, optional
+        A GeoTIFF of the probability, from 0 to 1, that the model gives each cell's class. It is not
+        calibrated.
+
+        None writes no file.
+    applicability : str or Path, optional
+        A GeoTIFF that is 1 where the seabed resembles the training samples and 0 elsewhere. Its second band
+        is the dissimilarity, in mean distances between samples.
+
+        None writes no file.
+    reliability : str or Path, optional
+        A GeoTIFF of each cell's chance of being right, from 0 to 1. It was calibrated on the survey that
+        trained the model, so here it is a best case.
+
+        None writes no file.
+    probabilities : str or Path, optional
+        A GeoTIFF with a band for each class, holding its probability from 0 to 1.
+
+        None writes no file.
+    interval : str or Path, optional
+        For a quantity, a GeoTIFF of the low and the high end of each cell's 90% range, in the unit of the
+        map.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Raises
+    ------
+    SeabedError
+        If the model is damaged or from a newer release, if a raster or a band that it needs is missing, or if
+        a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
+
+    Examples
+    --------
+    >>> import seabed_mapper.api as seabed
+    >>> seabed.example_survey("depth.tif", "backscatter.tif", truth="samples.gpkg", size=150)
+    >>> seabed.example_survey("next_depth.tif", size=150, seed=1)
+    >>> accuracy = seabed.map_seabed("depth.tif", "habitats.tif", truth="samples.gpkg", model="site.seabed")
+    >>> seabed.apply_model("site.seabed", "next_habitats.tif", bathymetry="next_depth.tif")
     """
-    settings, run = dict(locals()), run or Run()
-    files = replace(SurveyFiles.among(settings), extra=features)
+    run = run or Run()
+    files = SurveyFiles(
+        bathymetry=bathymetry,
+        bathymetry_band=bathymetry_band,
+        backscatter=backscatter,
+        backscatter_band=backscatter_band,
+        image=image,
+        infrared_band=infrared_band,
+        extra=features,
+        mask=mask,
+        positive_down=positive_down,
+        z_factor=z_factor,
+    )
+    wanted = OutputFiles(
+        output,
+        confidence=confidence,
+        probabilities=probabilities,
+        applicability=applicability,
+        reliability=reliability,
+        interval=interval,
+    )
     with Outputs(model, files.rasters) as outputs:
-        paths, fitted = Products.staged(outputs, output, {**settings, "model": None}).maps, read_model(model)
-        if fitted.recipe is None:
-            source = masked(_feature_rasters(fitted, files, run), mask, run)
+        paths = Products.staged(outputs, wanted).maps
+        trained = read_model(model)
+        recipe = trained.origin.recipe
+        if recipe is None:
+            source = masked(_open_feature_rasters(trained.origin, files, run), mask, run)
         else:
-            source, fitted = _survey_features(fitted, files, run.part(0, 0.15))
-        if abs(source.grid.cell_metres / fitted.cell_size - 1) > 0.01:
-            run.warn(
-                f"The model was trained on cells of {fitted.cell_size:.4g} m, and these are "
-                f"{source.grid.cell_metres:.4g} m. Slopes and textures change with the cell size, so the map "
-                "may be poor. Resample the survey first with “Stack and resample bands”."
-            )
-        coverage = write_prediction(fitted, _in_model_order(source, fitted), paths, run.part(0.15, 1))
-        if fitted.recipe is not None:
-            log_missing_inputs(fitted, coverage, run)
-        if fitted.calibration and (paths.interval if fitted.quantity else paths.reliability):
-            _warn_of_calibration(fitted, fitted.calibration.reach[1], coverage, run)
+            survey = _open_survey_for(trained.origin, files, run.part(0, 0.15))
+            source = SurveyFeatures(survey, recipe, run.part(0, 0.15))
+            trained = _for_inputs(trained, set(survey.inputs), run)
+        _warn_of_cell_size(trained.origin, source, run)
+
+        coverage = write_map(trained, _in_model_order(source, trained.origin.bands), paths, run.part(0.15, 1))
+        if recipe is not None:
+            log_missing_inputs(trained, coverage, run)
+        _warn_of_calibration(trained, paths, coverage, run)
 
 
-def _feature_rasters(model: Model, files: SurveyFiles, run: Run) -> Source:
+def _open_feature_rasters(origin: Origin, files: SurveyFiles, run: Run) -> Source:
+    """For a model without a recipe, whose bands the user computes."""
     if not files.extra:
         raise SeabedError(
-            f"This model needs feature rasters (FEATURES) with the bands {quoted(model.bands)}."
+            f"This model needs feature rasters (FEATURES) with the bands {quoted(origin.bands)}."
         )
     if any(raster is not None for raster in (files.bathymetry, files.backscatter, files.image)):
         run.warn(
             "This model works on feature rasters alone, so the bathymetry, backscatter and image are not used."
         )
-    source = open_features(files.extra, run, keep=model.bands)
-    source = _named_as_in(source, model.bands, model.unnamed, run)
-    source = with_indicators(
-        source, categories_in([band for band in model.bands if band not in source.names])
-    )
-    return source if set(model.bands) <= set(source.names) else with_directions(source, run)
+    source = open_features(files.extra, run, keep=origin.bands)
+    source = _match_unnamed_bands(source, origin.bands, origin.unnamed, run)
+    # Training turned thematic bands into indicators, and aspects into their sine and cosine.
+    lacking = [band for band in origin.bands if band not in source.names]
+    source = with_indicators(source, categories_in(lacking))
+    if set(origin.bands) <= set(source.names):
+        return source
+    return with_directions(source, run)
 
 
-def _survey_features(model: Model, files: SurveyFiles, run: Run) -> tuple[Source, Model]:
-    trained = set(map(input_of, model.bands))
-    options = {"BATHYMETRY": ("depth", files.bathymetry), "IMAGE": ("image", files.image)}
-    wanted = {parameter: raster for parameter, (name, raster) in options.items() if name in trained}
-    if all(raster is None for raster in wanted.values()):
+def _open_survey_for(origin: Origin, files: SurveyFiles, run: Run) -> Survey:
+    """For a model that computes its own bands by a recipe."""
+    trained_inputs = set(map(input_of, origin.bands))
+    can_start_from = {}
+    if "depth" in trained_inputs:
+        can_start_from["BATHYMETRY"] = files.bathymetry
+    if "image" in trained_inputs:
+        can_start_from["IMAGE"] = files.image
+    if all(raster is None for raster in can_start_from.values()):
         raise SeabedError(
-            f"This model computes its own features from a survey. Give it {' or '.join(wanted)}."
+            f"This model computes its own features from a survey. Give it {' or '.join(can_start_from)}."
         )
-    extra = [band.removeprefix("extra_") for band in model.bands if input_of(band) == "extra"]
-    survey = open_survey(files, run, keep=extra)
-    if survey.extra:
-        survey = replace(survey, extra=_named_as_in(survey.extra, extra, None, run))
-    return SurveyFeatures(survey, model.recipe or {}, run), _for_inputs(model, set(survey.inputs), run)
+    extra_bands = [band.removeprefix("extra_") for band in origin.bands if input_of(band) == "extra"]
+    survey = open_survey(files, run, keep=extra_bands)
+    if survey.extra is None:
+        return survey
+    return replace(survey, extra=_match_unnamed_bands(survey.extra, extra_bands, (), run))
 
 
-def _named_as_in(source: Source, bands: Sequence[str], unnamed: Sequence[int] | None, run: Run) -> Source:
+def _match_unnamed_bands(source: Source, bands: Sequence[str], unnamed: Sequence[int], run: Run) -> Source:
     """A band with no description is named after its file, which the next scene's is not. Such bands match by order.
 
-    A model of format 1 does not say which those were, so any that is otherwise missing is taken for one.
+    `unnamed` are those among the model's `bands`. If it does not say, any that is otherwise missing is taken for one.
     """
-    plain = [next(iter(categories_in([band])), band) for band in bands]
-    known = {*source.names, *(f"{name}_{part}" for name in source.names for part in ("sin", "cos"))}
-    missing = list(dict.fromkeys(name for name in plain if name not in known))
-    spare = [name for name, bare in zip(source.names, source.unnamed) if bare and name not in plain]
-    described = unnamed and not set(missing) <= {plain[band] for band in unnamed}
-    if not missing or len(spare) != len(missing) or described:
+    # An indicator of a category is looked for under the name of its thematic band.
+    needed = [next(iter(categories_in([band])), band) for band in bands]
+    available = {*source.names, *(f"{name}_{part}" for name in source.names for part in ("sin", "cos"))}
+    missing = list(dict.fromkeys(name for name in needed if name not in available))
+    spare = [
+        name for name, is_unnamed in zip(source.names, source.unnamed) if is_unnamed and name not in needed
+    ]
+    if not missing or len(spare) != len(missing):
         return source
-    pairs = dict(zip(spare, missing))
-    matches = listed([f"“{new}” for “{old}”" for new, old in pairs.items()])
+    if unnamed and not set(missing) <= {needed[band] for band in unnamed}:
+        return source  # A band that had a description is missing, and its order says nothing.
+    new_names = dict(zip(spare, missing))
+    matches = listed([f"“{here}” for “{in_model}”" for here, in_model in new_names.items()])
     run.warn(
         f"Bands without a description are matched to the model's by their order: {matches}. Check that it is the same."
     )
-    return Stack([source], [pairs.get(name, name) for name in source.names])
-
-
-def _warn_of_calibration(model: Model, reach: float, coverage: Coverage, run: Run) -> None:
-    name = "INTERVAL" if model.quantity else "RELIABILITY"
-    far = coverage.overview is None or np.median(coverage.overview.distances) > reach
-    (run.warn if far else run.info)(
-        f"{name} was calibrated on the survey that trained the model{', far from most of this one' * bool(far)}. "
-        "On another survey it is a best case, above all outside the area of applicability: test the map there."
-    )
+    return Stack([source], [new_names.get(name, name) for name in source.names])
 
 
 def _for_inputs(model: Model, given: set[str], run: Run) -> Model:
-    """The part of a model from `map_seabed` that needs only the given inputs."""
-    trained = set(map(input_of, model.bands))
-    for name in sorted(given - trained):
+    """The part of a model with a recipe that needs only the given inputs."""
+    bands = model.origin.bands
+    trained_inputs = set(map(input_of, bands))
+    for name in sorted(given - trained_inputs):
         run.warn(f"The model was trained without {name} rasters, so they are not used.")
-    kept = [index for index, band in enumerate(model.bands) if input_of(band) in given]
-    members = [member for member in model.members if np.isin(member.bands, kept).all()]
-    lacking = " and ".join(sorted(trained - given))
-    if not members:
+    kept_bands = [index for index, band in enumerate(bands) if input_of(band) in given]
+    submodels = tuple(
+        replace(submodel, bands=np.searchsorted(kept_bands, submodel.bands))
+        for submodel in model.submodels
+        if np.isin(submodel.bands, kept_bands).all()
+    )
+    lacking = " and ".join(sorted(trained_inputs - given))
+    if not submodels:
         raise SeabedError(f"The model was trained with {lacking} rasters, and needs them here too.")
     if lacking:
         run.warn(
             f"The model was trained with {lacking} rasters. Without them its accuracy is lower than it reported."
         )
-    return replace(
-        model,
-        bands=tuple(model.bands[index] for index in kept),
-        members=tuple(replace(member, bands=np.searchsorted(kept, member.bands)) for member in members),
-    )
+    origin = replace(model.origin, bands=tuple(bands[index] for index in kept_bands))
+    return replace(model, origin=origin, submodels=submodels)  # type: ignore[arg-type]
 
 
-def _in_model_order(source: Source, model: Model) -> Source:
-    if source.names == model.bands:
+def _in_model_order(source: Source, bands: tuple[str, ...]) -> Source:
+    if source.names == bands:
         return source
-    missing = [band for band in model.bands if band not in source.names]
+    missing = [band for band in bands if band not in source.names]
     if missing:
+        noun = "bands" if len(missing) > 1 else "band"
+        others = [name for name in source.names if name not in bands] or source.names
         raise SeabedError(
-            f"The rasters lack the model's band{'s' * (len(missing) > 1)} {quoted(missing)}; they have "
-            f"{quoted([name for name in source.names if name not in model.bands] or source.names)}. "
+            f"The rasters lack the model's {noun} {quoted(missing)}; they have {quoted(others)}. "
             "Compute the features with the settings used for training. "
             "A band with no description is named after its file."
         )
-    return source.select([source.names.index(band) for band in model.bands])
+    return source.select([source.names.index(band) for band in bands])
+
+
+def _warn_of_cell_size(origin: Origin, source: Source, run: Run) -> None:
+    if abs(source.grid.cell_metres / origin.cell_size - 1) > SAME_CELL_SIZE:
+        run.warn(
+            f"The model was trained on cells of {origin.cell_size:.4g} m, and these are "
+            f"{source.grid.cell_metres:.4g} m. Slopes and textures change with the cell size, so the map "
+            "may be poor. Resample the survey first with “Stack and resample bands”."
+        )
+
+
+def _warn_of_calibration(model: Model, paths: MapPaths, coverage: Coverage, run: Run) -> None:
+    if isinstance(model, QuantityModel):
+        name, path = "INTERVAL", paths.interval
+    else:
+        name, path = "RELIABILITY", paths.reliability
+    if path is None or model.calibration is None:
+        return
+    overview = coverage.overview
+    is_far = overview is None or np.median(overview.distances) > model.calibration.tested.farthest
+    where = ", far from most of this one" if is_far else ""
+    log = run.warn if is_far else run.info
+    log(
+        f"{name} was calibrated on the survey that trained the model{where}. "
+        "On another survey it is a best case, above all outside the area of applicability: test the map there."
+    )

@@ -17,11 +17,11 @@ from ...geodata.rasters.inputs import open_features
 from ...geodata.rasters.source import Source
 from ...geodata.references import FilePath, RasterInput
 from ...geodata.tiling.passes import fixed_sample
-from ...learning.clustering import SAMPLE_CELLS, fit_components
+from ...learning.cluster_fitting import SAMPLE_CELLS, fit_components
 from ...limits import MAX_BANDS, check_whole
 from ...methods.learning.clusters.components import Components
 from ...methods.learning.clusters.feature_space import FeatureSpace
-from ...methods.learning.model import choose_member
+from ...methods.learning.submodels import choose_subset
 from ...reports.parts.components import add_components
 from ...reports.parts.page import Report
 from ...run import Run
@@ -37,14 +37,14 @@ class ComponentSource(Source):
         self.scaling = space.scaling
         self.subsets = space.subsets
         # For each subset of the bands, one matrix that estimates all bands from it and then scores them.
-        self.projections = [components.axes @ bridge.T for bridge in space.bridges]
+        self.projections = [components.axes @ slopes.T for slopes in space.imputers]
 
     def tile(self, window: Window) -> np.ndarray | None:
         tile = self.source.tile(window)
         if tile is None:
             return None
         values = tile.reshape(len(tile), -1)
-        subset_of_cell = choose_member(self.subsets, values.T)
+        subset_of_cell = choose_subset(self.subsets, values.T)
         has_data = ~np.isnan(values).all(axis=0)
         scores = self.blank(window).reshape(len(self.names), -1)
         for index, (bands, projection) in enumerate(zip(self.subsets, self.projections)):
@@ -136,9 +136,9 @@ def pca(
         source = with_directions(open_features(features, run), run)
         raw = fixed_sample(source, run.part(0, 0.3), SAMPLE_CELLS, seed).values
         space, found = fit_components(raw, source.names, run.part(0.3, 0.35), components, clip_outliers, seed)
-        if space.bridged:
+        if space.imputed_share:
             run.info(
-                f"{space.bridged:.1%} of the cells lack some bands, which are estimated from the others."
+                f"{space.imputed_share:.1%} of the cells lack some bands, which are estimated from the others."
             )
         write_features(ComponentSource(source, space, found), path, run.part(0.35, 0.95), "diverging")
         if table_path:

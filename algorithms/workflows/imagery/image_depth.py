@@ -17,22 +17,34 @@ from ...geodata.references import FilePath, LayerInput, RasterInput
 from ...geodata.tiling.passes import patch_sample, values_at
 from ...geodata.units import metres_in
 from ...geodata.vectors.measurements import Measurements, read_measurements
-from ...learning.mapping import Products
-from ...learning.prediction import DEPTH_NAME
-from ...learning.quantities import check_measurements, map_amounts
+from ...learning.choices import OutputFiles, QuantityTruth, Scheme
+from ...learning.cross_validation import TrainingSet
+from ...learning.maps.products import Products
+from ...learning.quantity_maps import check_measurements, map_amounts
+from ...learning.quantity_training import train_quantity
 from ...learning.splits import plan_validation
-from ...learning.survey_job import sample_survey, survey_scheme
-from ...learning.training import TrainingSet
+from ...learning.survey_job import sample_survey
 from ...methods.assessment.errors import Errors, QuantityAccuracy
 from ...methods.imagery.optical_depth import find_limits, log_ratio
-from ...methods.learning.quantity import Quantity
-from ...reports.image_depth import add_errors_by_depth
+from ...methods.learning.quantity import DEPTH_NAME, Quantity
+from ...methods.learning.quantity_bounds import Bounds
+from ...reports.image_depth import Baseline, add_errors_by_depth
 from ...reports.parts.page import Report
 from ...reports.quantity import QuantityMap, add_quantity_map, add_quantity_methods
 from ...run import Run
+from ...spectral_bands import BLUE, GREEN, find_kinds
 
-SMOOTHED = re.compile(r"image_\d+_mean_4")
+SMOOTHED_BANDS = re.compile(r"image_\d+_mean_4")  # The finest means, in which the noise of waves is less.
 TOO_DEEP = "in water too deep for the bottom to show"
+HIGHEST_SOUNDING = 1.0  # Metres above the water. The tide can leave a true sounding a little above the datum.
+MANY_SET_ASIDE = 0.1  # More of the soundings than this is a warning.
+LEAST_LOG_OFFSET = 1.0  # Metres. With less, the first centimetres of depth would dominate the logarithms.
+VISIBLE_BANDS = 3  # The first bands of most images, and those in which the bottom shows.
+# Water is darker where it is deeper. Soundings that say the opposite this clearly, and of which none is near the
+# shore, are heights above something other than the water.
+BRIGHTER_WITH_DEPTH = 0.5  # A correlation.
+NEAR_THE_SHORE = 3.0  # Metres.
+METHODS = "Water too deep for the bottom to show was left out. The baseline followed Stumpf et al. 2003."
 
 
 def image_depth(
@@ -54,15 +66,94 @@ def image_depth(
     report: FilePath | None = None,
     run: Run | None = None,
 ) -> QuantityAccuracy:
-    """Writes depths in metres, negative down, from soundings of either sign in `truth`.
+    """Map the depth of shallow water from an image and some soundings.
 
-    Land, and water too deep for the bottom to show, are nodata.
+    Land, and water too deep for the bottom to show, are nodata. The depths are for mapping habitats, and are
+    not fit for navigation.
+
+    Parameters
+    ----------
+    image : str, Path or RasterFile
+        A satellite or drone image, as reflectance or as digital numbers. The map takes its grid.
+    truth : str or Path
+        The soundings, of either sign, as points in any CRS or as a table with coordinate columns. They are in
+        metres unless their column names another unit.
+    output : str or Path
+        The GeoTIFF to write, in metres and negative down.
+    value_field : str, optional
+        The field of `truth` that holds the depths. Without it, the field is found by its name, or the points'
+        heights are used.
+    infrared_band : int, optional
+        The band of `image` by which land is left out, counted from 1. Without it the band is found by its
+        name; 0 keeps the land.
+    mask : str, Path or RasterFile, optional
+        A raster whose cells of 0 or nodata are left out of the map.
+    group_field : str, optional
+        The field of `truth` that names the dive or transect. Each is then held out whole, in place of square
+        blocks.
+    block_size : float, optional
+        The side of the validation blocks in metres. Without it, it is the largest round size that leaves
+        about 40 blocks with samples, and at least ten cells.
+    seed : int
+        The seed of the random numbers that deal the folds and fit the model. The same seed gives the same
+        result.
+    interval : str or Path, optional
+        A GeoTIFF of the low and the high end of each cell's 90% range, in the unit of the map.
+
+        None writes no file.
+    applicability : str or Path, optional
+        A GeoTIFF that is 1 where the seabed resembles the training samples and 0 elsewhere. Its second band
+        is the dissimilarity, in mean distances between samples.
+
+        None writes no file.
+    next_samples : str or Path, optional
+        A layer of the places where more samples would help most, as GeoPackage, GPX, CSV, shapefile or
+        GeoJSON.
+
+        None writes no file.
+    next_count : int
+        How many places `next_samples` has, from 1 to 500.
+    model : str or Path, optional
+        A .seabed file of the trained model, with which another survey can be mapped.
+
+        None writes no file.
+    report : str or Path, optional
+        An HTML report with the map, its accuracy, and a Methods section.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Returns
+    -------
+    QuantityAccuracy
+        The errors on held-out samples, in the unit of the map, and how often the 90% range held.
+
+    Raises
+    ------
+    SeabedError
+        If no field of depths is found, if fewer than ten cells have a usable sounding, if the soundings look
+        like heights above another datum, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
     """
-    settings, run = dict(locals()), run or Run()
-    files = SurveyFiles.among(settings)
+    run = run or Run()
+    files = SurveyFiles(image=image, infrared_band=infrared_band, mask=mask)
+    ground = QuantityTruth(truth, value_field)
+    scheme = Scheme.by_blocks_or_groups(block_size, group_field, seed)
+    wanted = OutputFiles(
+        output,
+        interval=interval,
+        applicability=applicability,
+        next_samples=next_samples,
+        next_count=next_count,
+        model=model,
+        report=report,
+    )
     with Outputs(files.rasters, truth) as outputs:
-        products, survey = Products.staged(outputs, output, settings), open_survey(files, run)
-        measured = read_measurements(
+        products = Products.staged(outputs, wanted)
+        survey = open_survey(files, run)
+        soundings = read_measurements(
             truth,
             [value_field],
             survey.footprint,
@@ -71,123 +162,125 @@ def image_depth(
             soundings=True,
             whole_layer=bool(group_field),
         )
-        check_measurements(measured)
-        measured = _as_elevations(measured, run)
+        check_measurements(soundings)
+        soundings = _as_elevations(soundings, run)
+
         run.expect(survey.grid.height * survey.grid.width, one_step_map=True)
         recipe = plan_recipe(survey, run.part(0.03, 0.05), quantity=True)
-        features, known = sample_survey(survey, recipe, measured.samples, run.part(0.05, 0.1))
-        features, shown = _where_the_bottom_shows(
-            features, known, -measured.amounts[:, 0], seed, run.part(0.1, 0.2)
-        )
-        measured = _set_aside(measured, ~shown, TOO_DEEP, run)
-        # Errors grow with depth. On a plain scale the deepest soundings would spoil the shallows.
-        offset = min(float(np.median(measured.amounts)), -1.0)
-        quantity = Quantity.scaled([DEPTH_NAME], measured.amounts, (None, 0.0), offset, "m")
-        known = replace(
-            known,
-            samples=measured.samples,
-            values=known.values[shown],
-            amounts=measured.amounts,
-        )
-        scheme = survey_scheme(block_size, group_field, seed)
-        plan = plan_validation(measured.samples, features, scheme, run.part(0.2, 0.35), classes=False)
-        training, findings, _ = map_amounts(
-            known, quantity, features, plan, products, seed, run.part(0.35, 0.92)
-        )
-        ratio, bands = (
-            _by_log_ratio(survey.inputs["image"], measured, findings.parts[0], run)
-            if findings.parts
-            else (None, "")
-        )
+        features, known = sample_survey(survey, recipe, soundings, run.part(0.05, 0.1))
+        features, known = _where_the_bottom_shows(features, known, seed, run.part(0.1, 0.2))
+        soundings = known.samples
+
+        plan = plan_validation(soundings, features, scheme, run.part(0.2, 0.35))
+        training = train_quantity(known, _depth_quantity(soundings), plan, seed, run.part(0.35, 0.44))
+        findings, _ = map_amounts(training, features, products, run.part(0.44, 0.92))
+        baseline = None
+        if findings.parts:
+            baseline = _log_ratio_baseline(survey.inputs["image"], soundings, findings.parts[0], run)
+
         if products.report:
-            page = Report("Depth from an image", settings, run.part(0.92, 1))
+            page = Report("Depth from an image", [files, ground, scheme, wanted], run.part(0.92, 1))
             result = QuantityMap(
-                products.maps.output,
-                training.model,
-                quantity,
-                measured,
-                findings,
-                products.maps.applicability,
+                products.maps.output, training.model, soundings, findings, products.maps.applicability
             )
             add_quantity_map(page, result, ramp="YlGnBu_r")
             if findings.parts:
-                add_errors_by_depth(page, findings.parts[0], ratio, bands)
-            masked = "Water too deep for the bottom to show was left out. The baseline followed Stumpf et al. 2003."
-            add_quantity_methods(page, result, masked)
+                add_errors_by_depth(page, findings.parts[0], baseline)
+            add_quantity_methods(page, result, METHODS)
             page.save(products.report)
     return findings.accuracy
 
 
 def _as_elevations(measured: Measurements, run: Run) -> Measurements:
-    metres, positive = metres_in(measured.unit) or 1.0, np.median(measured.amounts) > 0
-    reading = "positive, so it is read as depths" if positive else "negative, so it is read as heights"
+    """In metres, negative down."""
+    metres = metres_in(measured.unit) or 1.0
+    is_positive_down = np.median(measured.amounts) > 0
+    reading = (
+        "positive, so it is read as depths" if is_positive_down else "negative, so it is read as heights"
+    )
     unit = measured.unit if metres != 1 else "metres"
     run.info(f"“{measured.names[0]}” is mostly {reading}, in {unit}. The map is in metres, negative down.")
-    measured = replace(measured, amounts=measured.amounts * (-metres if positive else metres))
-    return _set_aside(measured, measured.amounts[:, 0] > 1, "more than a metre above the water", run)
+    measured = replace(measured, amounts=measured.amounts * (-metres if is_positive_down else metres))
+    return _set_aside(
+        measured, measured.amounts[:, 0] > HIGHEST_SOUNDING, "more than a metre above the water", run
+    )
 
 
 def _set_aside(measured: Measurements, drop: np.ndarray, reason: str, run: Run) -> Measurements:
-    if drop.any():
-        (run.warn if drop.mean() > 0.1 else run.info)(
-            f"{drop.sum():,} of {len(drop):,} cells with soundings are {reason}, and are set aside."
-        )
-        measured = replace(
-            measured.take(~drop), unused=measured.unused + Counter({f"{reason} (cells)": int(drop.sum())})
-        )
-        check_measurements(measured)
-    return measured
+    if not drop.any():
+        return measured
+    log = run.warn if drop.mean() > MANY_SET_ASIDE else run.info
+    log(f"{drop.sum():,} of {len(drop):,} cells with soundings are {reason}, and are set aside.")
+    unused = measured.unused + Counter({f"{reason} (cells)": int(drop.sum())})
+    kept = replace(measured.take(~drop), unused=unused)
+    check_measurements(kept)
+    return kept
+
+
+def _depth_quantity(soundings: Measurements) -> Quantity:
+    """Errors grow with depth. On a plain scale the deepest soundings would spoil the shallows."""
+    log_offset = min(float(np.median(soundings.amounts)), -LEAST_LOG_OFFSET)
+    return Quantity.scaled([DEPTH_NAME], soundings.amounts, Bounds(None, 0.0), log_offset, "m")
 
 
 def _where_the_bottom_shows(
-    features: SurveyFeatures, known: TrainingSet, depths: np.ndarray, seed: int, run: Run
-) -> tuple[SurveyFeatures, np.ndarray]:
-    """The features of those cells only, and which samples they include."""
-    bands = [band for band, name in enumerate(features.names) if SMOOTHED.fullmatch(name)]
+    features: SurveyFeatures, known: TrainingSet[Measurements], seed: int, run: Run
+) -> tuple[SurveyFeatures, TrainingSet[Measurements]]:
+    """The features of those cells only, and the soundings that lie in them."""
+    bands = [band for band, name in enumerate(features.names) if SMOOTHED_BANDS.fullmatch(name)]
     at_soundings = known.values[:, bands].astype(float)
-    if np.corrcoef(at_soundings[:, :3].sum(axis=1), depths)[0, 1] > 0.5 and depths.min() > 3:
-        raise SeabedError(
-            "The image is brighter where the soundings are deeper, so they look like heights above an ellipsoid or "
-            "another datum. Give depths below the water's surface."
-        )
+    depths = -known.samples.amounts[:, 0]
+    _check_datum(at_soundings[:, :VISIBLE_BANDS].sum(axis=1), depths)
+
     water = patch_sample(features, features.footprint, run, seed).values
-    names = [features.names[band] for band in bands]
     limits = find_limits(at_soundings, depths, water[:, bands].astype(float))
+    names = [features.names[band] for band in bands]
     limited = features.limited(
-        [{"weights": dict(zip(names, w.tolist())), "most": most} for w, most in limits]
+        [{"weights": dict(zip(names, weights.tolist())), "most": most} for weights, most in limits]
     )
     run.info(
         f"About {limited.beyond_limits(water.T).mean():.0%} of the water gets no depth: it is too deep for the "
         "bottom to show, or much deeper than the soundings go."
     )
-    return limited, ~limited.beyond_limits(known.values.T)
+    too_deep = limited.beyond_limits(known.values.T)
+    soundings = _set_aside(known.samples, too_deep, TOO_DEEP, run)
+    return limited, replace(known, samples=soundings, values=known.values[~too_deep], recipe=limited.recipe)
 
 
-def _by_log_ratio(image: Source, measured: Measurements, ours: Errors, run: Run) -> tuple[Errors | None, str]:
-    """On the same folds. Without bands named blue and green, the pair of neighbours that fits best."""
-    split, truth = ours.split, measured.amounts[:, 0]
-    values = values_at(image, measured.samples.rows, measured.samples.cols, run.part(1, 1)).astype(float)
-    named = [
-        [band for band, name in enumerate(image.names) if colour in name.casefold()]
-        for colour in ("blue", "green")
-    ]
-    pairs = (
-        [(named[0][-1], named[1][0])]
-        if all(named)
-        else [(n, n + 1) for n in range(min(len(image.names), 4) - 1)]
-    )
-    found = []
-    for first, second in pairs:
-        design = np.column_stack([log_ratio(values[:, first], values[:, second]), np.ones(len(truth))])
-        by_fold = [
-            design[test] @ np.linalg.lstsq(design[~test], truth[~test], rcond=None)[0] for test in split.tests
-        ]
-        bands = f", on “{image.names[first]}” and “{image.names[second]}”"
-        found.append((Errors(split, ours.observed, split.gather(by_fold)[split.scored]), bands))
-    if not found:
-        return None, ", which needs two bands"
-    best = min(found, key=lambda pair: pair[0].rmse)
+def _check_datum(brightness: np.ndarray, depths: np.ndarray) -> None:
+    if np.corrcoef(brightness, depths)[0, 1] > BRIGHTER_WITH_DEPTH and depths.min() > NEAR_THE_SHORE:
+        raise SeabedError(
+            "The image is brighter where the soundings are deeper, so they look like heights above an ellipsoid or "
+            "another datum. Give depths below the water's surface."
+        )
+
+
+def _log_ratio_baseline(image: Source, soundings: Measurements, ours: Errors, run: Run) -> Baseline | None:
+    """The method of Stumpf et al. 2003, on our folds. None for an image of one band."""
+    split = ours.split
+    elevations = soundings.amounts[:, 0]
+    values = values_at(image, soundings.rows, soundings.cols, run.part(1, 1)).astype(float)
+    candidates = []
+    for first, second in _band_pairs(image):
+        design = np.column_stack([log_ratio(values[:, first], values[:, second]), np.ones(len(soundings))])
+        by_fold = []
+        for test in split.tests:
+            line, *_ = np.linalg.lstsq(design[~test], elevations[~test], rcond=None)
+            by_fold.append(design[test] @ line)
+        errors = Errors(split, ours.observed, split.gather(by_fold))
+        candidates.append(Baseline(errors, f"“{image.names[first]}” and “{image.names[second]}”"))
+    if not candidates:
+        return None
+    best = min(candidates, key=lambda candidate: candidate.errors.rmse)
     run.info(
-        f"The log ratio of Stumpf et al. has an RMSE of {best[0].rmse:.2f} m on the same folds{best[1]}."
+        f"The log ratio of Stumpf et al. has an RMSE of {best.errors.rmse:.2f} m on the same folds, on {best.bands}."
     )
     return best
+
+
+def _band_pairs(image: Source) -> list[tuple[int, int]]:
+    """Blue and green. If the names do not say which those are, each of the first three bands with the next."""
+    named = find_kinds(image.names, [BLUE, GREEN])
+    if named:
+        return [(named[0], named[1])]
+    return [(band, band + 1) for band in range(min(len(image.names) - 1, VISIBLE_BANDS))]

@@ -13,13 +13,13 @@ from ...geodata.outputs.staging import Outputs
 from ...geodata.references import FilePath, Layer, LayerInput
 from ...geodata.tables.coordinate_columns import named_axes
 from ...geodata.tables.layout import distinct_columns, line_list
-from ...geodata.tables.numbers import is_missing
 from ...geodata.tables.reader import Table
 from ...geodata.units import metres_in
 from ...geodata.vectors.layers import as_table, check_layer_path, read_layer, write_layer
 from ...geodata.vectors.soundings import find_column, missing_column
 from ...limits import check_choice
 from ...methods.classes.sediment import folk5, wentworth
+from ...no_value import is_missing
 from ...run import Run
 
 SCHEMES = ("wentworth", "folk5")

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 from ...errors import SeabedError
 from ...features.recipe import plan_recipe
 from ...features.survey import SurveyFiles, open_survey
 from ...geodata.outputs.folk_map import sediment_bands, write_folk_map
 from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.source import Source
 from ...geodata.references import FilePath, LayerInput, RasterInput
 from ...geodata.vectors.measurements import read_measurements
-from ...learning.mapping import Products
-from ...learning.quantities import check_measurements, map_amounts
+from ...learning.choices import OutputFiles, QuantityTruth, Scheme
+from ...learning.maps.products import Products
+from ...learning.quantity_maps import check_measurements, map_amounts
+from ...learning.quantity_training import train_quantity
 from ...learning.splits import plan_validation
-from ...learning.survey_job import log_missing_inputs, sample_survey, survey_scheme
+from ...learning.survey_job import log_missing_inputs, sample_survey
 from ...methods.assessment.errors import QuantityAccuracy
 from ...methods.learning.quantity import Quantity
 from ...reports.parts.maps import add_areas, add_map
@@ -23,6 +27,11 @@ from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
 from ...reports.quantity import QuantityMap, add_quantity_map, add_quantity_methods
 from ...run import Run
+
+
+@dataclass(frozen=True)
+class _FolkOutput:
+    folk: FilePath | None
 
 
 def map_quantity(
@@ -53,59 +62,186 @@ def map_quantity(
     report: FilePath | None = None,
     run: Run | None = None,
 ) -> QuantityAccuracy:
-    """Maps the numbers in `value_field` from the rasters of `map_seabed`. For an image alone, pass None for the first.
+    """Map a measured quantity, such as percent cover, mud content or grain size.
 
-    With `more_fields` that make a whole with it, the output has a band for each, and they sum to 100. If those are
-    mud, sand and gravel, `folk` takes their classes. `interval` is the 90% range of the first.
+    It learns from the same features as `map_seabed`, and tests the map on samples that it held out. Several
+    fields that make a whole, such as mud, sand and gravel, are mapped together and sum to 100.
+
+    Parameters
+    ----------
+    bathymetry : str, Path or RasterFile, or None
+        The depth grid, in metres and negative down unless `positive_down` or `z_factor` say otherwise. The
+        map takes its grid.
+
+        Pass None to map an image alone.
+    output : str or Path
+        The GeoTIFF to write, with a band for each field, in that field's unit. Parts of a whole are in
+        percent.
+    truth : str or Path
+        Points or polygons with measurements, in any CRS, or a table with coordinate columns. Those in one
+        cell are averaged.
+    value_field : str
+        The field of `truth` that holds the numbers to map.
+    more_fields : sequence of str
+        Further fields that make a whole with `value_field`, as percentages or as fractions.
+    bathymetry_band : int
+        The band of `bathymetry` that holds the depths, counted from 1.
+    backscatter : str, Path or RasterFile, optional
+        A backscatter mosaic in any unit, such as decibels or grey levels. It may have another extent or cell
+        size.
+    backscatter_band : int
+        The band of `backscatter` to use, counted from 1.
+    image : str, Path or RasterFile, optional
+        A satellite or drone image, as reflectance or as digital numbers. All its bands of data are used.
+    infrared_band : int, optional
+        The band of `image` by which land is left out, counted from 1. Without it the band is found by its
+        name; 0 keeps the land.
+    extra : sequence of str, Path or RasterFile
+        Rasters of anything else that is known of the site, such as currents or geology, in any unit.
+    mask : str, Path or RasterFile, optional
+        A raster whose cells of 0 or nodata are left out of the map.
+    group_field : str, optional
+        The field of `truth` that names the dive or transect. Each is then held out whole, in place of square
+        blocks.
+    positive_down : bool
+        Whether greater values are deeper.
+    z_factor : float
+        The metres in one unit of depth, such as 0.3048 for feet.
+    block_size : float, optional
+        The side of the validation blocks in metres. Without it, it is the largest round size that leaves
+        about 40 blocks with samples, and at least ten cells.
+    seed : int
+        The seed of the random numbers that deal the folds and fit the model. The same seed gives the same
+        result.
+    interval : str or Path, optional
+        A GeoTIFF of the low and the high end of each cell's 90% range, for the first field and in its unit.
+
+        None writes no file.
+    folk : str or Path, optional
+        A GeoTIFF of Folk's sediment classes. It needs fields that are named for mud, sand and gravel.
+
+        None writes no file.
+    applicability : str or Path, optional
+        A GeoTIFF that is 1 where the seabed resembles the training samples and 0 elsewhere. Its second band
+        is the dissimilarity, in mean distances between samples.
+
+        None writes no file.
+    next_samples : str or Path, optional
+        A layer of the places where more samples would help most, as GeoPackage, GPX, CSV, shapefile or
+        GeoJSON.
+
+        None writes no file.
+    next_count : int
+        How many places `next_samples` has, from 1 to 500.
+    model : str or Path, optional
+        A .seabed file of the trained model, with which another survey can be mapped.
+
+        None writes no file.
+    report : str or Path, optional
+        An HTML report with the map, its accuracy, and a Methods section.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Returns
+    -------
+    QuantityAccuracy
+        The errors on held-out samples, in the unit of the map, and how often the 90% range held.
+
+    Raises
+    ------
+    SeabedError
+        If there is nothing to map, if the field is missing or does not vary, if fewer than ten cells have a
+        value, if several fields do not make a whole, or if a file cannot be read or written.
+    Cancelled
+        If the feedback of `run` asks to stop.
+
+    Examples
+    --------
+    >>> import seabed_mapper.api as seabed
+    >>> seabed.example_survey("depth.tif", size=150)
+    >>> from osgeo import gdal
+    >>> grid = gdal.Translate("every_tenth.xyz", "depth.tif", format="XYZ", width=15, height=15)
+    >>> del grid  # Closes the file. Its third column stands in for measurements.
+    >>> errors = seabed.map_quantity("depth.tif", "amounts.tif", truth="every_tenth.xyz", value_field="field_3")
+    >>> errors.r2 > 0.9
+    True
     """
-    settings, run = dict(locals()), run or Run()
-    more = [more_fields] if isinstance(more_fields, str) else more_fields
-    fields = list({field.casefold(): field for field in [value_field, *more] if field}.values())
+    run = run or Run()
     if not value_field:
         raise SeabedError("No field was chosen. Give the one that holds the numbers to map (VALUE_FIELD).")
-    files = SurveyFiles.among(settings)
+    files = SurveyFiles(
+        bathymetry=bathymetry,
+        bathymetry_band=bathymetry_band,
+        backscatter=backscatter,
+        backscatter_band=backscatter_band,
+        image=image,
+        infrared_band=infrared_band,
+        extra=extra,
+        mask=mask,
+        positive_down=positive_down,
+        z_factor=z_factor,
+    )
+    ground = QuantityTruth(truth, value_field, [more_fields] if isinstance(more_fields, str) else more_fields)
+    scheme = Scheme.by_blocks_or_groups(block_size, group_field, seed)
+    wanted = OutputFiles(
+        output,
+        interval=interval,
+        applicability=applicability,
+        next_samples=next_samples,
+        next_count=next_count,
+        model=model,
+        report=report,
+    )
     with Outputs(files.rasters, truth) as outputs:
-        products, folk_path = Products.staged(outputs, output, settings), outputs.raster(folk)
+        products = Products.staged(outputs, wanted)
+        folk_path = outputs.raster(folk)
         survey = open_survey(files, run)
         measured = read_measurements(
-            truth, fields, survey.footprint, run.part(0, 0.02), seed=seed, whole_layer=bool(group_field)
+            truth,
+            ground.fields,
+            survey.footprint,
+            run.part(0, 0.02),
+            seed=seed,
+            whole_layer=bool(group_field),
         )
         check_measurements(measured)
-        scheme, samples = survey_scheme(block_size, group_field, seed), measured.samples
-        plan = plan_validation(samples, survey.footprint, scheme, run.part(0.02, 0.04), classes=False)
+        plan = plan_validation(measured, survey.footprint, scheme, run.part(0.02, 0.04))
+
         run.expect(plan.cells, one_step_map=True)
         recipe = plan_recipe(survey, run.part(0.04, 0.07), quantity=True)
-        features, known = sample_survey(survey, recipe, samples, run.part(0.07, 0.2))
+        features, known = sample_survey(survey, recipe, measured, run.part(0.07, 0.2))
         quantity = Quantity.of(measured.names, measured.amounts, measured.percent)
         quantity = replace(quantity, unit=quantity.unit or measured.unit)
-        known = replace(known, amounts=measured.amounts)
-        training, findings, coverage = map_amounts(
-            known, quantity, features, plan, products, seed, run.part(0.2, 0.88)
-        )
+        training = train_quantity(known, quantity, plan, seed, run.part(0.2, 0.3))
+        findings, coverage = map_amounts(training, features, products, run.part(0.3, 0.88))
         notes = log_missing_inputs(training.model, coverage, run)
-        parts = sediment_bands(measured.names)
-        if folk_path and parts:
-            write_folk_map(products.maps.output, parts, folk_path, run.part(0.88, 0.92))
+
+        sediment = sediment_bands(measured.names)
+        if folk_path and sediment:
+            write_folk_map(products.maps.output, sediment, folk_path, run.part(0.88, 0.92))
         elif folk_path:
-            (run.warn if more else run.info)(
-                "FOLK is not written: it needs fields named for mud, sand and gravel."
-            )
+            # The dialog asks for this output by default, so for one field its absence is no surprise.
+            log = run.warn if ground.more_fields else run.info
+            log("FOLK is not written: it needs fields named for mud, sand and gravel.")
+
         if products.report:
+            settings = [files, ground, scheme, wanted, _FolkOutput(folk)]
             page = Report(f"Map of {measured.names[0]}", settings, run.part(0.92, 1))
             result = QuantityMap(
-                products.maps.output,
-                training.model,
-                quantity,
-                measured,
-                findings,
-                products.maps.applicability,
+                products.maps.output, training.model, measured, findings, products.maps.applicability
             )
             add_quantity_map(page, result, survey.depth, notes)
-            if folk_path and parts:
-                picture = map_picture(folk_path, run.part(1, 1), survey.depth)
-                page.heading("Folk classes")
-                add_map(page, picture, "The classes of the mapped mud, sand and gravel")
-                add_areas(page, picture)
+            if folk_path and sediment:
+                _add_folk_classes(page, folk_path, survey.depth)
             add_quantity_methods(page, result)
             page.save(products.report)
     return findings.accuracy
+
+
+def _add_folk_classes(page: Report, path: Path, depth: Source | None) -> None:
+    picture = map_picture(path, page.run.part(1, 1), depth)
+    page.heading("Folk classes")
+    add_map(page, picture, "The classes of the mapped mud, sand and gravel")
+    add_areas(page, picture)

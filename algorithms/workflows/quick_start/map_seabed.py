@@ -3,33 +3,41 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 from ...features.recipe import SurveyFeatures, plan_cluster_recipe, plan_recipe
-from ...features.survey import Survey, SurveyFiles, open_survey
+from ...features.survey import SurveyFiles, open_survey
 from ...geodata.outputs.staging import Outputs
 from ...geodata.references import FilePath, LayerInput, RasterInput
 from ...geodata.stored.model_file import write_model
 from ...geodata.tiling.passes import patch_sample
-from ...geodata.vectors.samples import Samples, read_samples
-from ...learning.clustering import fit_clusters
-from ...learning.mapping import Products, map_classes
-from ...learning.prediction import write_prediction
-from ...learning.splits import Scheme, check_classes, plan_validation
-from ...learning.survey_job import log_missing_inputs, sample_survey, survey_scheme
-from ...learning.training import train
+from ...geodata.vectors.samples import read_samples
+from ...learning.choices import ClassTruth, OutputFiles, Scheme
+from ...learning.class_maps import map_classes
+from ...learning.class_training import train_classes
+from ...learning.cluster_fitting import fit_clusters
+from ...learning.maps.products import Products
+from ...learning.maps.writing import write_map
+from ...learning.splits import check_classes, plan_validation
+from ...learning.survey_job import log_missing_inputs, sample_survey
 from ...libraries import require_sklearn
 from ...limits import MAX_CLASSES, check_range
 from ...methods.assessment.validation import Accuracy
-from ...methods.learning.training import Learner
+from ...methods.learning.learners import ClassLearner
 from ...reports.clusters import add_cluster_map
 from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
 from ...reports.supervised import SupervisedMap, add_supervised_map, add_supervised_methods
 from ...run import Run
 
-COMPONENTS = 5
+COMPONENTS = 5  # The principal components that are clustered: as many as Dennison 2017 kept.
+
+
+@dataclass(frozen=True)
+class _ClusterSettings:
+    clusters: int
+    min_valid: float
+    seed: int
 
 
 def map_seabed(
@@ -62,75 +70,221 @@ def map_seabed(
     report: FilePath | None = None,
     run: Run | None = None,
 ) -> Accuracy:
-    """Maps a survey from its `bathymetry`, an `image`, or both. For an image alone, pass None for the first.
+    """Make a habitat map from sonar or imagery, and say how far each part of it can be trusted.
 
-    With `truth` it learns those classes, and validates on blocks of `block_size` metres, or by `group_field`.
-    Without, PCA and k-means find `clusters` kinds of seabed, and there is no accuracy.
+    It measures the seabed around each cell at seven scales, learns the classes of the ground truth, and tests
+    the map on samples that it held out. Without ground truth it divides the seabed into clusters of similar
+    terrain, which have no accuracy.
+
+    Parameters
+    ----------
+    bathymetry : str, Path or RasterFile, or None
+        The depth grid, in metres and negative down unless `positive_down` or `z_factor` say otherwise. The
+        map takes its grid.
+
+        Pass None to map an image alone.
+    output : str or Path
+        The GeoTIFF of classes to write. It holds its legend and its accuracy.
+    bathymetry_band : int
+        The band of `bathymetry` that holds the depths, counted from 1.
+    backscatter : str, Path or RasterFile, optional
+        A backscatter mosaic in any unit, such as decibels or grey levels. It may have another extent or cell
+        size.
+    backscatter_band : int
+        The band of `backscatter` to use, counted from 1.
+    image : str, Path or RasterFile, optional
+        A satellite or drone image, as reflectance or as digital numbers. All its bands of data are used.
+    infrared_band : int, optional
+        The band of `image` by which land is left out, counted from 1. Without it the band is found by its
+        name; 0 keeps the land.
+    extra : sequence of str, Path or RasterFile
+        Rasters of anything else that is known of the site, such as currents or geology, in any unit.
+    mask : str, Path or RasterFile, optional
+        A raster whose cells of 0 or nodata are left out of the map.
+    truth : str or Path, optional
+        Points or polygons with a class, in any CRS, or a table with coordinate columns. Without it, the map
+        shows clusters.
+    class_field : str, optional
+        The field of `truth` that holds the class. Without it, a field that looks like one is used, and the
+        log names it.
+    group_field : str, optional
+        The field of `truth` that names the dive or transect. Each is then held out whole, in place of square
+        blocks.
+    clusters : int
+        How many kinds of seabed to find when there is no ground truth.
+    positive_down : bool
+        Whether greater values are deeper.
+    z_factor : float
+        The metres in one unit of depth, such as 0.3048 for feet.
+    min_valid : float
+        The least share of a window, in percent, that must have data for its measures to count. Only clusters
+        use it.
+    block_size : float, optional
+        The side of the validation blocks in metres. Without it, it is the largest round size that leaves
+        about 40 blocks with samples, and at least ten cells.
+    seed : int
+        The seed of the random numbers that deal the folds and fit the model. The same seed gives the same
+        result.
+    confidence : str or Path, optional
+        A GeoTIFF of the probability, from 0 to 1, that the model gives each cell's class. It is not
+        calibrated.
+
+        None writes no file.
+    probabilities : str or Path, optional
+        A GeoTIFF with a band for each class, holding its probability from 0 to 1.
+
+        None writes no file.
+    applicability : str or Path, optional
+        A GeoTIFF that is 1 where the seabed resembles the training samples and 0 elsewhere. Its second band
+        is the dissimilarity, in mean distances between samples.
+
+        None writes no file.
+    reliability : str or Path, optional
+        A GeoTIFF of each cell's chance of being right, from 0 to 1, as calibrated on held-out samples.
+
+        None writes no file.
+    next_samples : str or Path, optional
+        A layer of the places where more samples would help most, as GeoPackage, GPX, CSV, shapefile or
+        GeoJSON.
+
+        None writes no file.
+    next_count : int
+        How many places `next_samples` has, from 1 to 500.
+    model : str or Path, optional
+        A .seabed file of the trained model, with which another survey can be mapped.
+
+        None writes no file.
+    report : str or Path, optional
+        An HTML report with the map, its accuracy, and a Methods section.
+
+        None writes no file.
+    run : Run, optional
+        Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
+
+    Returns
+    -------
+    Accuracy
+        The accuracy of the whole map with its range, and the overall accuracy and kappa on held-out samples.
+        For clusters they are all None.
+
+    Raises
+    ------
+    SeabedError
+        If there is nothing to map, if a setting is out of range, if the samples miss the rasters or are all
+        of one class, or if a file cannot be read or written.
+    MissingLibrary
+        If there is no ground truth, and scikit-learn is not installed.
+    Cancelled
+        If the feedback of `run` asks to stop.
+
+    Examples
+    --------
+    >>> import seabed_mapper.api as seabed
+    >>> seabed.example_survey("depth.tif", "backscatter.tif", truth="samples.gpkg", size=150)
+    >>> accuracy = seabed.map_seabed(
+    ...     "depth.tif",
+    ...     "habitats.tif",
+    ...     backscatter="backscatter.tif",
+    ...     truth="samples.gpkg",
+    ...     class_field="habitat",
+    ...     reliability="reliability.tif",
+    ... )
+    >>> accuracy.map_accuracy_low < accuracy.map_accuracy < accuracy.map_accuracy_high
+    True
     """
-    settings, run = dict(locals()), run or Run()
+    run = run or Run()
     check_range("The number of clusters", clusters, 2, MAX_CLASSES)
     check_range("The least share of a window with data", min_valid, 0, 100)
-    if truth is None:
-        require_sklearn()
-    files = SurveyFiles.among(settings)
-    with Outputs(files.rasters, truth) as outputs:
-        products, survey = Products.staged(outputs, output, settings), open_survey(files, run)
-        if truth is None:
-            _cluster(survey, products, settings, run)
-            return Accuracy()
-        samples, _ = read_samples(truth, class_field, survey.footprint, run.part(0, 0.01), seed=seed)
-        check_classes(samples, run)
-        shown = {**settings, "clusters": None, "min_valid": None}
-        return _classify(survey, samples, survey_scheme(block_size, group_field, seed), products, shown, run)
-
-
-def _classify(
-    survey: Survey, samples: Samples, scheme: Scheme, products: Products, settings: dict[str, Any], run: Run
-) -> Accuracy:
-    plan = plan_validation(samples, survey.footprint, scheme, run.part(0.01, 0.04))
-    run.expect(plan.cells, one_step_map=True)
-    features, known = sample_survey(
-        survey, plan_recipe(survey, run.part(0.04, 0.07)), samples, run.part(0.07, 0.2)
+    files = SurveyFiles(
+        bathymetry=bathymetry,
+        bathymetry_band=bathymetry_band,
+        backscatter=backscatter,
+        backscatter_band=backscatter_band,
+        image=image,
+        infrared_band=infrared_band,
+        extra=extra,
+        mask=mask,
+        positive_down=positive_down,
+        z_factor=z_factor,
     )
-    training = train(known, Learner("blend", seed=scheme.seed), plan, run.part(0.2, 0.3))
-    training = replace(training, model=replace(training.model, recipe=features.recipe))
-    findings, coverage = map_classes(training, features, products, run.part(0.3, 0.92))
-    notes = log_missing_inputs(training.model, coverage, run)
-    if products.report:
-        page = Report("Seabed habitat map", settings, run.part(0.92, 1))
-        result = SupervisedMap(
-            products.maps.output, training.model, samples, findings, products.maps.applicability
+    wanted = OutputFiles(
+        output,
+        confidence=confidence,
+        probabilities=probabilities,
+        applicability=applicability,
+        reliability=reliability,
+        next_samples=next_samples,
+        next_count=next_count,
+        model=model,
+        report=report,
+    )
+    if truth is None:
+        _map_clusters(files, _ClusterSettings(clusters, min_valid, seed), wanted, run)
+        return Accuracy()
+    scheme = Scheme.by_blocks_or_groups(block_size, group_field, seed)
+    return _map_habitats(files, ClassTruth(truth, class_field), scheme, wanted, run)
+
+
+def _map_habitats(
+    files: SurveyFiles, ground: ClassTruth, scheme: Scheme, wanted: OutputFiles, run: Run
+) -> Accuracy:
+    with Outputs(files.rasters, ground.truth) as outputs:
+        products = Products.staged(outputs, wanted)
+        survey = open_survey(files, run)
+        samples, _ = read_samples(
+            ground.truth, ground.class_field, survey.footprint, run.part(0, 0.01), seed=scheme.seed
         )
-        add_supervised_map(page, result, survey.depth, notes)
-        add_supervised_methods(page, result)
-        page.save(products.report)
+        check_classes(samples, run)
+        plan = plan_validation(samples, survey.footprint, scheme, run.part(0.01, 0.04))
+
+        run.expect(plan.cells, one_step_map=True)
+        recipe = plan_recipe(survey, run.part(0.04, 0.07))
+        features, known = sample_survey(survey, recipe, samples, run.part(0.07, 0.2))
+        training = train_classes(known, ClassLearner("blend", seed=scheme.seed), plan, run.part(0.2, 0.3))
+        findings, coverage = map_classes(training, features, products, run.part(0.3, 0.92))
+        notes = log_missing_inputs(training.model, coverage, run)
+
+        if products.report:
+            page = Report("Seabed habitat map", [files, ground, scheme, wanted], run.part(0.92, 1))
+            result = SupervisedMap(
+                products.maps.output, training.model, samples, findings, products.maps.applicability
+            )
+            add_supervised_map(page, result, survey.depth, notes)
+            add_supervised_methods(page, result)
+            page.save(products.report)
     return findings.accuracy
 
 
-def _cluster(survey: Survey, products: Products, settings: dict[str, Any], run: Run) -> None:
-    run.info("There is no ground truth, so the seabed is divided into clusters.")
-    if products.maps.reliability or products.next_samples:
-        run.info("RELIABILITY and NEXT_SAMPLES need ground truth, and are not written.")
-    recipe, seed = plan_cluster_recipe(survey, run.part(0, 0.08), settings["min_valid"]), settings["seed"]
-    features = SurveyFeatures(survey, recipe, run.part(0.08, 0.1))
-    clustering = fit_clusters(
-        features,
-        run.part(0.25, 0.35),
-        clusters=settings["clusters"],
-        components=COMPONENTS,
-        clip_outliers=True,
-        seed=seed,
-        sample=patch_sample(features, survey.footprint, run.part(0.1, 0.25), seed),
-        subsets=features.subsets,
-    )
-    paths = replace(products.maps, reliability=None)
-    coverage = write_prediction(clustering.model, features, paths, run.part(0.35, 0.93))
-    notes = log_missing_inputs(clustering.model, coverage, run)
-    if products.model:
-        write_model(replace(clustering.model, recipe=recipe), products.model)
-    if products.report:
-        page = Report("Seabed clusters", {**settings, "block_size": None}, run.part(0.93, 1))
-        add_cluster_map(
-            page, map_picture(paths.output, page.run, survey.depth), clustering, survey.grid, notes
+def _map_clusters(files: SurveyFiles, settings: _ClusterSettings, wanted: OutputFiles, run: Run) -> None:
+    require_sklearn()
+    with Outputs(files.rasters) as outputs:
+        products = Products.staged(outputs, wanted)
+        survey = open_survey(files, run)
+        run.info("There is no ground truth, so the seabed is divided into clusters.")
+        if products.maps.reliability or products.next_samples:
+            run.info("RELIABILITY and NEXT_SAMPLES need ground truth, and are not written.")
+
+        recipe = plan_cluster_recipe(survey, run.part(0, 0.08), settings.min_valid)
+        features = SurveyFeatures(survey, recipe, run.part(0.08, 0.1))
+        sample = patch_sample(features, survey.footprint, run.part(0.1, 0.25), settings.seed)
+        clustering = fit_clusters(
+            features,
+            run.part(0.25, 0.35),
+            clusters=settings.clusters,
+            components=COMPONENTS,
+            clip_outliers=True,
+            seed=settings.seed,
+            sample=sample,
+            subsets=features.subsets,
         )
-        page.save(products.report)
+        model = replace(clustering.model, origin=replace(clustering.model.origin, recipe=recipe))
+        coverage = write_map(model, features, replace(products.maps, reliability=None), run.part(0.35, 0.93))
+        notes = log_missing_inputs(model, coverage, run)
+
+        if products.model:
+            write_model(model, products.model)
+        if products.report:
+            page = Report("Seabed clusters", [files, settings, wanted], run.part(0.93, 1))
+            picture = map_picture(products.maps.output, page.run, survey.depth)
+            add_cluster_map(page, picture, clustering, survey.grid, notes)
+            page.save(products.report)

@@ -13,13 +13,13 @@ from ...geodata.outputs.styles import write_point_style
 from ...geodata.rasters.grid import Window
 from ...geodata.references import FilePath, Layer, RasterInput
 from ...geodata.stored.class_map import ClassMap, open_class_map
-from ...geodata.tiling.passes import cell_lots
 from ...geodata.tiling.tiles import cancellable, map_tiles
 from ...geodata.vectors.layers import check_layer_path, point_wkb, write_layer
 from ...geodata.vectors.places import local_metres, on_earth
 from ...limits import check_range
 from ...methods.assessment.stratified import STRATUM_FIELD, allocate, spaced_points
 from ...methods.classes.legend import NO_CLASS, Legend
+from ...methods.hashing import cell_hashes
 from ...run import Run
 
 MAX_POINTS = 100_000
@@ -109,13 +109,13 @@ def _draw(class_map: ClassMap, strata: Legend, sizes: np.ndarray, seed: int, run
     held: tuple[np.ndarray, ...] = (np.empty(0, np.int32), np.empty(0), np.empty(0, np.int64))
     job = partial(_draw_in_tile, class_map, strata, sizes, seed)
     # A fixed tiling makes even the rounding of the cells' areas the same for every run.
-    for _, (stratum, lots, cells) in map_tiles(job, class_map.grid.window.tiles(512), run):
+    for _, (stratum, keys, cells) in map_tiles(job, class_map.grid.window.tiles(512), run):
         ends = np.cumsum(np.bincount(held[0], minlength=len(sizes)))
         full = (np.diff(ends, prepend=0) == sizes) & (sizes > 0)
         bar = np.full(len(sizes), np.inf)
         bar[full] = held[1][ends[full] - 1]
-        keep = lots < bar[stratum]
-        joined = [np.append(old, new[keep]) for old, new in zip(held, (stratum, lots, cells))]
+        keep = keys < bar[stratum]
+        joined = [np.append(old, new[keep]) for old, new in zip(held, (stratum, keys, cells))]
         held = _lowest(sizes, *joined)
     return [held[2][held[0] == stratum] for stratum in range(len(sizes))]
 
@@ -129,8 +129,8 @@ def _draw_in_tile(
     valid = codes != NO_CLASS
     rows, cols = np.nonzero(valid)
     cells = (rows.astype(np.int64) + window.row) * class_map.grid.width + cols + window.col
-    # The lowest of exponential lots over the area: a cell's chance follows its true area.
-    uniform = (cell_lots(cells, seed) >> np.uint64(11)) / 2.0**53
+    # The lowest of exponential random keys over the area: a cell's chance follows its true area.
+    uniform = (cell_hashes(cells, seed) >> np.uint64(11)) / 2.0**53
     return (
         strata.positions(codes[valid]),
         -np.log1p(-uniform) / class_map.grid.cell_areas(window)[valid],
@@ -139,13 +139,13 @@ def _draw_in_tile(
 
 
 def _lowest(
-    sizes: np.ndarray, stratum: np.ndarray, lots: np.ndarray, cells: np.ndarray
+    sizes: np.ndarray, stratum: np.ndarray, keys: np.ndarray, cells: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The lowest lots of each stratum, sorted by stratum and lot."""
-    order = np.lexsort((lots, stratum))
+    """The lowest keys of each stratum, sorted by stratum and key."""
+    order = np.lexsort((keys, stratum))
     ranks = np.arange(len(order)) - np.searchsorted(stratum[order], stratum[order])
     kept = order[ranks < sizes[stratum[order]]]
-    return stratum[kept], lots[kept], cells[kept]
+    return stratum[kept], keys[kept], cells[kept]
 
 
 def _spaced(

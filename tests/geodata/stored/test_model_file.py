@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from seabed_mapper.algorithms.errors import SeabedError
 from seabed_mapper.algorithms.geodata.stored import model_file
 from seabed_mapper.algorithms.geodata.stored.model_file import read_model, write_model
-from seabed_mapper.algorithms.methods.learning.model import predict
+from seabed_mapper.algorithms.methods.learning.predictions import judge_familiarity
 from support.package import ROOT
 
 # Trained on the Caicos field sites of the Bilko lesson.
@@ -21,13 +21,14 @@ HABITATS = ["sand", "sparse seagrass", "dense Montastraea reef"]
 
 
 def habitats(model):
-    found = predict(model.members, SITES, model.class_count, applicability=True)
+    judge_familiarity(model.submodels, SITES)
+    found = model.predict(SITES)
     return [model.legend.names[label] for label in found.labels]
 
 
-def rewritten(folder, method, change):
+def rewritten(folder, method, change, stored=STORED):
     """A copy of a stored model after `change(description, files)`."""
-    with zipfile.ZipFile(STORED / f"{method}.seabed") as archive:
+    with zipfile.ZipFile(stored / f"{method}.seabed") as archive:
         files = {name: archive.read(name) for name in archive.namelist()}
     description = json.loads(files["model.json"])
     change(description, files)
@@ -40,8 +41,8 @@ def rewritten(folder, method, change):
 @pytest.mark.parametrize("method", CLASSIFIERS)
 def test_format_1_opens_whole(tmp_path, method):
     model = read_model(STORED / f"{method}.seabed")
-    assert (model.bands, model.cell_size, model.class_count) == (("TM_13", "TM_23"), 30, 7)
-    assert model.members[0].classifier.key == method and len(model.trained_at) == 49
+    assert (model.origin.bands, model.origin.cell_size, model.class_count) == (("TM_13", "TM_23"), 30, 7)
+    assert model.submodels[0].classifier.key == method and len(model.origin.trained_at) == 49
     assert habitats(model) == HABITATS
     write_model(model, tmp_path / "again.seabed")
     assert habitats(read_model(tmp_path / "again.seabed")) == HABITATS
@@ -69,6 +70,19 @@ def test_a_forest_that_would_loop_or_read_out_of_bounds_is_refused(tmp_path, arr
 
     with pytest.raises(SeabedError, match="damaged"):
         read_model(rewritten(tmp_path, "random_forest", change))
+
+
+@pytest.mark.parametrize("method", ["random_forest", "blend"])
+@pytest.mark.parametrize(
+    ("array", "value"), [("child", 0), ("child", 10**6), ("child", -(10**6)), ("band", 2)]
+)
+def test_so_is_a_table_of_trees(tmp_path, method, array, value):
+    def change(description, files):
+        name = description["members"][0]["classifier"][array]["file"]
+        files[name] = files[name][:-4] + np.int32(value).tobytes()
+
+    with pytest.raises(SeabedError, match="damaged"):
+        read_model(rewritten(tmp_path, method, change, ROOT / "tests/fixtures/models_v3"))
 
 
 @given(place=st.floats(0, 0.999), byte=st.integers(0, 255), cut=st.booleans())

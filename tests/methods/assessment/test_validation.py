@@ -13,10 +13,11 @@ from seabed_mapper.algorithms.methods.assessment.folds import (
     spatial_blocks,
     thin_classes,
 )
-from seabed_mapper.algorithms.methods.assessment.validation import Split, permutation_importance
+from seabed_mapper.algorithms.methods.assessment.importance import permutation_importance
+from seabed_mapper.algorithms.methods.assessment.validation import Split
 from seabed_mapper.algorithms.methods.learning.applicability import Applicability
 from seabed_mapper.algorithms.methods.learning.clusters.kmeans import fit_kmeans
-from seabed_mapper.algorithms.methods.learning.training import Learner
+from seabed_mapper.algorithms.methods.learning.learners import ClassLearner
 
 
 def test_sun_and_shyues_ksvm_row():
@@ -92,8 +93,14 @@ def test_thinning_keeps_rare_classes_whole():
 def test_importance_finds_the_band_that_carries_the_class():
     values = np.random.default_rng(0).normal(size=(400, 3))
     labels, test = (values[:, 1] > 0).astype(int), np.arange(400) >= 200
-    member = Learner("svm").fit(values[~test], labels[~test], np.arange(200))
-    falls = permutation_importance([member], values, labels, test, [[0], [1], [0, 2]], 0)
+    submodel = ClassLearner("svm").fit(values[~test], labels[~test], np.arange(200))
+
+    def chance_of_the_right_class(sets, samples):
+        return np.array(
+            [submodel.predict(own, False)[1][np.arange(len(own)), labels[samples]].mean() for own in sets]
+        )
+
+    falls = permutation_importance(chance_of_the_right_class, values, test, [[0], [1], [0, 2]], 0)
     # A shuffled deciding band is right half of the time.
     assert falls == pytest.approx([0, 0.45, 0], abs=0.08)
 

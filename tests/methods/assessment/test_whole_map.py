@@ -8,15 +8,29 @@ from seabed_mapper.algorithms.methods.assessment.distance_folds import (
     match_distances,
 )
 from seabed_mapper.algorithms.methods.assessment.folds import make_folds
-from seabed_mapper.algorithms.methods.assessment.next_samples import choose_places
+from seabed_mapper.algorithms.methods.assessment.siting import choose_places
 from seabed_mapper.algorithms.methods.learning.calibration import (
+    DistanceRange,
     HeldOut,
-    calibrate_classes,
-    calibrate_quantity,
+    RangeCalibration,
+    ReliabilityCalibration,
+    fit_range_line,
+    fit_reliability_line,
 )
 from seabed_mapper.algorithms.methods.learning.quantity import Quantity
 
-NOWHERE, NO_LEAN = np.empty((0, 2)), np.array([1.0, 0])
+NOWHERE = np.empty((0, 2))
+
+
+def curve_alone(held_out):
+    tested = DistanceRange.of(held_out, 1)
+    line = fit_reliability_line(held_out, tested)
+    return ReliabilityCalibration(line, tested, NOWHERE, ceilings=np.ones(1), near_distance=1, vote_share=0)
+
+
+def ranges(held_out):
+    tested = DistanceRange.of(held_out, 1)
+    return RangeCalibration(fit_range_line(held_out, tested), tested, NOWHERE)
 
 
 def held(outcomes, signals, distances):
@@ -42,17 +56,13 @@ def test_the_curve_of_being_right_is_recovered():
     rng = np.random.default_rng(0)
     confidence, distances = rng.uniform(0.3, 1, 20_000), 10 ** rng.uniform(1, 3, 20_000)
     chance = expit(4 * confidence - 0.5 * np.log(distances))
-    found = calibrate_classes(
-        held(rng.random(20_000) < chance, confidence, distances), 1, np.ones(1), NOWHERE, NO_LEAN
-    )
+    found = curve_alone(held(rng.random(20_000) < chance, confidence, distances))
     assert np.abs(found.chance(confidence, distances, np.zeros(20_000, int)) - chance).max() < 0.03
 
 
 def test_the_chance_never_rises_with_distance():
     distances = np.geomspace(10, 1000, 500)
-    found = calibrate_classes(
-        held(distances > 100, np.full(500, 0.6), distances), 1, np.ones(1), NOWHERE, NO_LEAN
-    )
+    found = curve_alone(held(distances > 100, np.full(500, 0.6), distances))
     assert found.chance(np.full(2, 0.6), np.array([10.0, 1000]), np.zeros(2, int)) == pytest.approx(
         [0.5, 0.5], abs=0.01
     )
@@ -62,7 +72,7 @@ def test_ranges_hold_nine_in_ten_and_widen_with_the_spread():
     rng = np.random.default_rng(0)
     spread = rng.uniform(0.1, 1, 20_000)
     errors = np.abs(rng.normal(0, spread + 0.1))
-    found = calibrate_quantity(held(errors, spread, np.full(20_000, 50.0)), 1, NOWHERE)
+    found = ranges(held(errors, spread, np.full(20_000, 50.0)))
     within = errors <= found.margin(spread, np.full(20_000, 50.0))
     assert within.mean() == pytest.approx(0.9, abs=0.002) and within[spread > 0.8].mean() > 0.83
 

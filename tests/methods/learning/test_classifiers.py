@@ -6,13 +6,15 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.neighbors import NearestCentroid
 from sklearn.svm import SVC
 
+from seabed_mapper.algorithms.methods.learning.classifiers.base import FitOptions
 from seabed_mapper.algorithms.methods.learning.classifiers.box import Box
 from seabed_mapper.algorithms.methods.learning.classifiers.forest import Forest
 from seabed_mapper.algorithms.methods.learning.classifiers.maximum_likelihood import MaximumLikelihood
 from seabed_mapper.algorithms.methods.learning.classifiers.minimum_distance import MinimumDistance
 from seabed_mapper.algorithms.methods.learning.classifiers.svm import Svm
-from seabed_mapper.algorithms.methods.learning.model import predict
-from seabed_mapper.algorithms.methods.learning.training import CLASSIFIERS, Learner, band_subsets
+from seabed_mapper.algorithms.methods.learning.learners import CLASSIFIERS, ClassLearner
+from seabed_mapper.algorithms.methods.learning.predictions import predict_classes
+from seabed_mapper.algorithms.methods.learning.submodels import band_subsets, choose_subset
 
 
 def problem(classes):
@@ -36,7 +38,7 @@ def test_forest_equals_scikit_learn(compiled, leaf):
     )  # Several of the kernel's chunks.
     forest = Forest.from_sklearn(peer)
     labels, probabilities = forest.predict(cells, compiled)
-    assert forest.fits(7, 5) and not forest.fits(3, 5)
+    assert forest.is_valid(7, 5) and not forest.is_valid(3, 5)
     np.testing.assert_allclose(probabilities, peer.predict_proba(cells), atol=1e-12)
     np.testing.assert_array_equal(labels, peer.predict(cells))
 
@@ -75,11 +77,27 @@ def test_the_compiled_exponential_equals_numpys():
     np.testing.assert_allclose(values, expected, rtol=1e-12, atol=1e-27)
 
 
+def test_the_svm_goes_on_without_the_compiled_exponential(monkeypatch, request):
+    from seabed_mapper.algorithms.methods.learning.classifiers import svm, svm_kernel
+
+    def fails_to_compile(_values):
+        raise RuntimeError("LLVM IR parsing error")
+
+    monkeypatch.setattr(svm_kernel, "exponentiate", fails_to_compile)
+    svm.compiled_exponential.cache_clear()
+    request.addfinalizer(svm.compiled_exponential.cache_clear)
+    x, y, cells = problem(3)
+    peer = SVC(C=10, gamma=0.1).fit(x, y)
+    np.testing.assert_array_equal(Svm.from_sklearn(peer).predict(cells, True)[0], peer.predict(cells))
+
+
 def test_maximum_likelihood_equals_the_gaussian_densities():
     from scipy.stats import multivariate_normal
 
     x, y, cells = problem(4)
-    labels, probabilities = MaximumLikelihood.fit(x, y, 0, {"regularisation": 0.1}).predict(cells)
+    labels, probabilities = MaximumLikelihood.fit(x, y, FitOptions(chosen={"regularisation": 0.1})).predict(
+        cells
+    )
     gaussians = [
         multivariate_normal(x[y == k].mean(axis=0), 0.9 * np.cov(x[y == k].T) + 0.1 * np.eye(7))
         for k in range(4)
@@ -96,18 +114,20 @@ def test_maximum_likelihood_equals_scikit_learn():
     peer = QuadraticDiscriminantAnalysis(priors=[0.25] * 4, reg_param=0.01, store_covariance=True).fit(
         x[kept], y[kept]
     )
-    labels, _ = MaximumLikelihood.fit(x[kept], y[kept], 0, {"regularisation": 0.01}).predict(cells)
+    labels, _ = MaximumLikelihood.fit(x[kept], y[kept], FitOptions(chosen={"regularisation": 0.01})).predict(
+        cells
+    )
     np.testing.assert_array_equal(labels, peer.predict(cells))
 
 
 def test_minimum_distance_equals_scikit_learn():
     x, y, cells = problem(4)
-    labels, _ = MinimumDistance.fit(x, y, 0, {}).predict(cells)
+    labels, _ = MinimumDistance.fit(x, y, FitOptions()).predict(cells)
     np.testing.assert_array_equal(labels, NearestCentroid().fit(x, y).predict(cells))
 
 
 def test_box_limits_are_inclusive_and_overlaps_go_to_the_nearest_centre():
-    box = Box.fit(np.array([[0.0], [4], [3], [9]]), np.array([0, 0, 1, 1]), 0, {})
+    box = Box.fit(np.array([[0.0], [4], [3], [9]]), np.array([0, 0, 1, 1]), FitOptions())
     labels, probabilities = box.predict(np.array([[0.0], [3.5], [4.5], [9], [9.1]]))
     assert labels.tolist() == [0, 0, 1, 1, -1]
     assert probabilities[:, 0].tolist() == [1, 0.5, 0, 0, 0]
@@ -124,8 +144,8 @@ def test_awkward_samples_still_train(method):
     )
     values[::7, 4] = np.nan
     values = values.astype(np.float32)
-    member = Learner(method, tune=True).fit(values, labels, np.arange(len(labels)) // 2)
-    found = predict([member], values, 4)
+    submodel = ClassLearner(method, tune=True).fit(values, labels, np.arange(len(labels)) // 2)
+    found = predict_classes([submodel], values, 4)
     np.testing.assert_array_equal(found.labels, labels)
     assert np.isfinite(found.probabilities).all() and not found.probabilities[:, 2].any()
 
@@ -137,13 +157,14 @@ def test_cells_without_a_band_get_a_classifier_without_it():
     cells = np.array([[1, 1], [1, np.nan], [0, np.nan], [0, 0]])
     subsets = band_subsets(cells)
     assert [subset.tolist() for subset in subsets] == [[0, 1], [0]]
-    members = [
-        Learner("maximum_likelihood").fit(values, labels, np.arange(200), subset) for subset in subsets
+    submodels = [
+        ClassLearner("maximum_likelihood").fit(values, labels, np.arange(200), subset) for subset in subsets
     ]
-    found = predict(members, cells, 2)
-    assert found.labels.tolist() == [1, 1, 0, 0] and found.member.tolist() == [0, 1, 1, 0]
+    found = predict_classes(submodels, cells, 2)
+    assert found.labels.tolist() == [1, 1, 0, 0]
+    assert choose_subset(subsets, cells).tolist() == [0, 1, 1, 0]
 
 
 def test_tuning_finds_the_narrow_kernel_that_stripes_need():
     x = np.random.default_rng(0).uniform(0, 8, (400, 1))
-    assert Learner("svm", tune=True).fit(x, x[:, 0].astype(int) % 2, np.arange(400)).settings["gamma"] == 4
+    assert ClassLearner("svm", tune=True).fit(x, x[:, 0].astype(int) % 2, np.arange(400)).chosen["gamma"] == 4

@@ -7,13 +7,13 @@ from sklearn.preprocessing import scale
 
 from seabed_mapper.algorithms.errors import SeabedError
 from seabed_mapper.algorithms.methods.learning.clusters.clustering import (
-    cluster_members,
+    cluster_submodels,
     ellipse,
     try_clusters,
 )
 from seabed_mapper.algorithms.methods.learning.clusters.components import Components
 from seabed_mapper.algorithms.methods.learning.clusters.feature_space import FeatureSpace
-from seabed_mapper.algorithms.methods.learning.model import predict
+from seabed_mapper.algorithms.methods.learning.predictions import predict_classes
 
 
 def blobs(cells=1200):
@@ -25,8 +25,8 @@ def blobs(cells=1200):
 
 def clusters_of(raw, clusters=3, components=2, clip=True):
     space = FeatureSpace.fit(raw, clip, 0)
-    members, _ = cluster_members(space, Components.fit(space.values, components), clusters, 0)
-    return predict(members, raw, clusters).labels
+    submodels, _ = cluster_submodels(space, Components.fit(space.values, components), clusters, 0)
+    return predict_classes(submodels, raw, clusters).labels
 
 
 def test_components_equal_scikit_learns():

@@ -1,10 +1,14 @@
 import sys
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
 from osgeo import gdal
 from qgis.core import QgsProcessingException
 
+import seabed_mapper.api as seabed
+from seabed_mapper.algorithms.methods.learning.classifiers.base import Classifier, most_likely
+from seabed_mapper.algorithms.methods.learning.learners import CLASSIFIERS
 from support.expected.surfaces import brownian
 from support.files import (
     box,
@@ -31,7 +35,7 @@ LABELS = HABITAT[tuple(CELLS.T)]
 @pytest.fixture(autouse=True)
 def small_forests(monkeypatch):
     monkeypatch.setattr("seabed_mapper.algorithms.methods.learning.classifiers.forest.TREES", 30)
-    monkeypatch.setattr("seabed_mapper.algorithms.methods.learning.classifiers.forest.TRIAL_TREES", 5)
+    monkeypatch.setattr("seabed_mapper.algorithms.methods.learning.classifiers.forest.ROUGH_TREES", 5)
 
 
 @pytest.fixture
@@ -173,3 +177,53 @@ def test_the_report_keeps_labels_as_text_and_warns_of_few_samples(process, input
     report = process("classify", **{**inputs, "TRUTH": truth}, METHOD=3, REPORT=True)["REPORT"]
     text = report_text(report)
     assert all(name in text for name in names) and "Only 20 samples test this map" in text
+
+
+def two_halves(folder):
+    """A raster that is low in the west and high in the east, and samples of both halves."""
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(40, 40)) + np.repeat([0, 20], 20)
+    cells = np.column_stack(np.divmod(rng.choice(1600, 80, replace=False), 40))
+    labels = np.where(cells[:, 1] < 20, "mud", "rock").tolist()
+    return [write_raster(folder / "values.tif", values)], write_points(
+        folder / "truth.geojson", cells, labels
+    )
+
+
+@pytest.mark.parametrize("method", ["box", "minimum_distance", "maximum_likelihood", "blend"])
+def test_only_the_forest_and_the_svm_need_scikit_learn(method, tmp_path, monkeypatch):
+    for module in [name for name in sys.modules if name.startswith("sklearn.")] + ["sklearn"]:
+        monkeypatch.setitem(sys.modules, module, None)
+    accuracy = seabed.classify(*two_halves(tmp_path), tmp_path / "map.tif", method=method)
+    assert accuracy.overall_accuracy > 0.85
+
+
+@dataclass(frozen=True)
+class NearestMedian(Classifier):
+    """All that docs/architecture.md asks of a new classifier."""
+
+    key = "nearest_median"
+
+    medians: np.ndarray
+
+    @classmethod
+    def fit(cls, values, labels, options):
+        return cls(np.array([np.median(values[labels == label], axis=0) for label in np.unique(labels)]))
+
+    def predict(self, values, compiled=False):
+        return most_likely(-np.abs(values - self.medians[:, None]).sum(axis=2))
+
+    def is_valid(self, bands, classes):
+        return self.medians.shape == (classes, bands)
+
+
+def test_a_new_classifier_needs_no_change_to_reports_or_model_files(tmp_path, monkeypatch):
+    monkeypatch.setitem(CLASSIFIERS, NearestMedian.key, NearestMedian)
+    features, truth = two_halves(tmp_path)
+    model, report = tmp_path / "model.seabed", tmp_path / "report.html"
+    seabed.classify(
+        features, truth, tmp_path / "map.tif", method="nearest_median", model=model, report=report
+    )
+    seabed.apply_model(model, tmp_path / "again.tif", features=features)
+    assert "The classifier was “nearest median”." in report_text(report)
+    assert (read_band(tmp_path / "again.tif") == np.repeat([1, 2], 20)).all()

@@ -9,10 +9,12 @@ from scipy.spatial.distance import cdist
 from seabed_mapper.algorithms.geodata.rasters.inputs import open_features
 from seabed_mapper.algorithms.geodata.stored.class_map import open_class_map
 from seabed_mapper.algorithms.geodata.vectors.samples import read_samples
-from seabed_mapper.algorithms.learning.splits import Scheme, plan_splits
+from seabed_mapper.algorithms.learning.choices import Scheme
+from seabed_mapper.algorithms.learning.grown_samples import Growth
+from seabed_mapper.algorithms.learning.splits import plan_splits
 from seabed_mapper.algorithms.methods.learning.classifiers.svm import Svm
 from seabed_mapper.algorithms.run import Run
-from seabed_mapper.algorithms.workflows.classify.ksvm import Growth, ksvm
+from seabed_mapper.algorithms.workflows.classify.ksvm import ksvm
 from support.files import NORTH, WEST, class_names, read_band, report_text, write_points, write_raster
 
 NAMES = np.array(["mud", "rock", "sand"])
@@ -100,14 +102,14 @@ def test_a_fold_trains_on_nothing_from_its_blocks_or_its_labels(survey, tmp_path
     samples, _ = read_samples(truth, "class", source, run)
     split = plan_splits(samples, run, Scheme(block_size=20))[0]
     for test in split.tests:
-        cells, owners = Growth.prepare(samples, source, clusters, 4, 0, run).training_set(split, test)
+        cells, owners = Growth.prepare(samples, source, clusters, 4, 0, run).in_fold(split, test)
         held_out, grown = np.column_stack([samples.rows, samples.cols])[test], cells[(~test).sum() :]
         assert len(grown) > 500
         assert not test[owners].any()
         assert cdist(cells // 20, held_out // 20).min() > 0
         assert cdist(grown, held_out).min() > 4
         relabelled = replace(samples, codes=np.where(test, samples.codes % 3 + 1, samples.codes))
-        again, _ = Growth.prepare(relabelled, source, clusters, 4, 0, run).training_set(split, test)
+        again, _ = Growth.prepare(relabelled, source, clusters, 4, 0, run).in_fold(split, test)
         np.testing.assert_array_equal(again, cells)
 
 

@@ -1,4 +1,4 @@
-"""The learner for few, clustered and unbalanced samples: extremely randomised trees blended with a linear model.
+"""The learners for few, clustered and unbalanced samples: extremely randomised trees blended with a linear model.
 
-It works in whole numbers wherever it can, so that its result depends on no library's version.
+They work in whole numbers wherever they can, so that their results depend on no library's version.
 """

@@ -1,107 +1,147 @@
-"""A linear trend, with trees for what it leaves: the learner of quantities."""
+"""The regression of Map a quantity: a linear trend, with trees for its residuals."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
-from ..classifiers.base import Classifier
-from . import blend
-from .levels import fit_levels, levels_fit, to_levels
-from .trees import Growth, Targets, Trees, grow_trees
+from ..trees.extra_trees import Growth, Targets, grow_trees, tree_count
+from ..trees.table import Trees
+from .byte_scale import ByteScale
 
-PENALTIES = (1.0, 10.0, 100.0, 1000.0)
+RIDGE_PENALTIES = (1.0, 10.0, 100.0, 1000.0)  # On standardised bands: from hardly any to nearly a flat trend.
+UNTESTED_PENALTY = 10.0  # For samples in one group, where nothing can be held out to choose with.
 INNER_FOLDS = 5
-LEAF_SAMPLES = 4
-LEAST_TREND = 1 / 3
-BEYOND = 0.5  # Of a band's range among the samples: how far past them the trend is followed.
-STEPS = 1024  # The trees count in these parts of the target's deviation.
+LEAST_TREND = (
+    1 / 3
+)  # The trend is never scaled down by more, as it is all that follows the bands past the samples.
+EXTRAPOLATION = (
+    0.5  # How far past the samples the trend is followed, as a share of each band's range among them.
+)
+LEAF_SAMPLES = 4  # A leaf's value is then a mean, and not one sample's noise.
+STEPS = 1024  # The trees need whole numbers, so they count the residuals in these parts of the target's deviation.
 
 
 @dataclass(frozen=True)
-class BlendedRegression(Classifier):
-    """Its targets are (samples, quantities), standardised. It predicts those, and last the first one's spread.
+class BlendedRegression:
+    """It learns (samples, quantities) targets, which are standardised.
 
     The trend is a ridge regression, scaled by the share of the variance that it explains on held-out groups. So it
-    leads where the relation is nearly linear, as for depth from an image, and the trees lead where it is not. The
-    spread is the deviation among the trees, which grows where the samples say little.
+    leads where the relation is nearly linear, as for depth from an image, and the trees lead where it is not.
     """
 
-    key = "blended_regression"
-    has_kernel = True
-    standardises = False
-    needs_sklearn = False
+    key: ClassVar[str] = "blended_regression"
 
-    middle: np.ndarray
-    spread: np.ndarray
-    band: np.ndarray
-    threshold: np.ndarray
-    child: np.ndarray
-    leaves: np.ndarray
-    limits: np.ndarray  # (2, bands): the trend takes each band from its middle, within these.
+    byte_scale: ByteScale
+    # A leaf holds the mean residual of each quantity, and last the square of the first, from which the spread comes.
+    trees: Trees
+    limits: (
+        np.ndarray
+    )  # (2, bands): the least and greatest distance from a band's middle that the trend follows.
     slopes: np.ndarray  # (quantities, bands)
-
-    @property
-    def trees(self) -> Trees:
-        return Trees(self.band, self.threshold, self.child, self.leaves)
 
     @classmethod
     def fit(
-        cls, values: np.ndarray, targets: np.ndarray, seed: int, settings: dict[str, Any]
+        cls, values: np.ndarray, targets: np.ndarray, groups: np.ndarray, seed: int, compiled: bool = False
     ) -> BlendedRegression:
-        compiled, (middle, spread) = settings.get("compiled", False), fit_levels(values)
-        away = values.astype(np.float64) - middle
-        low, high = np.percentile(away, [1, 99], axis=0)
-        limits = np.array([low - BEYOND * (high - low), high + BEYOND * (high - low)])
-        away = away.clip(*limits)
-        slopes = _trend(away, targets, settings.get("groups", np.arange(len(targets))))
-        left = np.ascontiguousarray(np.rint(STEPS * (targets - away @ slopes.T)), np.int64)
-        count = targets.shape[1]
-        sums = Targets(np.tile(np.arange(count), (len(left), 1)), left, np.ones(len(left), np.int64), count)
-        number = blend.TRIAL_TREES if settings.get("trial") else blend.TREES
-        growth = Growth(number, max(2, values.shape[1] // 3), LEAF_SAMPLES, int(seed))
-        trees = grow_trees(to_levels(values, middle, spread, compiled), sums, growth, compiled)
-        means = trees.leaves / np.float32(STEPS)
-        trees = trees._replace(leaves=np.column_stack([means, means[:, 0] ** 2]))
-        return cls(middle, spread, *trees, limits.astype(np.float32), slopes.astype(np.float32))
+        """`values` are (samples, bands), without gaps. The samples of each of `groups` are held out together."""
+        byte_scale = ByteScale.fit(values)
+        centred = values.astype(np.float64) - byte_scale.middle
+        low, high = np.percentile(centred, [1, 99], axis=0)
+        margin = EXTRAPOLATION * (high - low)
+        limits = np.array([low - margin, high + margin])
+        centred = centred.clip(*limits)
+
+        slopes = _fit_trend(centred, targets, groups)
+        residuals = targets - centred @ slopes.T
+        trees = _fit_trees(byte_scale.to_bytes(values, compiled), residuals, seed, compiled)
+        return cls(byte_scale, trees, limits.astype(np.float32), slopes.astype(np.float32))
 
     def predict(self, values: np.ndarray, compiled: bool = False) -> tuple[np.ndarray, np.ndarray]:
-        found = self.trees.mean(to_levels(values, self.middle, self.spread, compiled), compiled)
-        found[-1] = np.sqrt(np.maximum(found[-1] - found[0] ** 2, 0))
-        # Band by band, since BLAS would add in an order that depends on the tile.
-        for band, middle, low, high, slopes in zip(values.T, self.middle, *self.limits, self.slopes.T):
-            away = (band - middle).astype(np.float32, copy=False)
-            found[:-1] += slopes[:, None] * np.minimum(np.maximum(away, low, out=away), high, out=away)
-        return np.zeros(found.shape[1], np.int32), found.T
+        """The (quantities, cells) estimates for (cells, bands) values without gaps, and each cell's spread.
 
-    def fits(self, bands: int, classes: int) -> bool:
+        The spread is the standard deviation among the trees, for the first quantity. It grows where the samples
+        say little.
+        """
+        means = self.trees.mean(self.byte_scale.to_bytes(values, compiled), compiled)
+        estimates = means[:-1]
+        mean_square = means[-1]
+        spread = np.sqrt(np.maximum(mean_square - estimates[0] ** 2, 0))
+        # The trend is added band by band, since BLAS would add in an order that depends on the tile.
+        for band, middle, low, high, slopes in zip(
+            values.T, self.byte_scale.middle, *self.limits, self.slopes.T
+        ):
+            centred = (band - middle).astype(np.float32, copy=False)
+            np.maximum(centred, low, out=centred)
+            np.minimum(centred, high, out=centred)
+            estimates += slopes[:, None] * centred
+        return estimates, spread
+
+    def is_valid(self, bands: int, quantities: int) -> bool:
+        """Whether arrays from a file agree with each other and with these sizes."""
         return (
-            levels_fit(self.middle, self.spread, bands)
-            and self.trees.fits(bands, classes)
-            and (self.limits.shape, self.slopes.shape) == ((2, bands), (classes - 1, bands))
+            self.byte_scale.is_valid(bands)
+            and self.trees.is_valid(bands, quantities + 1, on_bytes=True)
+            and self.limits.shape == (2, bands)
+            and self.slopes.shape == (quantities, bands)
             and self.limits.dtype == self.slopes.dtype == np.float32
         )
 
+    def in_words(self) -> str:
+        return (
+            f"The model was a ridge regression, with {self.trees.count} extremely randomised trees "
+            f"(Geurts et al. 2006; leaves of at least {LEAF_SAMPLES} samples) fitted to its residuals."
+        )
 
-def _trend(values: np.ndarray, targets: np.ndarray, groups: np.ndarray) -> np.ndarray:
+
+def _fit_trees(bands: np.ndarray, residuals: np.ndarray, seed: int, compiled: bool) -> Trees:
+    growth = Growth(
+        trees=tree_count(rough=False),
+        tries=max(2, len(bands) // 3),  # The usual number for regression.
+        leaf_samples=LEAF_SAMPLES,
+        seed=int(seed),
+    )
+    trees = grow_trees(bands, Targets.of_quantities(np.rint(STEPS * residuals)), growth, compiled)
+    means = trees.leaves / np.float32(STEPS)
+    return replace(trees, leaves=np.column_stack([means, means[:, 0] ** 2]))
+
+
+def _fit_trend(values: np.ndarray, targets: np.ndarray, groups: np.ndarray) -> np.ndarray:
     """(quantities, bands) slopes. Their penalty and their scale are chosen on held-out groups."""
     deviations = np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), np.inf)
-    design, folds = values / deviations, np.unique(groups, return_inverse=True)[1] % INNER_FOLDS
-    errors = np.zeros(len(PENALTIES))
-    for test in (folds == fold for fold in range(folds.max() + 1) if folds.max()):
-        known, tested = design[test] - design[~test].mean(axis=0), targets[test] - targets[~test].mean(axis=0)
-        errors += [
-            ((tested - known @ slopes) ** 2).sum() for slopes in _ridges(design[~test], targets[~test])
-        ]
+    design = values / deviations
+    errors = _held_out_errors(design, targets, groups)
     total = ((targets - targets.mean(axis=0)) ** 2).sum()
-    explained = 1 - errors.min() / total if errors.any() and total else 0
-    best = int(errors.argmin()) if errors.any() else 1
-    return np.asarray(max(explained, LEAST_TREND) * _ridges(design, targets)[best].T / deviations)
+
+    best = RIDGE_PENALTIES.index(UNTESTED_PENALTY)
+    explained = 0.0
+    if errors.any():
+        best = int(errors.argmin())
+        explained = 1 - errors[best] / total if total else 0.0
+    slopes = _ridge_slopes(design, targets)[best]
+    return np.asarray(max(explained, LEAST_TREND) * slopes.T / deviations)
 
 
-def _ridges(design: np.ndarray, targets: np.ndarray) -> list[np.ndarray]:
+def _held_out_errors(design: np.ndarray, targets: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """The sum of squared errors under each ridge penalty. They are all 0 if there is only one group."""
+    folds = np.unique(groups, return_inverse=True)[1] % INNER_FOLDS
+    errors = np.zeros(len(RIDGE_PENALTIES))
+    if folds.max() == 0:
+        return errors
+    for fold in range(folds.max() + 1):
+        test = folds == fold
+        test_design = design[test] - design[~test].mean(axis=0)
+        test_targets = targets[test] - targets[~test].mean(axis=0)
+        for index, slopes in enumerate(_ridge_slopes(design[~test], targets[~test])):
+            errors[index] += ((test_targets - test_design @ slopes) ** 2).sum()
+    return errors
+
+
+def _ridge_slopes(design: np.ndarray, targets: np.ndarray) -> list[np.ndarray]:
+    """(XᵀX + penalty × I)⁻¹ Xᵀy, for each penalty."""
     centred = design - design.mean(axis=0)
-    normal, right = centred.T @ centred, centred.T @ targets
-    return [np.linalg.solve(normal + penalty * np.eye(len(normal)), right) for penalty in PENALTIES]
+    gram = centred.T @ centred
+    products = centred.T @ targets
+    return [np.linalg.solve(gram + penalty * np.eye(len(gram)), products) for penalty in RIDGE_PENALTIES]

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ...classes.boxes import inside, nearest_box
-from .base import Classifier
+from .base import Classifier, FitOptions, Hyperparameters
 
 
 @dataclass(frozen=True)
@@ -19,19 +18,26 @@ class Box(Classifier):
     """
 
     key = "box"
+    leaves_unclassified = True
 
-    low: np.ndarray
-    high: np.ndarray
+    low: np.ndarray  # (classes, bands)
+    high: np.ndarray  # (classes, bands)
 
     @classmethod
-    def fit(cls, values: np.ndarray, labels: np.ndarray, seed: int, settings: dict[str, Any]) -> Box:
-        members = [values[labels == label] for label in range(labels.max() + 1)]
-        return cls(np.array([m.min(axis=0) for m in members]), np.array([m.max(axis=0) for m in members]))
+    def fit(cls, values: np.ndarray, labels: np.ndarray, options: FitOptions) -> Box:
+        by_class = [values[labels == label] for label in range(labels.max() + 1)]
+        low = np.array([own.min(axis=0) for own in by_class])
+        high = np.array([own.max(axis=0) for own in by_class])
+        return cls(low, high)
 
     def predict(self, values: np.ndarray, compiled: bool = False) -> tuple[np.ndarray, np.ndarray]:
-        holding = np.column_stack([inside(values, low, high) for low, high in zip(self.low, self.high)])
-        labels = nearest_box(values, self.low, self.high, (self.low + self.high) / 2)
-        return labels, holding / np.maximum(holding.sum(axis=1), 1)[:, None]
+        centres = (self.low + self.high) / 2
+        labels = nearest_box(values, self.low, self.high, centres)
+        holds_cell = np.column_stack([inside(values, low, high) for low, high in zip(self.low, self.high)])
+        return labels, holds_cell / np.maximum(holds_cell.sum(axis=1), 1)[:, None]
 
-    def fits(self, bands: int, classes: int) -> bool:
+    def is_valid(self, bands: int, classes: int) -> bool:
         return self.low.shape == self.high.shape == (classes, bands)
+
+    def in_words(self, chosen: Hyperparameters) -> str:
+        return "Each class was a box from its least to its greatest value of each feature."

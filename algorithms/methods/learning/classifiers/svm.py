@@ -1,18 +1,21 @@
-"""Support vector machine with the kernel exp(-γ|x - s|²), one against one."""
+"""Support vector machine with the kernel exp(-γ|x - s|²), one against one. scikit-learn fits it."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from functools import cache
+from typing import Any, Callable
 
 import numpy as np
 
 from ...assessment.folds import thin_classes
-from .base import Classifier
+from .base import Classifier, FitOptions, Hyperparameters
 
 MOST_SAMPLES = 6000  # Fitting takes more than the square of their number.
-KERNEL_VALUES = 2**17  # As many at a time as stay in the processor's cache.
+VALUES_IN_CACHE = 2**17  # As many float64 values as stay in the processor's cache.
+FEWEST_CELLS_AT_ONCE = 16  # With fewer, a matrix product is no faster than a loop.
 MARGIN_SLOPE = 2.0  # A cell on the margin between two classes gets 88%.
+LARGEST_LOG_ODDS = 40  # The odds and their inverse then stay finite in float32.
 
 
 class _NoSeed(np.random.RandomState):
@@ -28,88 +31,120 @@ class _NoSeed(np.random.RandomState):
 
 @dataclass(frozen=True)
 class Svm(Classifier):
-    """Arrays are in LIBSVM's layout: support vectors sorted by class, pairs in the order 0-1, 0-2…"""
+    """The arrays are in LIBSVM's layout: support vectors sorted by class, and pairs in the order 0-1, 0-2…"""
 
     key = "svm"
     has_kernel = True
+    needs_sklearn = True
+    is_slow_to_fit = True
     # Gamma is in units of 1 / bands.
     candidates = tuple({"C": c, "gamma": g} for g in (1.0, 0.25, 0.0625, 4.0) for c in (10.0, 1.0, 100.0))
 
-    vectors: np.ndarray
-    counts: np.ndarray
-    coefficients: np.ndarray
-    intercepts: np.ndarray
-    gamma: np.ndarray
+    vectors: np.ndarray  # (vectors, bands)
+    counts: np.ndarray  # (classes,): how many of the vectors each class has.
+    coefficients: np.ndarray  # (classes - 1, vectors): each vector's weight against each other class.
+    intercepts: np.ndarray  # (pairs,)
+    gamma: np.ndarray  # (1,)
 
     @classmethod
-    def fit(cls, values: np.ndarray, labels: np.ndarray, seed: int, settings: dict[str, Any]) -> Svm:
+    def fit(cls, values: np.ndarray, labels: np.ndarray, options: FitOptions) -> Svm:
         from sklearn.svm import SVC
 
-        kept = thin_classes(labels, MOST_SAMPLES, seed)
-        gamma = settings["gamma"] / values.shape[1]
-        svm = SVC(C=settings["C"], gamma=gamma, class_weight="balanced", random_state=_NoSeed())
+        kept = thin_classes(labels, MOST_SAMPLES, options.seed)
+        gamma = options.chosen["gamma"] / values.shape[1]
+        svm = SVC(C=options.chosen["C"], gamma=gamma, class_weight="balanced", random_state=_NoSeed())
         return cls.from_sklearn(svm.fit(values[kept], labels[kept]))
 
     @classmethod
     def from_sklearn(cls, svm: Any) -> Svm:
         sign = -1 if len(svm.classes_) == 2 else 1  # scikit-learn turns LIBSVM's round for two classes.
-        counts = svm.n_support_.astype(np.int32)
         return cls(
-            svm.support_vectors_, counts, sign * svm.dual_coef_, sign * svm.intercept_, np.array([svm.gamma])
+            vectors=svm.support_vectors_,
+            counts=svm.n_support_.astype(np.int32),
+            coefficients=sign * svm.dual_coef_,
+            intercepts=sign * svm.intercept_,
+            gamma=np.array([svm.gamma]),
         )
 
     def predict(self, values: np.ndarray, compiled: bool = False) -> tuple[np.ndarray, np.ndarray]:
-        """The label wins the most duels. Class i has probability ∝ 1 / (1 + Σⱼ exp(-2 dᵢⱼ)), d the decision value."""
+        """The label wins the most pairs. Class i has probability ∝ 1 / (1 + Σⱼ exp(-2 dᵢⱼ)), d the decision value."""
         classes = len(self.counts)
-        labels, probabilities = np.empty(len(values), np.intp), np.empty((classes, len(values)))
         first, second = np.triu_indices(classes, 1)
-        # Row i lists the pairs that class i is in, and whether it is their first.
-        pairs = np.array([np.flatnonzero((first == i) | (second == i)) for i in range(classes)])
-        leads = first[pairs] == np.arange(classes)[:, None]
-        step = max(1, 2 * KERNEL_VALUES // classes**2)
+        # Row i of these lists the pairs that class i is in, and whether it is their first.
+        own_pairs = np.array([np.flatnonzero((first == i) | (second == i)) for i in range(classes)])
+        is_first = first[own_pairs] == np.arange(classes)[:, None]
+
+        labels = np.empty(len(values), np.intp)
+        probabilities = np.empty((classes, len(values)))
+        step = max(1, 2 * VALUES_IN_CACHE // classes**2)
         for start in range(0, len(values), step):
             part = slice(start, start + step)
             sums = self._kernel_sums(values[part], compiled)
+            # (pairs, cells), and positive where the pair's first class wins.
             decisions = sums[first, second - 1] + sums[second, first] + self.intercepts[:, None]
-            labels[part] = (
-                ((decisions > 0)[pairs] == leads[..., None]).sum(axis=1, dtype=np.uint8).argmax(axis=0)
-            )
-            odds = np.exp(np.clip(MARGIN_SLOPE * decisions, -40, 40).astype(np.float32))
-            against = np.concatenate([odds, 1 / odds])[pairs + len(odds) * leads]
-            probabilities[:, part] = 1 / (1 + against.sum(axis=1))
+            wins = (decisions > 0)[own_pairs] == is_first[..., None]
+            labels[part] = wins.sum(axis=1, dtype=np.uint8).argmax(axis=0)
+
+            log_odds = np.clip(MARGIN_SLOPE * decisions, -LARGEST_LOG_ODDS, LARGEST_LOG_ODDS)
+            odds_of_first = np.exp(log_odds.astype(np.float32))
+            odds_of_either = np.concatenate([odds_of_first, 1 / odds_of_first])
+            odds_of_rivals = odds_of_either[own_pairs + len(first) * is_first]
+            probabilities[:, part] = 1 / (1 + odds_of_rivals.sum(axis=1))
         probabilities /= probabilities.sum(axis=0)
         return labels, probabilities.T
 
     def _kernel_sums(self, values: np.ndarray, compiled: bool) -> np.ndarray:
         """(classes, classes - 1, cells): what each class's vectors add to each of its decisions."""
-        if compiled:
-            from .svm_kernel import exponentiate
-        gamma, ends = self.gamma[0], np.cumsum(self.counts)
         # Two more columns fold the squared lengths into the one product: -γ|x - s|² = 2γ s·x - γ|s|² - γ|x|².
-        vectors = gamma * np.column_stack(
-            [2 * self.vectors, -(self.vectors**2).sum(axis=1), -np.ones(ends[-1])]
+        vector_lengths = (self.vectors**2).sum(axis=1)
+        cell_lengths = np.einsum("ij,ij->i", values, values)
+        vectors = self.gamma[0] * np.column_stack(
+            [2 * self.vectors, -vector_lengths, -np.ones(len(self.vectors))]
         )
-        cells = np.vstack([values.T, np.ones(len(values)), np.einsum("ij,ij->i", values, values)])
+        cells = np.vstack([values.T, np.ones(len(values)), cell_lengths])
+
+        ends = np.cumsum(self.counts)
         sums = np.empty((len(ends), len(ends) - 1, len(values)))
         for label, (end, count) in enumerate(zip(ends, self.counts)):
-            own, step = slice(end - count, end), max(16, KERNEL_VALUES // max(1, count))
+            own = slice(end - count, end)
+            step = max(FEWEST_CELLS_AT_ONCE, VALUES_IN_CACHE // max(1, count))
             for start in range(0, len(values), step):
-                kernel = vectors[own] @ cells[:, start : start + step]
-                if compiled:
-                    exponentiate(kernel.reshape(-1))
-                else:
-                    np.exp(kernel, out=kernel)
-                sums[label, :, start : start + step] = self.coefficients[:, own] @ kernel
+                part = slice(start, start + step)
+                kernel = vectors[own] @ cells[:, part]
+                _exponentiate(kernel, compiled)
+                sums[label, :, part] = self.coefficients[:, own] @ kernel
         return sums
 
-    def fits(self, bands: int, classes: int) -> bool:
-        if (
-            self.counts.shape != (classes,)
-            or self.counts.dtype != np.int32
-            or classes < 2
-            or self.counts.min() < 0
-        ):
+    def is_valid(self, bands: int, classes: int) -> bool:
+        if classes < 2 or self.counts.shape != (classes,) or self.counts.dtype != np.int32:
             return False
         total = int(self.counts.sum())
-        shapes = [a.shape for a in (self.vectors, self.coefficients, self.intercepts, self.gamma)]
-        return shapes == [(total, bands), (classes - 1, total), (classes * (classes - 1) // 2,), (1,)]
+        pairs = classes * (classes - 1) // 2
+        shapes = [array.shape for array in (self.vectors, self.coefficients, self.intercepts, self.gamma)]
+        return self.counts.min() >= 0 and shapes == [(total, bands), (classes - 1, total), (pairs,), (1,)]
+
+    def in_words(self, chosen: Hyperparameters) -> str:
+        return (
+            "The classifier was a support vector machine (Cortes and Vapnik 1995) with a Gaussian kernel "
+            f"(C = {chosen['C']:g}, γ = {chosen['gamma']:g} / features) and classes weighted equally."
+        )
+
+
+def _exponentiate(values: np.ndarray, compiled: bool) -> None:
+    faster = compiled_exponential() if compiled else None
+    if faster:
+        faster(values.reshape(-1))
+    else:
+        np.exp(values, out=values)
+
+
+@cache
+def compiled_exponential() -> Callable[[np.ndarray], None] | None:
+    """Our own exponential, or None if this numba cannot compile it. NumPy's then serves."""
+    try:
+        from .svm_kernel import exponentiate
+
+        exponentiate(np.zeros(1))
+    except Exception:  # numba and llvmlite raise many kinds.
+        return None
+    return exponentiate

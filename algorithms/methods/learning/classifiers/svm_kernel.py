@@ -1,4 +1,7 @@
-"""The exponential of the SVM's kernel. NumPy takes one at a time unless the processor has AVX-512."""
+"""The exponential of the SVM's kernel. NumPy takes one at a time unless the processor has AVX-512.
+
+`scripts/benchmark hand-written` measures what this saves.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,7 @@ import numpy as np
 from ...jit import kernel
 
 LOWEST = -64.0  # Its exponential, 10⁻²⁸, adds nothing to a decision.
-HALVINGS = 10
+HALVINGS = 10  # They bring LOWEST to -1/16, where nine terms of Taylor's series are exact to rounding.
 
 
 @kernel

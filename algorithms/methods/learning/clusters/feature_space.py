@@ -1,4 +1,4 @@
-"""Features made ready for PCA and k-means: outliers clipped, idle bands silenced and gaps bridged."""
+"""Features made ready for PCA and k-means: outliers clipped, constant and repeated bands left out, gaps imputed."""
 
 from __future__ import annotations
 
@@ -8,81 +8,67 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....errors import SeabedError
-from ..model import choose_member
 from ..scaling import Scaling
-from ..training import band_subsets
+from ..submodels import PATTERN_CELLS, band_subsets, choose_subset
 
-DUPLICATE_CORRELATION = 1 - 1e-8
-PATTERN_CELLS = 5000
-COMPLETE_CELLS_PER_BAND = 5
-RIDGE = 0.01  # Keeps near-duplicate bands from giving wild regression slopes.
+DUPLICATE_CORRELATION = 1 - 1e-8  # 1, but for rounding.
+COMPLETE_CELLS_PER_BAND = 5  # With fewer, a regression between the bands would be mostly noise.
+RIDGE_PENALTY = 0.01  # Keeps near-duplicate bands from giving wild regression slopes.
+FAR_FENCE = 3  # Tukey's, in interquartile ranges.
 
 
 @dataclass(frozen=True)
 class FeatureSpace:
-    """A sample of cells in standardised units. A constant or duplicate band is 0 throughout.
-
-    Each of `subsets` is a set of bands that many cells have, the first being all. Its entry in `bridges` is
-    the (subset's bands, all bands) matrix that estimates all bands from those by linear regression.
-    """
+    """A sample of cells in standardised units. A constant or duplicate band is 0 throughout."""
 
     scaling: Scaling
     values: np.ndarray  # (cells, bands), with no gaps.
     complete: np.ndarray  # Which cells had every band that plays a part.
-    subsets: tuple[np.ndarray, ...]
-    bridges: tuple[np.ndarray, ...]
-    duplicates: dict[int, int]  # The earlier band that each repeats.
-    bridged: float  # The share of the cells that lack bands and are served by a smaller subset.
+    subsets: tuple[np.ndarray, ...]  # The sets of bands that many cells have. The first is all bands.
+    # For each subset, the (its bands, all bands) slopes that estimate all bands from those by linear regression.
+    imputers: tuple[np.ndarray, ...]
+    duplicates: dict[int, int]  # For each band that repeats an earlier one, that earlier band.
+    imputed_share: float  # Of the cells: those that lack bands and are served by a smaller subset.
 
     @property
     def used(self) -> np.ndarray:
+        """Which bands play a part."""
         return np.isfinite(self.scaling.scale)
 
     @classmethod
     def fit(
         cls, raw: np.ndarray, clip_outliers: bool, seed: int, subsets: Sequence[np.ndarray] = ()
     ) -> FeatureSpace:
-        """From (cells, bands) values in random order, with NaN for gaps.
-
-        A gap takes its regression estimate plus the residual of a random complete cell. One fixed value
-        would make the cells of a gap alike, and k-means would give them clusters of their own.
-        """
-        scaling, missing = _fit_scaling(raw, clip_outliers), np.isnan(raw)
+        """From (cells, bands) values in random order, with NaN for gaps."""
+        missing = np.isnan(raw)
+        scaling = _fit_scaling(raw, clip_outliers)
         values = scaling.standardised(raw)
+
         duplicates = _duplicates(values, missing)
+        values[:, list(duplicates)] = 0
         scale = scaling.scale.copy()
-        scale[list(duplicates)], values[:, list(duplicates)] = np.inf, 0
+        scale[list(duplicates)] = np.inf
         used = np.isfinite(scale)
         if not used.any():
+            apart = ", apart from a few outliers" if clip_outliers else ""
             raise SeabedError(
-                "No band varies across the survey"
-                + (", apart from a few outliers" if clip_outliers else "")
-                + ", so nothing tells one cell from another. Choose other features."
+                f"No band varies across the survey{apart}, so nothing tells one cell from another. "
+                "Choose other features."
             )
+
         complete = ~missing[:, used].any(axis=1)
         subsets = [bands for bands in subsets or band_subsets(raw[:PATTERN_CELLS]) if used[bands].any()]
-        known = values[complete]
-        enough = len(known) >= COMPLETE_CELLS_PER_BAND * used.sum()
-        products = known.T @ known / len(known) if enough else np.eye(len(used))
-        bridges = [_bridge(products, bands) for bands in subsets]
-        rng, served_by = np.random.default_rng(seed), choose_member(subsets, raw)
-        for index, (bands, bridge) in enumerate(zip(subsets, bridges)):
-            cells = np.flatnonzero((served_by == index) & ~complete)
-            if enough and len(bands) < len(used):
-                donors = known[rng.integers(len(known), size=len(cells))]
-                values[cells] = donors + (values[cells] - donors)[:, bands] @ bridge
+        served_by = choose_subset(subsets, raw)
+        imputers = _impute_gaps(values, complete, subsets, served_by, int(used.sum()), seed)
         return cls(
-            replace(scaling, scale=scale),
-            values,
-            complete,
-            tuple(subsets),
-            tuple(bridges),
-            duplicates,
-            float(np.mean((served_by > 0) & ~complete)),
+            scaling=replace(scaling, scale=scale),
+            values=values,
+            complete=complete,
+            subsets=tuple(subsets),
+            imputers=imputers,
+            duplicates=duplicates,
+            imputed_share=float(np.mean((served_by > 0) & ~complete)),
         )
-
-    def scaling_of(self, bands: np.ndarray) -> Scaling:
-        return Scaling(**{name: array[bands] for name, array in vars(self.scaling).items()})
 
 
 def outlier_limits(band: np.ndarray) -> tuple[float, float]:
@@ -92,21 +78,50 @@ def outlier_limits(band: np.ndarray) -> tuple[float, float]:
     band that is nearly constant over sand and varies over a tenth of rock.
     """
     p1, p5, p25, p75, p95, p99 = np.percentile(band, [1, 5, 25, 75, 95, 99])
-    reach = 3 * (p75 - p25)
+    reach = FAR_FENCE * (p75 - p25)
     return float(np.clip(p25 - reach, p1, p5)), float(np.clip(p75 + reach, p95, p99))
 
 
 def _fit_scaling(raw: np.ndarray, clip_outliers: bool) -> Scaling:
     """Each band is scaled on the cells that have it, so that a gap does not change its weight."""
-    columns = []
+    by_band = []
     for band in raw.T:
         known = band[~np.isnan(band)].astype(np.float64)
-        known = known if known.size else np.zeros(1)
+        if not known.size:
+            known = np.zeros(1)
         low, high = outlier_limits(known) if clip_outliers else (-np.inf, np.inf)
         clipped = np.clip(known, low, high)
         scale = clipped.std() if np.ptp(clipped) else np.inf
-        columns.append((np.median(known), low, high, clipped.mean(), scale))
-    return Scaling(*np.array(columns).T.copy())
+        by_band.append((np.median(known), low, high, clipped.mean(), scale))
+    return Scaling(*np.array(by_band).T.copy())
+
+
+def _impute_gaps(
+    values: np.ndarray,
+    complete: np.ndarray,
+    subsets: Sequence[np.ndarray],
+    served_by: np.ndarray,
+    used_bands: int,
+    seed: int,
+) -> tuple[np.ndarray, ...]:
+    """Changes the values of the incomplete cells in place, and returns each subset's regression slopes.
+
+    A gap takes its regression estimate plus the residual of a random complete cell. One fixed value would make the
+    cells of a gap alike, and k-means would give them clusters of their own.
+    """
+    bands_in_all = values.shape[1]
+    known = values[complete]
+    if len(known) < COMPLETE_CELLS_PER_BAND * used_bands:
+        return tuple(_imputer(np.eye(bands_in_all), bands) for bands in subsets)
+    products = known.T @ known / len(known)
+    imputers = tuple(_imputer(products, bands) for bands in subsets)
+    rng = np.random.default_rng(seed)
+    for index, (bands, slopes) in enumerate(zip(subsets, imputers)):
+        if len(bands) < bands_in_all:
+            cells = np.flatnonzero((served_by == index) & ~complete)
+            donors = known[rng.integers(len(known), size=len(cells))]
+            values[cells] = donors + (values[cells] - donors)[:, bands] @ slopes
+    return imputers
 
 
 def _duplicates(values: np.ndarray, missing: np.ndarray) -> dict[int, int]:
@@ -121,7 +136,9 @@ def _duplicates(values: np.ndarray, missing: np.ndarray) -> dict[int, int]:
     return found
 
 
-def _bridge(products: np.ndarray, bands: np.ndarray) -> np.ndarray:
-    bridge = np.linalg.solve(products[np.ix_(bands, bands)] + RIDGE * np.eye(len(bands)), products[bands])
-    bridge[:, bands] = np.eye(len(bands))
-    return bridge
+def _imputer(products: np.ndarray, bands: np.ndarray) -> np.ndarray:
+    """The slopes of a ridge regression of all bands on these, from the mean products of all pairs of bands."""
+    identity = np.eye(len(bands))
+    slopes = np.linalg.solve(products[np.ix_(bands, bands)] + RIDGE_PENALTY * identity, products[bands])
+    slopes[:, bands] = identity  # The bands that a cell has stay as they are.
+    return slopes

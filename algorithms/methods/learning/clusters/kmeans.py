@@ -8,13 +8,17 @@ import numpy as np
 
 from ....errors import SeabedError
 
+FIRST_CELLS = (
+    5000  # These nearly always show that there are enough different cells, which spares sorting all.
+)
+
 
 def fit_kmeans(values: np.ndarray, clusters: int, seed: int, starts: int = 4) -> np.ndarray:
     """The (clusters, columns) centres of the best of `starts` k-means++ runs on rows without NaN."""
     from sklearn.cluster import KMeans
 
     values = np.asarray(values, np.float64)
-    distinct = len(np.unique(values[:5000], axis=0))
+    distinct = len(np.unique(values[:FIRST_CELLS], axis=0))
     if distinct < clusters:
         distinct = len(np.unique(values, axis=0))
     if distinct < clusters:

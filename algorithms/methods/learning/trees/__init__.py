@@ -1,0 +1,1 @@
+"""Decision trees: the one table that stores and walks them, and the growing of extremely randomised ones."""
