@@ -49,8 +49,8 @@ def test_format_1_opens_whole(tmp_path, method):
 
 
 def test_a_newer_format_is_refused(tmp_path):
-    with pytest.raises(SeabedError, match="format 3, from a newer"):
-        read_model(rewritten(tmp_path, "svm", lambda description, _: description.update(version=3)))
+    with pytest.raises(SeabedError, match="format 4, from a newer"):
+        read_model(rewritten(tmp_path, "svm", lambda description, _: description.update(version=4)))
 
 
 def test_an_oversized_file_is_refused_unread(tmp_path, monkeypatch):
