@@ -57,8 +57,8 @@ def _lookalikes(samples: Samples, values: np.ndarray) -> dict[int, str]:
     positions, first_cell, feature_of_cell = np.unique(
         samples.features, return_index=True, return_inverse=True
     )
-    standardised = Scaling.fit(values).filled(values)
-    feature_means = class_means(standardised, feature_of_cell)
+    without_gaps = Scaling.fit(values).filled(values)
+    feature_means = class_means(without_gaps, feature_of_cell)
     looks_like = lookalikes(feature_means, samples.labels[first_cell])
     names = samples.legend.names
     return {position: names[label] for position, label in zip(positions.tolist(), looks_like) if label >= 0}

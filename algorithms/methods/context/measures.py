@@ -18,7 +18,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-# The pyramid's levels, with windows of 4 to 256 cells. An eighth did not make the maps more accurate.
+# The pyramid's levels, with windows of 4 to 256 cells. A wider window makes maps no more accurate.
 LEVELS = 7
 # A level seabed has no logarithm of its slope, so this gradient is added first. Times the cell size, it does the same
 # for heights.

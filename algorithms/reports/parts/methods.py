@@ -35,7 +35,7 @@ REFERENCES = {
     "Stumpf et al. 2003": "Stumpf, R. P., Holderied, K. and Sinclair, M. (2003). Determination of water depth with "
     "high-resolution satellite imagery over variable bottom types. Limnology and Oceanography 48, 547–556.",
 }
-MOST_FEATURES = 20
+MOST_FEATURES = 20  # More would not be a sentence that anyone could read.
 
 
 def add_methods(report: Report, paragraphs: Sequence[str]) -> None:
