@@ -49,7 +49,7 @@ def on_folds(case, known, seeds):
         for test in (folds == fold for fold in range(5)):
             mapped[0, test] = predicted(known.take(~test), known.values[test])
             mapped[1, test] = usual(by_hand[~test], labels[~test], by_hand[test])
-        found.append([scores(own, labels, known.outputs) for own in mapped])
+        found.append([scores(own, labels, len(known.samples.legend.classes)) for own in mapped])
     return len(labels), np.mean(found, axis=0)
 
 
