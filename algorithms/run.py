@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from . import compiler
 from .errors import Cancelled
 from .libraries import import_failure, install_steps
+from .readings import Item, Problem, Reading
 
 
 class Feedback:
@@ -75,6 +76,10 @@ class Run:
         The job's notes so far, each once.
     warnings : list of str
         The job's warnings so far, each once.
+    readings : list
+        How each input was read. Each has a ``label``, a ``path`` and ``items``, with their evidence.
+    problems : list
+        Those of the warnings that would make a map wrong. Each has a ``cause`` and a ``remedy``.
     """
 
     feedback: Feedback = field(default_factory=Feedback)
@@ -87,6 +92,8 @@ class Run:
     labels: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list, init=False)
     warnings: list[str] = field(default_factory=list, init=False)
+    readings: list[Reading] = field(default_factory=list, init=False)
+    problems: list[Problem] = field(default_factory=list, init=False)
     _meanwhile: list[bool] = field(
         default_factory=list, init=False, repr=False
     )  # Once known: use NumPy for now.
@@ -102,6 +109,25 @@ class Run:
         if message not in self.warnings:
             self.warnings.append(message)
             self.feedback.warn(message)
+
+    def record(self, label: str, path: str, *items: Item) -> None:
+        """Add to the record of how an input was read, and log what is new."""
+        reading = next((known for known in self.readings if (known.label, known.path) == (label, path)), None)
+        if reading is None:
+            reading = Reading(label, path)
+            self.readings.append(reading)
+        new = [item for item in items if item not in reading.items]
+        for item in new:
+            reading.add(item)
+        if new:
+            self.info(f"“{label}” is read with {'; '.join(map(str, new))}.")
+
+    def problem(self, cause: str, remedy: str) -> None:
+        """Warn of something in the inputs that would make a map wrong."""
+        problem = Problem(cause, remedy)
+        if problem not in self.problems:
+            self.problems.append(problem)
+            self.warn(str(problem))
 
     def check(self) -> None:
         if self.feedback.cancelled():

@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Union
 
+from ..corrections import Corrections, split_corrections
 from ..errors import SeabedError
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xyz", ".dat", ".xlsx", ".xls", ".ods")
@@ -38,6 +39,9 @@ class RasterFile:
         all of its bands.
     classes : tuple of (int, int, str, str)
         The classes as a layer shows them, each as (band, code, name, colour), with a colour like ``"#88ccee"``.
+    corrections : Corrections
+        What you say of how the raster is read. Any that follow the path, as in ``"depth.tif|read:unit=ft"``, are
+        moved here.
     """
 
     path: str
@@ -46,6 +50,12 @@ class RasterFile:
     nodata_off: tuple[int, ...] = ()
     hidden_colours: tuple[tuple[tuple[int, float], ...], ...] = ()
     classes: tuple[tuple[int, int, str, str], ...] = ()
+    corrections: Corrections = field(default_factory=Corrections)
+
+    def __post_init__(self) -> None:
+        path, stated = split_corrections(self.path)
+        object.__setattr__(self, "path", path)
+        object.__setattr__(self, "corrections", self.corrections.overruled_by(stated))
 
     def __fspath__(self) -> str:
         return self.path
@@ -71,6 +81,7 @@ class Layer:
     typed: list[list[str]] | None = None  # Each row's cells as they were typed, likewise.
     units: tuple[tuple[str, str], ...] = ()  # (field, unit), from a table's row of units.
     table: str = ""  # Its name in the file, if that holds several.
+    corrections: Corrections = field(default_factory=Corrections)
 
     def __str__(self) -> str:
         return self.path or self.name

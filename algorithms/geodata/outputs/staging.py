@@ -11,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import overload
 
+from ...corrections import split_corrections
 from ...errors import SeabedError
 from ..gdal_calls import STAGING_PREFIX
 from ..rasters.formats import Address, open_dataset
@@ -205,13 +206,19 @@ def _same_file(first: Path, second: Path) -> bool:
     return os.path.normcase(first) == os.path.normcase(second)
 
 
+def _address_of(item: object) -> str:
+    """Of a path, a `RasterFile` or a `Layer`. It is empty for an input that was not given."""
+    address, _ = split_corrections(str(getattr(item, "path", item) or ""))
+    return address
+
+
 def _layers_of(inputs: Iterable[object]) -> list[tuple[Path, str]]:
     """Each input's file, and the layer in it if that is known."""
     layers = []
     for item in inputs:
         if isinstance(item, (list, tuple)):
             layers += _layers_of(item)
-        elif uri := str(getattr(item, "path", item) or ""):
+        elif uri := _address_of(item):
             address = Address.parse(uri)
             layers.append((Path(os.path.realpath(address.file)), getattr(item, "table", "") or address.grid))
     return layers
@@ -223,7 +230,7 @@ def _files_of(inputs: Iterable[object]) -> list[Path]:
         if isinstance(item, (list, tuple)):
             files += _files_of(item)
             continue
-        path = Address.parse(str(getattr(item, "path", item) or "")).file
+        path = Address.parse(_address_of(item)).file
         names = [path] if path else []
         if path.lower().endswith(".vrt"):  # It stands for other files.
             with suppress(SeabedError):

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, ogr
 
+from ...corrections import TABLE, split_corrections
 from ...errors import SeabedError
 from ...no_value import is_missing
 from ...run import Run
@@ -50,12 +51,15 @@ def read_layer(layer: LayerInput, run: Run, grid: Grid | None = None, located: b
     """
     table = None
     if not isinstance(layer, Layer):
+        layer, corrections = split_corrections(layer)
         if split_uri(layer)[0].suffix.lower() in TABLE_SUFFIXES:
             table = read_table(layer, run=run)
             table.log(run)
             layer = table_layer(table, os.fspath(layer), run)
         else:
             layer = _read_vector(os.fspath(layer), run)
+        layer = replace(layer, corrections=corrections)
+    layer.corrections.check_applies(TABLE, layer.name)
     if not layer.rows:
         raise SeabedError(f"“{layer.name}” has no features. Check its filter, and “Selected features only”.")
     if not located or any(layer.geometries):

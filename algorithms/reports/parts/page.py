@@ -104,6 +104,7 @@ class Report:
             *self._parts[: self._warnings_at],
             *warnings,
             *self._parts[self._warnings_at :],
+            self._readings(),
             "<h2>Inputs and settings</h2>",
             _table(["Setting", "Value"], self._settings_used(), ""),
             f'<p class="byline">{escape(library_versions())}</p>',
@@ -112,6 +113,14 @@ class Report:
             "</body></html>\n",
         ]
         path.write_text("\n".join(page), encoding="utf-8", errors="replace")
+
+    def _readings(self) -> str:
+        """A line for each input, since most reports have several. Check my data gives the evidence in full."""
+        rows = [(reading.label, "; ".join(map(str, reading.items))) for reading in self.run.readings]
+        if not rows:
+            return ""
+        caption = "To correct any of this, choose “How this layer is read” in the layer's menu in QGIS."
+        return "<h2>How the inputs were read</h2>" + _table(["Input", "Read as"], rows, caption)
 
     def _settings_used(self) -> list[tuple[str, str]]:
         """By their labels in the dialog."""

@@ -23,6 +23,7 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QUrl, QUrlQuery, QVari
 
 from ...errors import SeabedError
 from ...geodata.references import Layer, RasterFile
+from .layer_corrections import corrections_of
 
 
 def crs_wkt(crs: QgsCoordinateReferenceSystem) -> str:
@@ -30,7 +31,7 @@ def crs_wkt(crs: QgsCoordinateReferenceSystem) -> str:
 
 
 def raster_file(layer: QgsRasterLayer) -> RasterFile:
-    """The layer's file, with the CRS, nodata, hidden values and classes that the user gave the layer."""
+    """The layer's file, with the CRS, nodata, hidden values, classes and corrections that the user gave the layer."""
     if layer.providerType() != "gdal":
         raise SeabedError(
             f"“{layer.name()}” is a {layer.providerType().upper()} layer, not a file of values. "
@@ -38,7 +39,7 @@ def raster_file(layer: QgsRasterLayer) -> RasterFile:
         )
     provider = layer.dataProvider()
     if provider is None or not layer.isValid():
-        return RasterFile(layer.source())
+        return RasterFile(layer.source(), corrections=corrections_of(layer))
     bands = range(1, layer.bandCount() + 1)
     nodata = [_span(band, r.min(), r.max()) for band in bands for r in provider.userNoDataValues(band)]
     renderer = layer.renderer()
@@ -52,6 +53,7 @@ def raster_file(layer: QgsRasterLayer) -> RasterFile:
         ),
         hidden_colours=tuple(hidden_colours),
         classes=tuple(_shown_classes(renderer)),
+        corrections=corrections_of(layer),
     )
 
 

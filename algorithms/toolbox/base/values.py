@@ -24,8 +24,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QVariant
 
+from ...corrections import Corrections, split_corrections
 from ...errors import SeabedError
 from ...geodata.references import TABLE_SUFFIXES, LayerInput, RasterFile, layer_address
+from .layer_corrections import corrections_of
 from .layers import crs_wkt, file_of, is_as_in_file, plain_layer, raster_file, table_of
 from .parameters import Parameter
 
@@ -170,11 +172,21 @@ class Values:
             given = given.valueAsString(self.context.expressionContext())[0]
         return str(given)
 
+    def _without_corrections(self, given: Any) -> tuple[Any, Corrections]:
+        """The value without any corrections that follow it, and those on top of the ones that its layer keeps."""
+        stated = Corrections()
+        if isinstance(given, str):
+            given, stated = split_corrections(given)
+        return given, corrections_of(self._map_layer(given)).overruled_by(stated)
+
     def _raster(self, given: Any) -> RasterFile:
+        given, corrections = self._without_corrections(given)
         layer = self._map_layer(given)
-        return raster_file(layer) if isinstance(layer, QgsRasterLayer) else RasterFile(self._text(given))
+        file = raster_file(layer) if isinstance(layer, QgsRasterLayer) else RasterFile(self._text(given))
+        return replace(file, corrections=file.corrections.overruled_by(corrections))
 
     def _layer(self, name: str, given: Any) -> LayerInput:
+        given, corrections = self._without_corrections(given)
         layer = self._map_layer(given)
         path = file_of(layer) if isinstance(layer, QgsVectorLayer) else self._text(given).split("|")[0]
         restricted = isinstance(given, QgsProcessingFeatureSourceDefinition) and (
@@ -184,15 +196,16 @@ class Values:
         untouched = not restricted and (not isinstance(layer, QgsVectorLayer) or is_as_in_file(layer))
         if untouched and os.path.isfile(path) and Path(path).suffix.lower() in TABLE_SUFFIXES:
             uri = layer.source() if layer is not None else self._text(given)
-            return path + "".join(re.findall(r"\|layername=[^|]*", uri))
-        source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
+            return path + "".join(re.findall(r"\|layername=[^|]*", uri)) + corrections.after_path()
+        source = self.algorithm.parameterAsSource({**self.parameters, name: given}, name, self.context)
         if source is None:
-            return self._text(given)  # The workflow says what is wrong with it.
+            return self._text(given) + corrections.after_path()  # The workflow says what is wrong with it.
         features = source.getFeatures(
             QgsFeatureRequest(), QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         )
         table = table_of(layer) if isinstance(layer, QgsVectorLayer) else layer_address(self._text(given))[1]
-        return replace(plain_layer(source, features, path if os.path.isfile(path) else ""), table=table)
+        copy = plain_layer(source, features, path if os.path.isfile(path) else "")
+        return replace(copy, table=table, corrections=corrections)
 
 
 def _is_unset(value: Any) -> bool:
