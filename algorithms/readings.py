@@ -32,6 +32,8 @@ class Item:
 
     @property
     def subject(self) -> str:
+        if self.what == "bands" and self.part:
+            return self.part  # "band 4: transparency", and not "bands of band 4".
         what = self.what.replace("_", " ")
         return f"{what} of {self.part}" if self.part else what
 

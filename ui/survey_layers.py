@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -20,13 +21,14 @@ from ..algorithms.geodata.vectors.samples import CLASS_FIELDS
 from ..algorithms.methods.classes.class_field import is_unique, likely_class_field
 from ..algorithms.methods.classes.legend import label_key
 from ..algorithms.run import Run
+from ..algorithms.toolbox.base.layer_corrections import corrections_of
 from ..algorithms.toolbox.base.layers import file_of, is_as_in_file, plain_layer, raster_file
 from ..algorithms.toolbox.base.translation import tr
 from .layer_box import is_scenery
 from .tool_dialogs.fields import first_values
 
 COPY_OF = "seabed_mapper/copy_of"  # The property of a training layer that the dock made from a table.
-MOST_OPENED = 12  # In a project of more rasters, only those with a telling name are looked into.
+MOST_OPENED = 12  # In a project of more rasters, only those with a telling name or role are looked into.
 
 
 def content_of(layer: QgsRasterLayer) -> Content | None:
@@ -45,10 +47,21 @@ def _content(file: RasterFile, name: str, _changed_at: float) -> Content:
 
 def has_positive_depths(layer: QgsRasterLayer) -> bool:
     try:
-        seen = sample_tiles(Raster(raster_file(layer), 1), Run(threads=1), 4)
+        raster = Raster(raster_file(layer), 1)
+        said = raster.bands[0].declared.said.positive
+        if said:
+            return said == "down"
+        seen = sample_tiles(raster, Run(threads=1), 4)
     except SeabedError:
         return False
     return bool(seen) and (seen[0].values > 0).sum() > 9 * (seen[0].values < 0).sum()
+
+
+def _has_telling_name_or_role(layer: QgsRasterLayer) -> bool:
+    with suppress(SeabedError):  # Whatever goes on to use the layer says what is wrong with its corrections.
+        if corrections_of(layer).role in (DEPTH, BACKSCATTER, IMAGE):
+            return True
+    return named_kind(layer.name()) in (DEPTH, BACKSCATTER)
 
 
 def survey_rasters() -> dict[str, QgsRasterLayer]:
@@ -61,7 +74,7 @@ def survey_rasters() -> dict[str, QgsRasterLayer]:
         and not is_scenery(layer)
     ]
     if len(layers) > MOST_OPENED:
-        layers = [layer for layer in layers if named_kind(layer.name()) in (DEPTH, BACKSCATTER)]
+        layers = [layer for layer in layers if _has_telling_name_or_role(layer)]
     contents = [(layer, content) for layer in layers if (content := content_of(layer))]
 
     def only(*kinds: str) -> QgsRasterLayer | None:

@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import SeabedError
 from ..geodata.outputs.geotiff import write_features
 from ..geodata.outputs.styles import write_rgb_style
-from ..geodata.rasters.inputs import open_raster
+from ..geodata.rasters.inputs import open_image
 from ..geodata.rasters.raster import Raster
 from ..geodata.rasters.source import Masked, Source, find_bands
 from ..geodata.references import LayerInput, RasterInput
@@ -32,16 +32,22 @@ NO_ALPHA_BAND = -1  # As a QGIS style writes it.
 
 
 def open_bands(raster: RasterInput, bands: Sequence[str | int], run: Run) -> tuple[Source, list[int]]:
-    """The bands given by name or by number from 1, and their numbers."""
-    image = open_raster(raster, run)
-    positions = find_bands(image, bands)
+    """The bands given by name or by their number in the file, and those numbers."""
+    names = Raster(raster).names  # A name can be a number too, such as a wavelength.
+    by_number = {band: int(band) for band in bands if band not in names and str(band).strip().isdecimal()}
+    image = open_image(raster, run, list(by_number.values()))
+    numbers = [band.number for band in image.bands]
+    positions = [
+        numbers.index(by_number[band]) if band in by_number else find_bands(image, [band])[0]
+        for band in bands
+    ]
     for position in positions:
         if positions.count(position) > 1:
             raise SeabedError(
-                f"Band {position + 1} (“{image.names[position]}”) is chosen twice. Use each band once, "
+                f"Band {numbers[position]} (“{image.names[position]}”) is chosen twice. Use each band once, "
                 "and leave the infrared band out of the visible ones."
             )
-    return image.select(positions), [position + 1 for position in positions]
+    return image.select(positions), [numbers[position] for position in positions]
 
 
 def check_infrared(name: str, run: Run) -> None:

@@ -10,9 +10,14 @@ from __future__ import annotations
 import numpy as np
 
 from ..geodata.rasters.grid import Window
-from ..geodata.rasters.source import Source, find_bands
+from ..geodata.rasters.inputs import distinct_names, open_image
+from ..geodata.rasters.raster import Raster
+from ..geodata.rasters.reading.record import record
+from ..geodata.rasters.source import Source, Stack
+from ..geodata.references import RasterInput
 from ..geodata.tiling.passes import fixed_sample
 from ..methods.imagery.water import LAND_OVER_WATER, TWO_MODES, water_threshold
+from ..readings import Evidence, Item
 from ..run import Run
 from ..spectral_bands import find_infrared
 
@@ -28,6 +33,7 @@ LAND_RATIO = 0.6
 # image looks like water.
 GUESSED_LAND_RATIO = 0.9
 GUESSED_WATER_SHARE = 0.2
+FEWEST_GUESSED_LEVELS = 8  # A last band with fewer different values is a mask or a flag, and no light.
 
 FEWEST_LAND_CELLS = 10  # Of the sample. Fewer bright cells are not taken for an islet.
 ISLET_PERCENTILE = (
@@ -50,15 +56,24 @@ class Water(Source):
         return np.where(np.isnan(values), np.nan, values <= self.threshold).astype(np.float32)
 
 
-def find_water(image: Source, infrared_band: int | None, run: Run) -> Water | None:
+def open_scene(
+    raster: RasterInput, infrared_band: int | None, run: Run, band_count: int | None = None
+) -> tuple[Source, Water | None]:
+    """An image's bands, and its water as `find_water` gives it. `band_count` is that of a saved model's image."""
+    image = open_image(raster, run, [infrared_band] if infrared_band else [], band_count)
+    return Stack([image], distinct_names([image])), find_water(image, infrared_band, run)
+
+
+def find_water(image: Raster, infrared_band: int | None, run: Run) -> Water | None:
     """The image's water, or None if no band is known to be infrared or the image shows no land.
 
-    `infrared_band` is a number from 1, or 0 to leave no land out. Without it, the band is the one that is named as
-    infrared, or else the last of four or more unnamed bands if it behaves so.
+    `infrared_band` is the band's number in the file, or 0 to leave no land out. Without it, the band is the one that
+    is named as infrared, or else the last of four or more unnamed bands if it behaves so.
     """
     if infrared_band == 0:
         return None
-    band = find_bands(image, [infrared_band])[0] if infrared_band else _named_infrared(image)
+    numbers = [band.number for band in image.bands]
+    band = numbers.index(infrared_band) if infrared_band else _named_infrared(image)
     guessed = band is None
     if band is None:
         band = len(image.names) - 1
@@ -67,6 +82,13 @@ def find_water(image: Source, infrared_band: int | None, run: Run) -> Water | No
     threshold = None
     if may_guess or not guessed:
         threshold = _land_threshold(sample, band, guessed)
+    if threshold is not None or not guessed:
+        evidence = _evidence(image, numbers[band], bool(infrared_band), guessed)
+        record(
+            image,
+            run,
+            Item("bands", "infrared, which shows the land", evidence, part=f"band {numbers[band]}"),
+        )
     if threshold is None:
         _say_no_land(image, guessed, run)
         return None
@@ -76,6 +98,13 @@ def find_water(image: Source, infrared_band: int | None, run: Run) -> Water | No
         f"infrared band “{image.names[band]}” is above {threshold:g}. To keep it, set INFRARED_BAND to 0."
     )
     return Water(image.select([band]), threshold)
+
+
+def _evidence(image: Raster, number: int, chosen: bool, guessed: bool) -> Evidence:
+    """For taking the band with this number as the infrared one."""
+    if chosen or image.given_names[number - 1]:
+        return Evidence.USER
+    return Evidence.VALUES if guessed else Evidence.NAME
 
 
 def _named_infrared(image: Source) -> int | None:
@@ -96,6 +125,8 @@ def _say_no_land(image: Source, guessed: bool, run: Run) -> None:
 def _land_threshold(sample: np.ndarray, band: int, guessed: bool) -> float | None:
     """The value of `band` above which the (cells, bands) sample is land, or None if it shows no land."""
     infrared = sample[:, band]
+    if guessed and len(np.unique(infrared)) < FEWEST_GUESSED_LEVELS:
+        return None
     threshold = _histogram_threshold(infrared)
     if sample.shape[1] == 1:
         return threshold

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -44,6 +45,15 @@ def input_of(band: str) -> str:
     """Which input one of a recipe's bands comes from."""
     prefix = band.split("_")[0]
     return prefix if prefix in INPUTS else "depth"
+
+
+def image_band_count(recipe: Recipe | None) -> int | None:
+    """How many bands the image had that a recipe was planned on, if there was one."""
+    with suppress(LookupError, TypeError, ValueError, AttributeError):  # `SurveyFeatures` reports the damage.
+        for step in map(Step.from_json, (recipe or {})["steps"]):
+            if step.kind == "spectrum":
+                return len(step.settings["zeros"])
+    return None
 
 
 def plan_recipe(survey: Survey, run: Run, quantity: bool = False) -> Recipe:

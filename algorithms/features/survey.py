@@ -14,7 +14,7 @@ from ..geodata.rasters.source import Masked, Source, check_fits
 from ..geodata.references import RasterInput
 from ..run import Run
 from ..settings import MASK, data, only_with
-from .land import find_water
+from .land import open_scene
 
 SMALLEST_SIDE = 11  # In cells. The window of the clusters' texture has to fit in the survey.
 
@@ -66,17 +66,20 @@ class Survey:
         return {name: source for name, source in parts.items() if source is not None}
 
 
-def open_survey(files: SurveyFiles, run: Run, keep: Collection[str] = ()) -> Survey:
+def open_survey(
+    files: SurveyFiles, run: Run, keep: Collection[str] = (), image_bands: int | None = None
+) -> Survey:
     """Opens the rasters, puts them on one grid, and decides which cells are mapped.
 
     `keep` names bands of the extra rasters that a saved model needs, even if they are bookkeeping.
+    `image_bands` is the number of bands in the image that it was trained on.
     """
     depth = None
     if files.bathymetry is not None:
         depth = open_elevation(
             files.bathymetry, run, files.bathymetry_band, files.positive_down, files.z_factor
         )
-    image, water = _open_image(files, run)
+    image, water = _open_image(files, run, image_bands)
     main = depth or image
     if main is None:
         raise SeabedError("There is nothing to map. Give BATHYMETRY, an IMAGE, or both.")
@@ -106,12 +109,11 @@ def open_survey(files: SurveyFiles, run: Run, keep: Collection[str] = ()) -> Sur
     return Survey(_masked(footprint, mask), depth, backscatter, image, extra)
 
 
-def _open_image(files: SurveyFiles, run: Run) -> tuple[Source | None, Source | None]:
+def _open_image(files: SurveyFiles, run: Run, band_count: int | None) -> tuple[Source | None, Source | None]:
     """The image without its land, and the mask of its water if land was found. Both are on the image's own grid."""
     if files.image is None:
         return None, None
-    image = open_features([files.image], run)
-    water = find_water(image, files.infrared_band, run)
+    image, water = open_scene(files.image, files.infrared_band, run, band_count)
     return _masked(image, water), water
 
 

@@ -14,7 +14,7 @@ from ..shared_state import WhileJobsRun
 
 CACHE_BYTES = 144 * 1024**2
 STAGING_PREFIX = ".seabed-"  # Of the hidden folders in which outputs are written.
-_STAGING_FOLDER = re.compile(re.escape(STAGING_PREFIX) + r"[0-9a-f]{8}[/\\]")
+STAGING_FOLDER = re.compile(re.escape(STAGING_PREFIX) + r"[0-9a-f]{8}[/\\]")
 
 # GDAL 3.7 and later ask for a global choice about exceptions. This code works with either.
 warnings.filterwarnings("ignore", r"Neither \w+\.UseExceptions", FutureWarning)
@@ -27,7 +27,7 @@ def gdal_errors(what: str, remedy: str) -> Iterator[None]:
 
     def collect(level: int, _number: int, message: str) -> None:
         # That a sidecar could not be saved is only a warning to GDAL. Beside an input, it is no more to us.
-        lost_sidecar = message.startswith("Unable to save auxiliary") and _STAGING_FOLDER.search(message)
+        lost_sidecar = message.startswith("Unable to save auxiliary") and STAGING_FOLDER.search(message)
         if level >= gdal.CE_Failure or lost_sidecar:
             failures.append(message)
 
@@ -48,7 +48,7 @@ def gdal_errors(what: str, remedy: str) -> Iterator[None]:
         gdal.ErrorReset()
         gdal.PopErrorHandler()
     if failures:
-        words = " ".join(_STAGING_FOLDER.sub("", failures[0]).split()).rstrip(".")
+        words = " ".join(STAGING_FOLDER.sub("", failures[0]).split()).rstrip(".")
         raise SeabedError(f"{what} ({words}). {remedy}")
 
 

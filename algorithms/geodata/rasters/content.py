@@ -1,12 +1,14 @@
-"""The signs of what a raster holds: its declarations first, then names, then its values."""
+"""The signs of what a raster holds: the user's word first, then its declarations, then names, then its values."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from ...readings import Evidence
 from ...spectral_bands import names_a_band
 from .declared import Declared
 from .raster import Band, Raster
@@ -20,8 +22,26 @@ DEPTH, BACKSCATTER, IMAGE, PICTURE, CLASSES, OTHER = (
     "classes",
     "other",
 )
+MASK = "mask"  # A role. As a kind it is CLASSES, since its values are codes.
 MOST_GUESSED_CLASSES = 24
 MOST_COLOURED_CLASSES = 64
+LEAST_PATCHINESS = 0.3  # In a map of classes, more than this share of a cell's neighbours have its code.
+
+
+class Role(NamedTuple):
+    """What a band holds, and how that is known."""
+
+    name: str  # One of `corrections.ROLES`.
+    evidence: Evidence
+    detail: str = ""
+
+    @property
+    def kind(self) -> str:
+        return CLASSES if self.name == MASK else self.name
+
+    @property
+    def guessed(self) -> bool:
+        return self.evidence is Evidence.VALUES
 
 
 def _words(pattern: str) -> re.Pattern[str]:
@@ -36,7 +56,7 @@ _NAMED = (
         _words(
             r"slope|aspect|bpi|tpi|tri(?![a-z])|vrm|rug[og]|rough|curvature|(east|north)ness|hill.?shade|shaded"
             r"|glcm|lf[hm]|invariant|uncertain|confidence|reliab|probab|applicab|mask|cover|percent|pct|count"
-            r"|density|distance"
+            r"|density|distance|fishing|trawl|effort|thickness|change|diff(erence)?(?![a-z])"
         ),
     ),
     (BACKSCATTER, _words(r"back.?scat|side.?scan|intensity|reflectivity|amplitude|(bs|sss)(?![a-z])")),
@@ -76,41 +96,56 @@ def is_spectral(name: str) -> bool:
     return named_kind(name) is None and names_a_band(name)
 
 
-def declared_kind(raster: Raster) -> str | None:
-    """IMAGE or PICTURE, where the bands as a whole are one. `raster` has all of the file's bands."""
+def declared_role(raster: Raster) -> Role | None:
+    """What the user says, or IMAGE or PICTURE where the bands as a whole are one. `raster` has all of its bands."""
     bands = [raster.bands[position] for position in data_bands(raster)]
+    said = {band.declared.said.role for band in bands}
+    if said != {None}:  # The bands of a stack may each have their own.
+        return Role(str(said.pop()), Evidence.USER) if len(said) == 1 else None
     names = [band.declared.description for band in bands]
     if len(bands) < 2 or any(name and not names_a_band(name) for name in names):
         return None
     if len(bands) == 3 and all(band.declared.colour and band.stored_as == np.uint8 for band in bands):
-        return PICTURE
-    return IMAGE if all(names) or all(band.declared.colour for band in bands[:3]) else None
+        return Role(PICTURE, Evidence.FILE, "bytes of red, green and blue")
+    if all(names):
+        return Role(IMAGE, Evidence.NAME, "those of its bands")
+    if all(band.declared.colour for band in bands[:3]):
+        return Role(IMAGE, Evidence.FILE, "its bands are marked as colours")
+    return None
 
 
-def band_kind(band: Band, seen: TileSample, *names: str) -> tuple[str, bool]:
-    """What one band holds, and whether that is a guess. `names` are those of its layer and its file."""
+def band_role(band: Band, seen: TileSample, *names: str) -> Role:
+    """What one band holds. `names` are those of its layer and its file."""
     declared = band.declared
-    named = next(filter(None, map(named_kind, (declared.description, *names))), None)
+    if declared.said.role:
+        return Role(declared.said.role, Evidence.USER)
+    telling = next(filter(named_kind, (declared.description, *names)), "")
+    named = named_kind(telling)
     # ERDAS and ArcGIS call many a grid of whole numbers thematic.
     if (
         declared.thematic
         and seen.is_whole
         and (declared.class_names or len(seen.distinct) <= MOST_COLOURED_CLASSES)
     ):
-        return CLASSES, False
+        return Role(CLASSES, Evidence.FILE)
     if declared.palette and seen.is_whole and not _is_ramp(declared, seen):
-        return CLASSES if len(seen.distinct) <= MOST_COLOURED_CLASSES else PICTURE, False
+        kind = CLASSES if len(seen.distinct) <= MOST_COLOURED_CLASSES else PICTURE
+        return Role(kind, Evidence.FILE, "it has a palette")
     if declared.unit.casefold() in ("db", "decibel", "decibels"):
-        return BACKSCATTER, False
+        return Role(BACKSCATTER, Evidence.USER if declared.said.unit else Evidence.FILE, "it is in decibels")
     if named not in (None, CLASSES):
-        return str(named), False
-    if not declared.unit and _looks_like_classes(band, seen, named == CLASSES):
-        return CLASSES, named is None
+        return Role(str(named), Evidence.NAME, f"“{telling}”")
+    if not declared.unit and not declared.said.positive and _looks_like_classes(band, seen, named == CLASSES):
+        if named:
+            return Role(CLASSES, Evidence.NAME, f"“{telling}”")
+        return Role(CLASSES, Evidence.VALUES, "a few whole numbers in patches")
+    if declared.said.positive:
+        return Role(DEPTH, Evidence.USER, f"it is positive {declared.said.positive}")
     if declared.description:
-        return OTHER, False
+        return Role(OTHER, Evidence.NAME, f"“{declared.description}”")
     if declared.down:
-        return DEPTH, False
-    return _kind_of_values(band, seen), True
+        return Role(DEPTH, Evidence.FILE, "it is positive down")
+    return Role(_kind_of_values(band, seen), Evidence.VALUES)
 
 
 def is_grey(seen: Sequence[TileSample]) -> bool:
@@ -137,10 +172,20 @@ def _looks_like_classes(band: Band, seen: TileSample, named: bool) -> bool:
     if not (fewest <= len(levels) <= MOST_GUESSED_CLASSES and 0 <= levels[0] <= levels[-1] <= highest):
         return False
     edges = first != second
-    if not edges.any() or edges.mean() > 0.3:
+    if not edges.any() or edges.mean() > 0.3 or _looks_like_counts(seen):
         return False
     skipped = np.abs(np.searchsorted(levels, first[edges]) - np.searchsorted(levels, second[edges])) > 1
     return len(levels) <= 4 or skipped.mean() > 0.15
+
+
+def _looks_like_counts(seen: TileSample) -> bool:
+    """Sparse counts are mostly 0, and each higher number is rarer. Unlike classes, they form no patches."""
+    levels, cells = np.unique(seen.values, return_counts=True)
+    if not np.array_equal(levels, np.arange(len(levels))) or (np.diff(cells) > 0).any():
+        return False
+    first, second = seen.pairs
+    counted = first > 0
+    return bool(counted.any() and (first[counted] == second[counted]).mean() < LEAST_PATCHINESS)
 
 
 def _kind_of_values(band: Band, seen: TileSample) -> str:

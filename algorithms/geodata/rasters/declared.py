@@ -1,4 +1,4 @@
-"""What a file says that a band's numbers mean: their unit, their direction, or the classes they stand for."""
+"""What a file, or the user, says that a band's numbers mean: their unit, their direction, or their classes."""
 
 from __future__ import annotations
 
@@ -10,6 +10,8 @@ from pathlib import Path
 
 from osgeo import gdal
 
+from ...corrections import Corrections
+from ...errors import SeabedError
 from ...methods.classes.colours import to_rgb
 from ..crs import vertical_axis
 from ..gdal_calls import gdal_errors
@@ -17,6 +19,7 @@ from ..units import metres_in
 from .attribute_table import Rgb, read_attribute_table
 
 LEGEND_ITEM = "SEABED_LEGEND"
+SAID_ITEM = "SEABED_READ"  # On a band that we copied: the user's corrections that no standard item can hold.
 COLOURS = {gdal.GCI_RedBand: "red", gdal.GCI_GreenBand: "green", gdal.GCI_BlueBand: "blue"}
 
 
@@ -29,6 +32,7 @@ class Declared:
     thematic: bool = False  # The values are class codes.
     class_names: dict[int, str] = field(default_factory=dict)
     palette: dict[int, Rgb] = field(default_factory=dict)
+    said: Corrections = field(default_factory=Corrections)  # The user's word, which the fields above follow.
 
     @property
     def metres(self) -> float | None:
@@ -44,6 +48,23 @@ class Declared:
             class_names=self.class_names | names,
             palette=self.palette | {code: to_rgb(colour) for code, _, colour in shown},
         )
+
+    def corrected(self, corrections: Corrections, name: str = "") -> Declared:
+        """With the user's word in place of the file's. `name` is the one that the user gave this band."""
+        said = self.said.overruled_by(corrections)
+        changed = replace(self, said=said)
+        if name:
+            is_colour = self.colour and name.casefold() in COLOURS.values()
+            changed = replace(changed, description=name, colour=name.casefold() if is_colour else "")
+        if said.unit is not None:
+            changed = replace(changed, unit=said.unit)
+        if said.positive is not None:
+            changed = replace(changed, down=said.positive == "down")
+        if said.role in ("classes", "mask"):
+            changed = replace(changed, thematic=True)
+        elif said.role is not None:
+            changed = replace(changed, thematic=False, class_names={})
+        return changed
 
 
 def read_declared(dataset: gdal.Dataset, number: int, crs: str) -> Declared:
@@ -65,12 +86,13 @@ def read_declared(dataset: gdal.Dataset, number: int, crs: str) -> Declared:
         thematic=bool(names or dataset.GetMetadataItem(LEGEND_ITEM) or items.get("layer_type") == "thematic"),
         class_names=names,
         palette=colours,
+        said=_read_said(items.get(SAID_ITEM.casefold(), "")),
     )
 
 
 def write_declared(path: Path, bands: Sequence[Declared]) -> None:
     """Gives the bands of a finished GeoTIFF the meaning of those that they were copied from."""
-    if not any(band.unit or band.down or band.thematic for band in bands):
+    if not any(band.unit or band.down or band.thematic or _said_text(band) for band in bands):
         return
     with gdal_errors(f"“{path.name}” cannot be written", "Check that the disk has free space."):
         dataset = gdal.Open(str(path), gdal.GA_Update)
@@ -81,9 +103,24 @@ def write_declared(path: Path, bands: Sequence[Declared]) -> None:
                     dataset.GetRasterBand(number).SetMetadataItem("positive", "down")
                 if declared.thematic:
                     dataset.GetRasterBand(number).SetMetadataItem("LAYER_TYPE", "thematic")
+                if _said_text(declared):
+                    dataset.GetRasterBand(number).SetMetadataItem(SAID_ITEM, _said_text(declared))
             dataset.FlushCache()
         finally:
             dataset = None
+
+
+def _said_text(declared: Declared) -> str:
+    """What still holds of a copy. Its values are scaled already, and its nodata is all declared."""
+    said = declared.said
+    lasting = Corrections(role=said.role, positive=said.positive, nodata=None if said.nodata is None else ())
+    return ";".join(lasting.statements())
+
+
+def _read_said(text: str) -> Corrections:
+    with suppress(SeabedError):  # A later version may have written an item that this one lacks.
+        return Corrections.parse(filter(None, text.split(";")))
+    return Corrections()
 
 
 def _says_down(items: dict[str, str]) -> bool:

@@ -34,13 +34,13 @@ def find_fills(
     fills = []
     for value in _markers_in(band, scale, offset):
         in_a_mask = np.inf if value < offset or abs(value) > 1e5 else 0
-        if _stands_out(band, value, scale) and _cliff(band, value, otherwise=in_a_mask) >= CLIFF:
+        if _stands_out(band, value, scale) and cliff(band, value, otherwise=in_a_mask) >= CLIFF:
             fills.append(Fill(value, True, sides_held(band, value)))
             band = band.without(value)
     for value in _flat_values(band, offset):
         sides = sides_held(band, value)
         needed = 0 if decibels and value == offset else FRAMED_CLIFF if sides == 4 else CLIFF
-        if (sides or value in (offset, 255)) and _cliff(band, value) >= needed:
+        if (sides or value in (offset, 255)) and cliff(band, value) >= needed:
             fills.append(Fill(value, False, sides))
             band = band.without(value)
     return fills
@@ -66,11 +66,16 @@ def _stands_out(band: TileSample, value: float, scale: float) -> bool:
     others = band.values[band.values != value]
     if not others.size:
         return False
-    low, high = others.min(), others.max()
-    if max(low - value, value - high) > (high - low) / 4:
+    if lies_apart(value, others):
         return True
     count, near = band.values.size - others.size, np.count_nonzero(np.abs(others - value) < 2.5 * abs(scale))
     return count >= max(SMALLEST_AREA, 2 * near)
+
+
+def lies_apart(value: float, others: np.ndarray) -> bool:
+    """Whether a value lies beyond the others by more than a quarter of their range."""
+    low, high = others.min(), others.max()
+    return bool(max(low - value, value - high) > (high - low) / 4)
 
 
 def _flat_values(band: TileSample, zero: float) -> list[float]:
@@ -105,7 +110,7 @@ def sides_held(band: TileSample, value: float) -> int:
     return sum(bool(edge and np.concatenate(edge).mean() >= 0.1) for edge in edges)
 
 
-def _cliff(band: TileSample, value: float, otherwise: float = 0.0) -> float:
+def cliff(band: TileSample, value: float, otherwise: float = 0.0) -> float:
     """The usual drop from the value to the cells beside it, in steps between those cells and the next.
 
     `otherwise` is the answer where all other cells hold one value, as in a mask.

@@ -8,13 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
+from ...corrections import how_to_correct
 from ...errors import SeabedError
 from ...phrases import quoted
 from ...run import Run
 from ..crs import crs_name, same_crs
 from ..references import RasterFile, RasterInput
 from .align import align
-from .content import CLASSES, DEPTH, PICTURE, data_bands, is_grey
+from .content import CLASSES, DEPTH, IMAGE, PICTURE, data_bands, is_grey
 from .depths import check_steps, elevation_factor
 from .grid import Grid, Window
 from .inspection import inspect
@@ -23,9 +24,43 @@ from .source import Masked, Source, Stack
 from .tile_sample import sample_tiles
 
 
-def open_raster(raster: RasterInput, run: Run, band: int | None = None) -> Raster:
-    """One band, or all. Refuses a raster without data, and leaves out nodata that it does not declare."""
-    return inspect(raster, run, band).raster
+def open_raster(
+    raster: RasterInput, run: Run, band: int | None = None, *, used_as: str | None = None
+) -> Raster:
+    """One band, or all. Refuses a raster without data, and leaves out nodata that it does not declare.
+
+    `used_as` is the role that the tool takes it for, such as IMAGE or MASK.
+    """
+    return inspect(raster, run, band, used_as=used_as).raster
+
+
+def open_image(
+    raster: RasterInput, run: Run, chosen: Collection[int] = (), band_count: int | None = None
+) -> Raster:
+    """The data bands of an image, and any that are `chosen` by their number in the file, whatever their mark.
+
+    `band_count` is the number that a saved model was trained on. It settles whether a band marked as alpha is data.
+    """
+    marked = Raster(raster)
+    for number in chosen:
+        _check_chosen(marked, number)
+    needs_alpha = None if band_count is None else band_count > len(data_bands(marked))
+    image = inspect(raster, run, used_as=IMAGE, as_data=chosen, needs_alpha=needs_alpha).raster
+    data = data_bands(image)
+    return image.select([n for n, band in enumerate(image.bands) if n in data or band.number in chosen])
+
+
+def _check_chosen(image: Raster, number: int) -> None:
+    if not 1 <= number <= image.band_count:
+        raise SeabedError(
+            f"“{image.label}” has no band “{number}”. Give a number from 1 to {image.band_count}."
+        )
+    said = image.given_names[number - 1]
+    if said and number in (*image.alphas, *image.ignored):
+        raise SeabedError(
+            f"Band {number} of “{image.label}” is chosen, but its correction “bands” says “{said}”. "
+            "Choose another band, or give this one a name."
+        )
 
 
 def open_surface(raster: RasterInput, run: Run, band: int = 1) -> Raster:
@@ -37,13 +72,25 @@ def open_surface(raster: RasterInput, run: Run, band: int = 1) -> Raster:
     ):
         run.warn(
             f"“{source.label}” is a colour picture, so band {band} holds shades of a colour and not measurements. "
-            "If it was drawn from a grid of depths or backscatter, use that grid."
+            "If it was drawn from a grid of depths or backscatter, use that grid. If it does hold measurements, "
+            f"{how_to_correct('role=other')}."
         )
     elif kind == CLASSES and not found.guessed[0]:
         run.warn(f"“{source.label}” holds class codes, which are used as if they were measurements.")
     elif kind == DEPTH:
         check_steps(found, source.bands[0].declared.metres or 1.0, run)
+    _say_not_converted(source, run)
     return source.as_measurements()
+
+
+def _say_not_converted(source: Raster, run: Run) -> None:
+    """A correction is never passed over in silence."""
+    said = source.corrections
+    if said.positive == "down" or (said.unit and source.bands[0].declared.metres not in (None, 1)):
+        run.info(
+            f"The values of “{source.label}” keep their own unit and sign here, since only bathymetry is converted "
+            "to heights in metres. To change the numbers themselves, correct its scale."
+        )
 
 
 def open_features(
@@ -67,10 +114,10 @@ def open_features(
     chosen, names = [], []
     for part in parts:
         own, data = [next(all_names) for _ in part.names], data_bands(part)
+        if keep:
+            data = [band for band in data if not _is_alpha_to_model(part, band, keep)]
         used = [band for band, name in enumerate(own) if band in data or name in keep]
-        if len(used) < len(own):
-            unused = quoted(name for band, name in enumerate(part.names) if band not in used)
-            run.info(f"Bands of “{part.label}” that hold bookkeeping are not used: {unused}.")
+        _say_not_converted(part, run)
         chosen.append(on_grid(part.select(used), grid, run))
         names += [own[band] for band in used]
     source = Stack(chosen, names)
@@ -78,6 +125,13 @@ def open_features(
     if coded:
         run.info(f"Read as class codes, which are never averaged: {quoted(coded)}.")
     return masked(source, mask, run)
+
+
+def _is_alpha_to_model(raster: Raster, position: int, model_bands: Collection[str]) -> bool:
+    """Whether a model was trained without this unnamed band that is marked as alpha. Its name ends in its number."""
+    number = raster.bands[position].number
+    is_doubtful = number in raster.marked_alpha and raster.unnamed[position]
+    return is_doubtful and not any(name.endswith(f"_{number}") for name in model_bands)
 
 
 def masked(source: Source, mask: RasterInput | None, run: Run) -> Source:
@@ -133,5 +187,5 @@ def open_elevation(
     raster: RasterInput, run: Run, band: int = 1, positive_down: bool = False, z_factor: float = 1.0
 ) -> Source:
     """Bathymetry as elevation in metres, for the methods that use slope or sign."""
-    found = inspect(raster, run, band, used_as=DEPTH)
+    found = inspect(raster, run, band, used_as=DEPTH, as_heights=not positive_down)
     return Elevation(found.raster.as_measurements(), elevation_factor(found, positive_down, z_factor, run))

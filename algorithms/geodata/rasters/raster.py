@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import os
 import threading
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, gdal_array
 
+from ...corrections import RASTER, Corrections
 from ...errors import SeabedError
 from ..gdal_calls import gdal_errors
 from ..references import RasterFile, RasterInput
@@ -27,6 +28,11 @@ HUGE_BLOCK = 2048
 DAMAGED = "The file is damaged or cut short: copy it again."
 BEYOND_MEASURE = 1e19  # No measurement is this large, and many a nodata value is.
 FAR = 9999
+NEAR_A_MARKER = 0.05  # A neighbour within this share of a marker shows that the values really reach it.
+ALPHA, IGNORE = (
+    "alpha",
+    "ignore",
+)  # In the correction "bands", these are no names but what to do with the band.
 _one_at_a_time = threading.RLock()
 
 
@@ -42,6 +48,8 @@ class Band:
     declared: Declared
     declares_nodata: bool  # Also where that is NaN.
     missing_value: float | None  # netCDF's second nodata value, as stored.
+    file_packing: tuple[float, float] = (1.0, 0.0)  # The scale and offset that QGIS shows the values with.
+    said_nodata: tuple[float, ...] = ()  # From the user's corrections, as stored.
     hidden: tuple[tuple[float, float], ...] = ()  # The layer's further nodata, as (lowest, highest).
     shown_nodata: float | None = None  # The file's nodata value, where the layer has switched it off.
     fills: tuple[float, ...] = ()  # Nodata that nothing declares.
@@ -55,15 +63,26 @@ class Band:
         exact = np.can_cast(self.stored_as, np.float32) and (self.scale, self.offset) == (1, 0)
         return np.float32 if exact else np.float64
 
+    def to_stored(self, value: float) -> float:
+        """The number in the file that is read as this value."""
+        if (self.scale, self.offset) == (1, 0):
+            return value
+        return round((value - self.offset) / self.scale, 6)
+
 
 class Raster(Source):
-    """All bands but alpha, or the one numbered `band` from 1. `notes` says what the log should."""
+    """All bands but alpha and those to be ignored, or the one numbered `band` from 1, as the user has corrected them.
 
-    def __init__(self, raster: RasterInput, band: int | None = None) -> None:
+    `as_data` numbers bands that are data although the file marks them as alpha. `notes` says what the log should.
+    """
+
+    def __init__(self, raster: RasterInput, band: int | None = None, as_data: Collection[int] = ()) -> None:
         file = raster if isinstance(raster, RasterFile) else RasterFile(os.fspath(raster))
+        self.corrections = file.corrections
         self.path = absolute(file.path)
         address = Address.parse(self.path)
         label = address.label
+        file.corrections.check_applies(RASTER, label)
         with _one_at_a_time, gdal_errors(f"“{label}” cannot be read", DAMAGED):
             dataset = open_dataset(self.path)
             check_dataset(dataset, address)
@@ -72,20 +91,21 @@ class Raster(Source):
             self._one_handle = huge_blocks or dataset.GetDriver().ShortName in ONE_HANDLE_DRIVERS
             self.notes = format_notes(dataset, address)
             grid, self._flip = _north_up(dataset, file.crs or crs_of(dataset), label)
-            alphas = _alpha_bands(dataset)
-            numbers = _band_numbers(dataset, band, alphas, label)
-            self._alpha = alphas[-1] if alphas and band not in alphas else 0
-            self.bands = [_as_layer(_describe(dataset, n, grid.crs, label), file) for n in numbers]
-            stem, single = address.grid or Path(address.file).stem, dataset.RasterCount - len(alphas) == 1
+            self.band_count = dataset.RasterCount  # Of the file.
+            self.given_names = _given_names(file.corrections, self.band_count, label)
+            self.marked_alpha = _marked_alpha(dataset)
+            self.ignored = self._numbers_called(IGNORE)
+            unnamed_alphas = [
+                n for n in self.marked_alpha if not self.given_names[n - 1] and n not in as_data
+            ]
+            self.alphas = sorted([*self._numbers_called(ALPHA), *unnamed_alphas])
+            numbers = self._band_numbers(band, label)
+            self._hiding = [] if band in self.alphas else self.alphas
+            self.bands = [self._corrected(_describe(dataset, n, grid.crs, label), file) for n in numbers]
+            stem = address.grid or Path(address.file).stem
+            single = self.band_count - len(self.alphas) == 1
             dataset = None
-        if self._alpha:
-            self.notes.append(
-                f"Band {self._alpha} of “{label}” is transparency: cells where it is 0 are nodata."
-            )
-        if file.hidden_colours or any(band.hidden for band in self.bands):
-            self.notes.append(
-                f"Values that the layer of “{label}” hides as nodata or as transparent are left out."
-            )
+        self.hidden_colours = file.hidden_colours
         self._forget_handles()
         self._collars = list(file.hidden_colours)
         names = [
@@ -94,6 +114,42 @@ class Raster(Source):
         ]
         super().__init__(grid, names, label)
         self._take(self.bands)
+
+    def _numbers_called(self, word: str) -> list[int]:
+        return [number for number, name in enumerate(self.given_names, 1) if name.casefold() == word]
+
+    def _band_numbers(self, band: int | None, label: str) -> list[int]:
+        data = [n for n in range(1, self.band_count + 1) if n not in (*self.alphas, *self.ignored)]
+        if not data:
+            raise SeabedError(f"The correction “bands” leaves “{label}” no band of data. Give one a name.")
+        if band is None:
+            return data
+        if not 1 <= band <= self.band_count:
+            raise SeabedError(f"“{label}” has no band {band}. Choose a band from 1 to {self.band_count}.")
+        if band in self.ignored:
+            raise SeabedError(
+                f"Band {band} of “{label}” is needed, but its correction “bands” says to ignore it. "
+                "Choose another band, or give this one a name."
+            )
+        return [band]
+
+    def _corrected(self, band: Band, file: RasterFile) -> Band:
+        """The user's corrections outrank the layer's settings, which outrank the file."""
+        said = file.corrections
+        if said.scale is not None:
+            band = replace(band, scale=said.scale)
+        if said.offset is not None:
+            band = replace(band, offset=said.offset)
+        band = _as_layer(band, file)
+        is_named = band.number not in self.alphas
+        declared = band.declared.corrected(said, self.given_names[band.number - 1] if is_named else "")
+        return replace(
+            band,
+            declared=declared,
+            categorical=band.categorical if declared.said.role is None else declared.thematic,
+            declares_nodata=band.declares_nodata or bool(self._hiding),
+            said_nodata=tuple(_as_stored(band, value) for value in said.nodata or ()),
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_handles"}
@@ -120,7 +176,10 @@ class Raster(Source):
     def with_collar(self, stored: float, numbers: Sequence[int]) -> Raster:
         """Without the cells where all the bands with these numbers hold the value."""
         changed = copy.copy(self)
-        changed._collars = [*self._collars, tuple((number, stored) for number in numbers)]
+        # A band that is read anyway comes first, since the others are then read only where it holds the value.
+        own = [band.number for band in self.bands]
+        in_order = sorted(numbers, key=lambda number: number not in own)
+        changed._collars = [*self._collars, tuple((number, stored) for number in in_order)]
         return changed
 
     def as_measurements(self) -> Raster:
@@ -146,10 +205,12 @@ class Raster(Source):
             box = (col, row, part.width, part.height)
             for band, out in zip(self.bands, values):
                 self._read_band(band, box, out)
-            if self._alpha:
-                values[:, self._handles.dataset.GetRasterBand(self._alpha).ReadAsArray(*box) == 0] = np.nan
+            for alpha in self._hiding:
+                values[:, self._handles.dataset.GetRasterBand(alpha).ReadAsArray(*box) == 0] = np.nan
             for collar in self._collars:
-                values[:, self._holding(collar, box)] = np.nan
+                held = self._holding(collar, box)
+                if held.any():
+                    values[:, held] = np.nan
         if np.isnan(values).all():
             return None
         if flip_rows or flip_cols:
@@ -172,20 +233,25 @@ class Raster(Source):
             out[:] = stored
         size = np.abs(out)
         missing = size >= band.limit
-        if band.far_markers and (far := size >= FAR).any():
-            missing[far] |= np.isin(size[far], np.array(band.far_markers, size.dtype))
-        for nodata in {band.nodata, band.missing_value}:
+        for nodata in {band.nodata, band.missing_value, *band.said_nodata}:
             if nodata is not None and abs(nodata) < BEYOND_MEASURE:
                 missing |= _between(stored, nodata, nodata)
         if band.masked:
             missing |= handle.GetMaskBand().ReadAsArray(*box) == 0
+        if band.far_markers and (far := (size >= FAR) & ~missing).any():
+            far[far] = np.isin(out[far], np.array(band.far_markers, out.dtype))
+            missing |= _not_approached(handle, box, far)
+        for low, high in band.hidden:
+            # QGIS compares these with the values that it shows.
+            scale, offset = band.file_packing
+            shown = stored if (scale, offset) == (1, 0) else stored.astype(np.float64) * scale + offset
+            missing |= _between(shown, low, high)
         np.copyto(out, np.nan, where=missing)
         if (band.scale, band.offset) != (1, 0):
             out *= band.scale
             out += band.offset
-        for low, high in (*band.hidden, *zip(band.fills, band.fills)):
-            # QGIS compares these with the values that it shows.
-            out[_between(stored if (band.scale, band.offset) == (1, 0) else out, low, high)] = np.nan
+        for fill in band.fills:
+            out[_between(stored if (band.scale, band.offset) == (1, 0) else out, fill, fill)] = np.nan
         for cells, code in [(out == old, new) for old, new in band.recoded]:
             out[cells] = code
 
@@ -196,19 +262,51 @@ def _between(values: np.ndarray, low: float, high: float) -> np.ndarray:
         return values == kind(low) if low == high else (values >= kind(low)) & (values <= kind(high))
 
 
-def _alpha_bands(dataset: gdal.Dataset) -> list[int]:
+def _not_approached(handle: gdal.Band, box: tuple[int, int, int, int], markers: np.ndarray) -> np.ndarray:
+    """Those of the `markers` that have no neighbour of nearly their value, as a real depth in a trench has."""
+    if not markers.any():
+        return markers
+    col, row, width, height = box
+    left, top = max(col - 1, 0), max(row - 1, 0)
+    right, bottom = min(col + width + 1, handle.XSize), min(row + height + 1, handle.YSize)
+    around = np.full((height + 2, width + 2), np.nan)
+    on_raster = np.s_[top - row + 1 : bottom - row + 1, left - col + 1 : right - col + 1]
+    around[on_raster] = handle.ReadAsArray(left, top, right - left, bottom - top)
+    own = around[1:-1, 1:-1][markers]
+    approached = np.zeros(len(own), bool)
+    for down, across in np.ndindex(3, 3):
+        gap = np.abs(around[down : down + height, across : across + width][markers] - own)
+        approached |= (gap > 0) & (gap < NEAR_A_MARKER * np.abs(own))
+    alone = markers.copy()
+    alone[markers] = ~approached
+    return alone
+
+
+def _marked_alpha(dataset: gdal.Dataset) -> list[int]:
     """GDAL's own mask heeds alpha only in grey or RGB bytes without a nodata value."""
     numbers = range(2, dataset.RasterCount + 1)
     return [n for n in numbers if dataset.GetRasterBand(n).GetColorInterpretation() == gdal.GCI_AlphaBand]
 
 
-def _band_numbers(dataset: gdal.Dataset, band: int | None, alphas: list[int], label: str) -> list[int]:
-    count = dataset.RasterCount
-    if band is None:
-        return [number for number in range(1, count + 1) if number not in alphas]
-    if not 1 <= band <= count:
-        raise SeabedError(f"“{label}” has no band {band}. Choose a band from 1 to {count}.")
-    return [band]
+def _given_names(said: Corrections, count: int, label: str) -> tuple[str, ...]:
+    """What the user calls each of the file's bands. It is empty where nothing is said."""
+    if said.bands is None:
+        return ("",) * count
+    if len(said.bands) != count:
+        raise SeabedError(
+            f"The correction “bands” names {len(said.bands)}, and “{label}” has {count}. Give a name for each band, "
+            f"with commas between: “{ALPHA}” for transparency, “{IGNORE}” to leave one out, or nothing to keep it."
+        )
+    return said.bands
+
+
+def _as_stored(band: Band, nodata: float) -> float:
+    """Nodata is given as it is stored. A number that the band cannot store is meant as the value after scaling."""
+    if not np.issubdtype(band.stored_as, np.integer):
+        return nodata
+    limits = np.iinfo(np.int8 if band.signed_byte else band.stored_as)
+    can_be_stored = nodata == round(nodata) and limits.min <= nodata <= limits.max
+    return nodata if can_be_stored else band.to_stored(nodata)
 
 
 def _describe(dataset: gdal.Dataset, number: int, crs: str, label: str) -> Band:
@@ -245,7 +343,8 @@ def _describe(dataset: gdal.Dataset, number: int, crs: str, label: str) -> Band:
         signed_byte=signed,
         stored_as=stored_as,
         declared=declared,
-        declares_nodata=band.GetMaskFlags() != gdal.GMF_ALL_VALID,
+        declares_nodata=not band.GetMaskFlags() & (gdal.GMF_ALL_VALID | gdal.GMF_ALPHA),
+        file_packing=(scale, offset),
         missing_value=metadata_number(band, "missing_value"),
         categorical=declared.thematic,
     )

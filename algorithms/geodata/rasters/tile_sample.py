@@ -63,6 +63,11 @@ class TileSample:
         """The different values, from the lowest up."""
         return np.unique(self.values)
 
+    @property
+    def is_partial(self) -> bool:
+        """Whether the raster has cells outside these tiles."""
+        return self.extent.height * self.extent.width > sum(tile.size for tile in self.tiles)
+
     def without(self, value: float) -> TileSample:
         """The same tiles, with NaN in place of the value."""
         return TileSample(self.extent, self.windows, [_without(tile, value) for tile in self.tiles])

@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import SeabedError
 from ...features.categories import categories_in, with_indicators
 from ...features.directions import with_directions
-from ...features.recipe import SurveyFeatures, input_of
+from ...features.recipe import SurveyFeatures, image_band_count, input_of
 from ...features.survey import Survey, SurveyFiles, open_survey
 from ...geodata.outputs.staging import Outputs
 from ...geodata.rasters.inputs import masked, open_features
@@ -201,7 +201,7 @@ def _open_survey_for(origin: Origin, files: SurveyFiles, run: Run) -> Survey:
             f"This model computes its own features from a survey. Give it {' or '.join(can_start_from)}."
         )
     extra_bands = [band.removeprefix("extra_") for band in origin.bands if input_of(band) == "extra"]
-    survey = open_survey(files, run, keep=extra_bands)
+    survey = open_survey(files, run, keep=extra_bands, image_bands=image_band_count(origin.recipe))
     if survey.extra is None:
         return survey
     return replace(survey, extra=_match_unnamed_bands(survey.extra, extra_bands, (), run))

@@ -12,6 +12,7 @@ import numpy as np
 from ...errors import SeabedError
 from ...features.imagery import check_infrared, polygon_values, write_image
 from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.content import IMAGE
 from ...geodata.rasters.grid import Window
 from ...geodata.rasters.inputs import on_grid, open_raster
 from ...geodata.rasters.raster import Raster
@@ -92,9 +93,9 @@ def land_mask(
         raise SeabedError(f"The threshold is {threshold}. Give a number, or none to have it found.")
     with Outputs(input, water, image) as outputs:
         mask_path, masked_path = outputs.raster(output), outputs.raster(masked)
-        infrared = open_raster(input, run, band)
+        infrared = open_raster(input, run, band, used_as=IMAGE)
         check_infrared(infrared.names[0], run)
-        to_mask = open_raster(image or input, run) if masked_path else None
+        to_mask = open_raster(image or input, run, used_as=IMAGE) if masked_path else None
         if image and not masked_path:
             run.warn("The image is not masked, because no file was chosen for the masked image (MASKED).")
         if threshold is None:
