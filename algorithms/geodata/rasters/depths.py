@@ -25,9 +25,8 @@ HIGHEST_DRYING = 10  # Metres above chart datum.
 # A lake or river above the sea is commonly much higher than it is deep. Positive values whose least is under this many
 # times their range are more often depths.
 INLAND_HEIGHT = 3
-_ENDS_IN_A_UNIT = re.compile(
-    r"[^\W\d_][\W_]+(ft|feet|fathoms?)\W*$", re.IGNORECASE
-)  # But "dem_3_ft" gives a cell size.
+# Not after a number: "dem_3_ft" gives a cell size.
+_ENDS_IN_A_UNIT = re.compile(r"[^\W\d_][\W_]+(ft|feet|fathoms?)\W*$", re.IGNORECASE)
 
 
 def elevation_factor(found: Inspected, positive_down: bool, z_factor: float, run: Run) -> float:

@@ -304,7 +304,7 @@ def _as_stored(band: Band, nodata: float) -> float:
     """Nodata is given as it is stored. A number that the band cannot store is meant as the value after scaling."""
     if not np.issubdtype(band.stored_as, np.integer):
         return nodata
-    limits = np.iinfo(np.int8 if band.signed_byte else band.stored_as)
+    limits: np.iinfo[Any] = np.iinfo(np.int8 if band.signed_byte else band.stored_as)
     can_be_stored = nodata == round(nodata) and limits.min <= nodata <= limits.max
     return nodata if can_be_stored else band.to_stored(nodata)
 

@@ -152,6 +152,18 @@ def test_the_role_outranks_the_file_the_name_and_the_values(tmp_path, run):
     assert (content.kind, content.guessed) == ("backscatter", False)
 
 
+def test_the_dialogs_propose_what_the_layer_says(qgis_app, tmp_path):
+    from qgis.core import QgsRasterLayer
+
+    from seabed_mapper.algorithms.toolbox.base.layer_corrections import set_corrections
+    from seabed_mapper.ui.survey_layers import content_of, has_positive_depths
+
+    layer = QgsRasterLayer(str(write_raster(tmp_path / "a.tif", -SEABED)), "lake")
+    assert (content_of(layer).kind, has_positive_depths(layer)) == ("other", True)
+    set_corrections(layer, Corrections(role="depth", positive="up"))
+    assert (content_of(layer).kind, has_positive_depths(layer)) == ("depth", False)
+
+
 def test_a_stack_keeps_what_was_corrected(process, tmp_path, run):
     feet = np.where(FRAME, 0, 100 + 0.2 * COLS).astype(np.float32)
     statements = ("unit=ft", "positive=up", "scale=2", "nodata=none", "role=depth", "bands=lake")

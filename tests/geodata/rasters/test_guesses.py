@@ -8,7 +8,12 @@ from osgeo import gdal
 from seabed_mapper.algorithms.errors import SeabedError
 from seabed_mapper.algorithms.features.imagery import open_bands
 from seabed_mapper.algorithms.features.land import open_scene
-from seabed_mapper.algorithms.geodata.rasters.inputs import open_elevation, open_image, open_raster
+from seabed_mapper.algorithms.geodata.rasters.inputs import (
+    open_elevation,
+    open_features,
+    open_image,
+    open_raster,
+)
 from seabed_mapper.algorithms.geodata.rasters.inspection import inspect
 from support.files import read_band, write_points, write_raster
 
@@ -67,6 +72,13 @@ def test_an_alpha_band_that_is_a_measurement_stays_and_makes_no_holes(tmp_path, 
 def test_the_user_or_a_model_of_three_bands_keeps_it_as_transparency(tmp_path, run, ending, band_count):
     image = open_image(f"{marked(tmp_path / 'a.tif', BYTES)}{ending}", run, band_count=band_count)
     assert_array_equal(missing(image), [BYTES[3] == 0] * 3)
+
+
+def test_a_model_of_features_takes_the_marked_band_only_if_it_was_trained_on_it(tmp_path, run):
+    path = marked(tmp_path / "june.tif", BYTES)
+    trained_on = ["may_1", "may_2", "may_3", "may_4"]
+    assert len(open_features([path], run, keep=trained_on).names) == 4
+    assert len(open_features([path], run, keep=trained_on[:3]).names) == 3
 
 
 ALPHAS = {
