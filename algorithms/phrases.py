@@ -15,3 +15,12 @@ def joined(names: Sequence[str]) -> str:
 
 def quoted(names: Iterable[str], most: int = 12) -> str:
     return listed([f"“{name}”" for name in names], most)
+
+
+def share_in_words(share: float) -> str:
+    """A share from 0 to 1 that was estimated from some of the cells, such as "about 25%"."""
+    if share < 0.01:
+        return "under 1%"
+    if share > 0.99:
+        return "over 99%"
+    return f"about {share:.0%}"

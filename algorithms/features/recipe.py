@@ -25,6 +25,9 @@ from .survey import Survey
 
 # JSON, as a model file stores it. "steps" lists each Step, and any "limits" leave out some cells.
 Recipe = dict[str, Any]
+# With this key, masked depths and backscatter are left out of their neighbours' features. The recipes of releases 1.0
+# and 1.1 lack it, and their models must give the maps that they gave.
+MASK_FIRST = "mask_first"
 
 INPUTS = ("depth", "backscatter", "image", "extra")
 
@@ -38,7 +41,7 @@ TEXTURE_MEASURES = ("homogeneity", "contrast", "entropy", "correlation")
 
 def recipe_of(steps: Iterable[Step]) -> Recipe:
     """The recipe that takes these steps, in this order."""
-    return {"steps": [step.to_json() for step in steps]}
+    return {"steps": [step.to_json() for step in steps], MASK_FIRST: True}
 
 
 def input_of(band: str) -> str:
@@ -58,6 +61,7 @@ def image_band_count(recipe: Recipe | None) -> int | None:
 
 def plan_recipe(survey: Survey, run: Run, quantity: bool = False) -> Recipe:
     """The features to learn classes from, or a `quantity`, with the scales that this survey's values give them."""
+    survey = survey.masked_throughout()
     steps = []
     if survey.depth:
         steps.append(Step("depth", "value"))
@@ -77,6 +81,7 @@ def plan_cluster_recipe(survey: Survey, run: Run, min_valid: float) -> Recipe:
     A learner ignores a useless band, but k-means counts each the same. So these leave out the way that the seabed
     faces, the finest scale, which shows the sonar's noise, and the widest, which would cut the survey into regions.
     """
+    survey = survey.masked_throughout()
     side = min(survey.grid.height, survey.grid.width)
     windows = {"windows": [window for window in CLUSTER_WINDOWS if window <= side], "min_valid": min_valid}
     steps = []
@@ -189,6 +194,8 @@ class SurveyFeatures(Stack):
 
 def _take_steps(survey: Survey, recipe: Recipe, run: Run) -> tuple[list[Source], list[str]]:
     """The source of each step whose input the survey has, and the names of all their bands."""
+    if recipe.get(MASK_FIRST):
+        survey = survey.masked_throughout()
     steps = [Step.from_json(stored) for stored in recipe["steps"] if stored["input"] in survey.inputs]
     sources = []
     names = []
@@ -230,7 +237,12 @@ def _subsets(names: Sequence[str]) -> list[np.ndarray]:
 
 
 def _gets_a_model(combination: Collection[str], inputs: Collection[str]) -> bool:
-    """Every mapped cell has a depth or an image. In a survey with depths, backscatter is used only beside them."""
+    """Every mapped cell has a depth or an image, unless the survey has neither, and is one of backscatter.
+
+    In a survey with depths, backscatter is used only beside them.
+    """
+    if "depth" not in inputs and "image" not in inputs:
+        return "backscatter" in combination
     if "depth" in combination:
         return True
     if "backscatter" in combination and "depth" in inputs:

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..errors import SeabedError
+from ..geodata.rasters.align import on_grid
 from ..geodata.rasters.grid import Grid, Window
-from ..geodata.rasters.inputs import on_grid, open_elevation, open_features, open_raster, open_surface
+from ..geodata.rasters.inputs import open_elevation, open_features, open_surface
+from ..geodata.rasters.masks import corrections_of, open_mask, with_mask, without_land
 from ..geodata.rasters.source import Masked, Source, check_fits
 from ..geodata.references import RasterInput
 from ..run import Run
 from ..settings import MASK, data, only_with
+from .image_gaps import Complete, check_gaps
 from .land import open_scene
 
 SMALLEST_SIDE = 11  # In cells. The window of the clusters' texture has to fit in the survey.
@@ -21,7 +24,7 @@ SMALLEST_SIDE = 11  # In cells. The window of the clusters' texture has to fit i
 
 @dataclass(frozen=True)
 class SurveyFiles:
-    """What the user chose. Either `bathymetry` or `image` is enough."""
+    """What the user chose. Any one of `bathymetry`, `backscatter` and `image` is enough."""
 
     bathymetry: RasterInput | None = data("bathymetry", None)
     bathymetry_band: int = only_with("bathymetry", 1)
@@ -42,13 +45,15 @@ class SurveyFiles:
 
 @dataclass(frozen=True)
 class Survey:
-    """A survey's rasters, all on the grid of the depths, or else of the image."""
+    """A survey's rasters, all on the grid of the depths, or else of the image, or else of the backscatter."""
 
     footprint: Source  # It has data on the cells to be mapped.
     depth: Source | None = None  # In metres, positive up.
     backscatter: Source | None = None
     image: Source | None = None  # Without its land, where that is known.
     extra: Source | None = None
+    mask: Source | None = None  # The footprint and the image are cut to it. See `masked_throughout`.
+    has_stated_level: bool = False  # The user has said where the water's level is, or that nothing is land.
 
     @property
     def grid(self) -> Grid:
@@ -65,6 +70,12 @@ class Survey:
         }
         return {name: source for name, source in parts.items() if source is not None}
 
+    def masked_throughout(self) -> Survey:
+        """With the depths and the backscatter cut to the mask too, so that no masked cell shapes its neighbours."""
+        depth = self.depth and _masked(self.depth, self.mask)
+        backscatter = self.backscatter and _masked(self.backscatter, self.mask)
+        return replace(self, depth=depth, backscatter=backscatter, mask=None)
+
 
 def open_survey(
     files: SurveyFiles, run: Run, keep: Collection[str] = (), image_bands: int | None = None
@@ -75,38 +86,47 @@ def open_survey(
     `image_bands` is the number of bands in the image that it was trained on.
     """
     depth = None
+    has_stated_level = False
     if files.bathymetry is not None:
         depth = open_elevation(
             files.bathymetry, run, files.bathymetry_band, files.positive_down, files.z_factor
         )
+        has_stated_level = corrections_of(files.bathymetry).water_level is not None
     image, water = _open_image(files, run, image_bands)
-    main = depth or image
+    backscatter: Source | None = None
+    if files.backscatter is not None:
+        backscatter = open_surface(files.backscatter, run, files.backscatter_band)
+    main = depth or image or backscatter
     if main is None:
-        raise SeabedError("There is nothing to map. Give BATHYMETRY, an IMAGE, or both.")
+        raise SeabedError("There is nothing to map. Give BATHYMETRY, BACKSCATTER or an IMAGE.")
     check_fits(main, SMALLEST_SIDE)
     grid = main.grid
-
-    mask = None
-    if files.mask is not None:
-        mask = on_grid(open_raster(files.mask, run, 1), grid, run, categorical=True)
     if image:
-        image = _masked(on_grid(image, grid, run), mask)
+        image = without_land(on_grid(image, grid, run), depth)
+    if backscatter:
+        backscatter = without_land(on_grid(backscatter, grid, run), depth)
+    if image and backscatter and not depth:
+        run.info(
+            f"There are no depths, so the map has the cells of “{image.label}”, and covers only its water."
+        )
 
     # The image fills gaps in the depths only where land is known: such a gap is as often an island as a shoal.
     footprint: Source
-    if depth and image and (water or mask):
+    if depth and image and (water or files.mask is not None):
         water_on_grid = on_grid(water, grid, run, categorical=True) if water else None
-        footprint = _EitherAtSea(depth, _Complete(image), water_on_grid)
+        footprint = _EitherAtSea(depth, Complete(image), water_on_grid)
     elif image and not depth:
-        footprint = _Complete(image)
+        footprint = Complete(image)
     else:
         footprint = main
 
-    backscatter = None
-    if files.backscatter is not None:
-        backscatter = on_grid(open_surface(files.backscatter, run, files.backscatter_band), grid, run)
+    mask = None
+    if files.mask is not None:
+        mask = open_mask(files.mask, footprint, run)
+        footprint = with_mask(footprint, mask)
+        image = image and Masked(image, mask)
     extra = open_features(files.extra, run, grid=grid, keep=keep) if files.extra else None
-    return Survey(_masked(footprint, mask), depth, backscatter, image, extra)
+    return Survey(footprint, depth, backscatter, image, extra, mask, has_stated_level)
 
 
 def _open_image(files: SurveyFiles, run: Run, band_count: int | None) -> tuple[Source | None, Source | None]:
@@ -114,26 +134,12 @@ def _open_image(files: SurveyFiles, run: Run, band_count: int | None) -> tuple[S
     if files.image is None:
         return None, None
     image, water = open_scene(files.image, files.infrared_band, run, band_count)
+    image = check_gaps(image, files.image, run)
     return _masked(image, water), water
 
 
 def _masked(source: Source, mask: Source | None) -> Source:
     return source if mask is None else Masked(source, mask)
-
-
-class _Complete(Source):
-    """One band, with data where all of the image's have."""
-
-    def __init__(self, image: Source) -> None:
-        super().__init__(image.grid, ["footprint"], image.label)
-        self.image = image
-
-    def tile(self, window: Window) -> np.ndarray | None:
-        values = self.image.tile(window)
-        if values is None:
-            return None
-        total = values.sum(axis=0, keepdims=True, dtype=np.float32)  # It is NaN where any band is.
-        return None if np.isnan(total).all() else total
 
 
 class _EitherAtSea(Source):
@@ -144,6 +150,7 @@ class _EitherAtSea(Source):
         self.depth = depth
         self.image = image
         self.water = water
+        self.exclusions = depth.exclusions
 
     def tile(self, window: Window) -> np.ndarray | None:
         depth = self.depth.read(window).astype(np.float32)

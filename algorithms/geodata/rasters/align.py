@@ -10,6 +10,7 @@ import numpy as np
 from osgeo import gdal, gdal_array
 
 from ...errors import SeabedError
+from ...run import Run
 from ..crs import crs_name, is_geographic, same_crs, transform_points
 from ..gdal_calls import gdal_errors
 from .grid import Grid, Window
@@ -38,6 +39,18 @@ def align(source: Source, grid: Grid, categorical: bool = False) -> Source:
     ratio = _cell_area_ratio(smaller, larger)
     coarser = ratio > 1.1 if smaller is grid else ratio < 1 / 1.1
     return _Aligned(source, grid, "average" if coarser else "bilinear")
+
+
+def on_grid(source: Source, grid: Grid, run: Run, categorical: bool = False) -> Source:
+    """`align`, with a word in the log about what it takes."""
+    if bool(source.grid.crs) != bool(grid.crs):
+        run.warn(f"Only one of “{source.label}” and the first raster has a CRS. They are taken to share it.")
+    if source.grid.offset_of(grid) is None:
+        moved = "" if same_crs(source.grid.crs, grid.crs) else f" from {crs_name(source.grid.crs)}"
+        run.info(
+            f"“{source.label}” is resampled{moved} to cells of {grid.cell_width:g} × {grid.cell_height:g}."
+        )
+    return align(source, grid, categorical)
 
 
 class _Aligned(Source):

@@ -12,15 +12,15 @@ from ...corrections import how_to_correct
 from ...errors import SeabedError
 from ...phrases import quoted
 from ...run import Run
-from ..crs import crs_name, same_crs
 from ..references import RasterFile, RasterInput
-from .align import align
+from .align import on_grid
 from .content import CLASSES, DEPTH, IMAGE, PICTURE, data_bands, is_grey
 from .depths import check_steps, elevation_factor
 from .grid import Grid, Window
 from .inspection import inspect
+from .masks import corrections_of, masked, under_water
 from .raster import Raster
-from .source import Masked, Source, Stack
+from .source import Source, Stack
 from .tile_sample import sample_tiles
 
 
@@ -134,25 +134,6 @@ def _is_alpha_to_model(raster: Raster, position: int, model_bands: Collection[st
     return is_doubtful and not any(name.endswith(f"_{number}") for name in model_bands)
 
 
-def masked(source: Source, mask: RasterInput | None, run: Run) -> Source:
-    """The source without the cells where the mask, if there is one, is 0 or nodata."""
-    if mask is None:
-        return source
-    return Masked(source, on_grid(open_raster(mask, run, 1), source.grid, run, categorical=True))
-
-
-def on_grid(source: Source, grid: Grid, run: Run, categorical: bool = False) -> Source:
-    """`align`, with a word in the log about what it takes."""
-    if bool(source.grid.crs) != bool(grid.crs):
-        run.warn(f"Only one of “{source.label}” and the first raster has a CRS. They are taken to share it.")
-    if source.grid.offset_of(grid) is None:
-        moved = "" if same_crs(source.grid.crs, grid.crs) else f" from {crs_name(source.grid.crs)}"
-        run.info(
-            f"“{source.label}” is resampled{moved} to cells of {grid.cell_width:g} × {grid.cell_height:g}."
-        )
-    return align(source, grid, categorical)
-
-
 def distinct_names(parts: Sequence[Source]) -> list[str]:
     """Band names. One that two rasters share gains each file's name, and if need be a number."""
     counts = Counter(name for part in parts for name in part.names)
@@ -186,6 +167,7 @@ class Elevation(Source):
 def open_elevation(
     raster: RasterInput, run: Run, band: int = 1, positive_down: bool = False, z_factor: float = 1.0
 ) -> Source:
-    """Bathymetry as elevation in metres, for the methods that use slope or sign."""
+    """Bathymetry as elevation in metres, for the methods that use slope or sign, without land above a stated level."""
     found = inspect(raster, run, band, used_as=DEPTH, as_heights=not positive_down)
-    return Elevation(found.raster.as_measurements(), elevation_factor(found, positive_down, z_factor, run))
+    ground = Elevation(found.raster.as_measurements(), elevation_factor(found, positive_down, z_factor, run))
+    return under_water(ground, found.raster.path, corrections_of(raster).water_level, run)

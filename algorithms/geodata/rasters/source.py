@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,18 @@ from ...limits import check_bands
 from .grid import Grid, Window
 
 
+class Exclusion(NamedTuple):
+    """Why a source lacks cells that its file has. It is named if it takes the samples."""
+
+    before: Source
+    after: Source
+    cause: str  # Words that follow "These cells are".
+    remedy: str
+
+
 class Source(ABC):
+    exclusions: tuple[Exclusion, ...] = ()
+
     def __init__(self, grid: Grid, names: Sequence[str], label: str, dtypes: Sequence[type] = ()) -> None:
         check_bands(len(names))
         self.grid = grid
@@ -28,7 +40,9 @@ class Source(ABC):
         self.unnamed = (False,) * len(names)  # The band has no description, and is named after its file.
 
     def inherit(self, *parts: Source, bands: Sequence[int] | None = None) -> None:
-        """Takes `categorical` and `unnamed` from the sources whose bands, or some of them, this one passes on."""
+        """Takes the traits of the sources whose bands, or some of them, this one passes on."""
+        on_same_grid = [part for part in parts if part.grid == self.grid]
+        self.exclusions = tuple(exclusion for part in on_same_grid for exclusion in part.exclusions)
         traits = [pair for part in parts for pair in zip(part.categorical, part.unnamed)]
         traits = traits if bands is None else [traits[band] for band in bands]
         self.categorical, self.unnamed = tuple(c for c, _ in traits), tuple(u for _, u in traits)

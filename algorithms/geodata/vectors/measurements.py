@@ -19,6 +19,7 @@ from ...phrases import joined, listed, quoted
 from ...run import Run
 from ..crs import crs_name, transform_points
 from ..rasters.grid import Grid
+from ..rasters.masks import check_excluded_samples
 from ..rasters.source import Source
 from ..references import TABLE_SUFFIXES, Layer, LayerInput
 from ..tables.coordinate_columns import Axis
@@ -96,6 +97,8 @@ def read_measurements(
     # Some more than will be kept, since some lie on nodata.
     chosen = np.sort(np.argsort(cell_hashes(cells, seed))[: 4 * MOST_CELLS])
     on_data = ~np.isnan(values_at(footprint, cover.rows[first[chosen]], cover.cols[first[chosen]], run)[:, 0])
+    sampled = first[chosen]
+    check_excluded_samples(footprint, cover.rows[sampled], cover.cols[sampled], on_data, rows.layer.name, run)
     unused = _unused(rows, values, reasons, cover, np.isin(owner, chosen[~on_data]))
     kept = chosen[on_data]
     if len(kept) > MOST_CELLS:

@@ -16,6 +16,7 @@ from ...methods.classes.legend import Legend, code_labels, label_key
 from ...run import Run
 from ..crs import crs_name
 from ..rasters.grid import Grid
+from ..rasters.masks import check_excluded_samples
 from ..rasters.source import Source
 from ..references import Layer, LayerInput
 from ..tiling.passes import values_at
@@ -149,6 +150,7 @@ def read_samples(
     samples = locate_samples(truth, class_field, source.grid, run, seed, most=most, by_area=by_area)
     values = values_at(source, samples.rows, samples.cols, run)
     missing = np.isnan(values).any(axis=1) if complete else np.isnan(values).all(axis=1)
+    check_excluded_samples(source, samples.rows, samples.cols, ~missing, samples.layer.name, run)
     samples, values = samples.without(missing, ON_NODATA), values[~missing]
     if one_per_cell:
         if is_unique(samples.codes[np.unique(samples.places, return_index=True)[1]].tolist()):

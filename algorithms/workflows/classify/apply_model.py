@@ -13,7 +13,8 @@ from ...features.directions import with_directions
 from ...features.recipe import SurveyFeatures, image_band_count, input_of
 from ...features.survey import Survey, SurveyFiles, open_survey
 from ...geodata.outputs.staging import Outputs
-from ...geodata.rasters.inputs import masked, open_features
+from ...geodata.rasters.inputs import open_features
+from ...geodata.rasters.masks import masked
 from ...geodata.rasters.source import Source, Stack
 from ...geodata.references import FilePath, RasterInput
 from ...geodata.stored.model_file import read_model
@@ -22,6 +23,7 @@ from ...learning.maps.products import Products
 from ...learning.maps.rasters import MapPaths
 from ...learning.maps.summary import Coverage
 from ...learning.maps.writing import write_map
+from ...learning.survey_checks import check_survey
 from ...learning.survey_job import log_missing_inputs
 from ...methods.learning.model import Model, Origin, QuantityModel
 from ...phrases import listed, quoted
@@ -196,12 +198,19 @@ def _open_survey_for(origin: Origin, files: SurveyFiles, run: Run) -> Survey:
         can_start_from["BATHYMETRY"] = files.bathymetry
     if "image" in trained_inputs:
         can_start_from["IMAGE"] = files.image
+    is_of_backscatter = not can_start_from
+    if is_of_backscatter:
+        can_start_from["BACKSCATTER"] = files.backscatter
     if all(raster is None for raster in can_start_from.values()):
         raise SeabedError(
             f"This model computes its own features from a survey. Give it {' or '.join(can_start_from)}."
         )
+    if is_of_backscatter and (files.bathymetry is not None or files.image is not None):
+        run.warn("The model was trained without depths or an image, so they are not used.")
+        files = replace(files, bathymetry=None, image=None)  # Or the map would take their cells.
     extra_bands = [band.removeprefix("extra_") for band in origin.bands if input_of(band) == "extra"]
     survey = open_survey(files, run, keep=extra_bands, image_bands=image_band_count(origin.recipe))
+    check_survey(survey, None, run)
     if survey.extra is None:
         return survey
     return replace(survey, extra=_match_unnamed_bands(survey.extra, extra_bands, (), run))

@@ -11,7 +11,7 @@ from ...errors import SeabedError
 from ...features.imagery import FEW_CELLS, check_infrared, open_bands, polygon_values, write_image
 from ...geodata.outputs.staging import Outputs
 from ...geodata.rasters.grid import Window
-from ...geodata.rasters.inputs import masked
+from ...geodata.rasters.masks import masked
 from ...geodata.rasters.source import Source
 from ...geodata.references import FilePath, LayerInput, RasterInput
 from ...geodata.tiling.passes import thumbnail

@@ -13,7 +13,7 @@ from ...features.imagery import FEW_CELLS, open_bands, polygon_values
 from ...geodata.outputs.geotiff import write_features
 from ...geodata.outputs.staging import Outputs
 from ...geodata.rasters.grid import Window
-from ...geodata.rasters.inputs import masked
+from ...geodata.rasters.masks import masked
 from ...geodata.rasters.source import Source
 from ...geodata.references import FilePath, LayerInput, RasterInput
 from ...geodata.tiling.passes import thumbnail

@@ -23,6 +23,7 @@ from ...learning.maps.products import Products
 from ...learning.quantity_maps import check_measurements, map_amounts
 from ...learning.quantity_training import train_quantity
 from ...learning.splits import plan_validation
+from ...learning.survey_checks import check_survey
 from ...learning.survey_job import sample_survey
 from ...methods.assessment.errors import Errors, QuantityAccuracy
 from ...methods.imagery.optical_depth import find_limits, log_ratio
@@ -165,6 +166,7 @@ def image_depth(
         check_measurements(soundings)
         soundings = _as_elevations(soundings, run)
 
+        check_survey(survey, soundings, run)
         run.expect(survey.grid.height * survey.grid.width, one_step_map=True)
         recipe = plan_recipe(survey, run.part(0.03, 0.05), quantity=True)
         features, known = sample_survey(survey, recipe, soundings, run.part(0.05, 0.1))

@@ -19,6 +19,7 @@ from ...learning.maps.products import Products
 from ...learning.quantity_maps import check_measurements, map_amounts
 from ...learning.quantity_training import train_quantity
 from ...learning.splits import plan_validation
+from ...learning.survey_checks import check_survey
 from ...learning.survey_job import log_missing_inputs, sample_survey
 from ...methods.assessment.errors import QuantityAccuracy
 from ...methods.learning.quantity import Quantity
@@ -73,7 +74,7 @@ def map_quantity(
         The depth grid, in metres and negative down unless `positive_down` or `z_factor` say otherwise. The
         map takes its grid.
 
-        Pass None to map an image alone.
+        Pass None to map backscatter or an image without depths.
     output : str or Path
         The GeoTIFF to write, with a band for each field, in that field's unit. Parts of a whole are in
         percent.
@@ -207,6 +208,7 @@ def map_quantity(
             whole_layer=bool(group_field),
         )
         check_measurements(measured)
+        check_survey(survey, measured, run)
         plan = plan_validation(measured, survey.footprint, scheme, run.part(0.02, 0.04))
 
         run.expect(plan.cells, one_step_map=True)

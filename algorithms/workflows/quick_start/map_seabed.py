@@ -19,6 +19,7 @@ from ...learning.cluster_fitting import fit_clusters
 from ...learning.maps.products import Products
 from ...learning.maps.writing import write_map
 from ...learning.splits import check_classes, plan_validation
+from ...learning.survey_checks import check_survey
 from ...learning.survey_job import log_missing_inputs, sample_survey
 from ...libraries import require_sklearn
 from ...limits import MAX_CLASSES, check_range
@@ -82,7 +83,7 @@ def map_seabed(
         The depth grid, in metres and negative down unless `positive_down` or `z_factor` say otherwise. The
         map takes its grid.
 
-        Pass None to map an image alone.
+        Pass None to map backscatter or an image without depths.
     output : str or Path
         The GeoTIFF of classes to write. It holds its legend and its accuracy.
     bathymetry_band : int
@@ -234,6 +235,7 @@ def _map_habitats(
         samples, _ = read_samples(
             ground.truth, ground.class_field, survey.footprint, run.part(0, 0.01), seed=scheme.seed
         )
+        check_survey(survey, samples, run)
         check_classes(samples, run)
         plan = plan_validation(samples, survey.footprint, scheme, run.part(0.01, 0.04))
 
@@ -260,6 +262,7 @@ def _map_clusters(files: SurveyFiles, settings: _ClusterSettings, wanted: Output
     with Outputs(files.rasters) as outputs:
         products = Products.staged(outputs, wanted)
         survey = open_survey(files, run)
+        check_survey(survey, None, run)
         run.info("There is no ground truth, so the seabed is divided into clusters.")
         if products.maps.reliability or products.next_samples:
             run.info("RELIABILITY and NEXT_SAMPLES need ground truth, and are not written.")
