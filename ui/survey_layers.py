@@ -85,7 +85,7 @@ def survey_rasters() -> dict[str, QgsRasterLayer]:
 
     chosen = {"BATHYMETRY": only(DEPTH), "BACKSCATTER": only(BACKSCATTER)}
     if not any(content.kind == DEPTH for _, content in contents):
-        chosen = {"IMAGE": only(IMAGE) or only(PICTURE) or chosen["BACKSCATTER"]}
+        chosen["IMAGE"] = only(IMAGE) or only(PICTURE)
     return {name: layer for name, layer in chosen.items() if layer is not None}
 
 

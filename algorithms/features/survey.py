@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import SeabedError
+from ..geodata.band_gaps import Complete, check_gaps
 from ..geodata.rasters.align import on_grid
 from ..geodata.rasters.grid import Grid, Window
 from ..geodata.rasters.inputs import open_elevation, open_features, open_surface
@@ -16,7 +17,6 @@ from ..geodata.rasters.source import Masked, Source, check_fits
 from ..geodata.references import RasterInput
 from ..run import Run
 from ..settings import MASK, data, only_with
-from .image_gaps import Complete, check_gaps
 from .land import open_scene
 
 SMALLEST_SIDE = 11  # In cells. The window of the clusters' texture has to fit in the survey.

@@ -16,7 +16,7 @@ from ..geodata.rasters.source import Source
 from ..geodata.tiling.passes import values_at
 from ..geodata.tiling.patches import patches_with_data, values_in
 from ..geodata.vectors.samples import SampledCells
-from ..phrases import quoted, share_in_words
+from ..phrases import share_in_words
 from ..run import Run
 
 
@@ -93,22 +93,23 @@ def _check_cover(survey: Survey, run: Run) -> None:
     if not is_mapped.any():
         return
     for source in survey.inputs.values():
-        if source is survey.footprint:
-            continue
+        if source is survey.footprint or (source is survey.image and not survey.depth):
+            continue  # The map has its cells.
         cover = (~np.isnan(values_in(source, patches, run)[:, is_mapped])).mean(axis=1)
-        scant = [name for name, share in zip(source.names, cover) if share < LEAST_COVER]
+        scant = [(name, share) for name, share in zip(source.names, cover) if share < LEAST_COVER]
         if len(scant) == len(source.names):
             run.problem(
-                f"“{source.label}” has data under {share_in_words(cover.max())} of the map, so the rest is mapped "
+                f"“{source.label}” covers {share_in_words(cover.max())} of the map, so the rest is mapped "
                 "without it.",
                 "Check its extent, its CRS and its nodata value. Then leave it out, or give a mask (MASK) of the "
                 "part that it covers.",
             )
-        elif scant:
+            continue
+        for name, share in scant:
             run.problem(
-                f"In “{source.label}”, {quoted(scant)} has data under {share_in_words(cover.min())} of the map. "
-                "Where it has none, the other bands are not used either.",
-                f"Leave that raster out, or put “ignore” in the band's place: {how_to_correct('bands=…,ignore')}.",
+                f"The band “{name}” of “{source.label}” covers {share_in_words(share)} of the map, so what "
+                "is learnt from it does not hold for the rest.",
+                f"Leave its raster out, or put “ignore” in the band's place: {how_to_correct('bands=…,ignore')}.",
             )
 
 

@@ -44,8 +44,11 @@ from .session import LatestTask, Session
 HOLDS = {
     "elevation": tr("Depths, negative"),
     "depth": tr("Depths, positive"),
+    "backscatter": tr("Backscatter or sidescan"),
     "image": tr("Image or features"),
 }
+# The parameter of “Map the seabed” that the first raster fills, by what it holds.
+FIRST = {"elevation": "BATHYMETRY", "depth": "BATHYMETRY", "backscatter": "BACKSCATTER", "image": "IMAGE"}
 SECOND = {"BACKSCATTER": tr("Backscatter"), "IMAGE": tr("Image"), "EXTRA": tr("More bands")}
 COPY = "copy"
 FILTER = QgsMapLayerProxyModel.Filter
@@ -151,6 +154,8 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
         if not chosen[0] or (chosen == self.proposed and self.session.samples is None):
             found = survey_rasters()
             first, second = found.get("BATHYMETRY", found.get("IMAGE")), found.get("BACKSCATTER")
+            if first is None:
+                first, second = second, None
             if first is not None:
                 self.proposed = (_id(first), _id(second))
                 self.raster.setLayer(first)
@@ -166,7 +171,7 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
 
     def roles(self) -> dict[str, QgsRasterLayer]:
         """The rasters, by the parameter of “Map the seabed” that each fills."""
-        first = "IMAGE" if self.holds.currentData() == "image" else "BATHYMETRY"
+        first = FIRST[self.holds.currentData()]
         layers = {first: self.raster.currentLayer(), self._second_role(): self.second_raster.currentLayer()}
         return {role: layer for role, layer in layers.items() if layer is not None}
 
@@ -219,7 +224,8 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
     def _import(self, table: LayerInput) -> None:
         """If it fails it is tried again with the next raster, which may settle its coordinates."""
         rasters = self.session.rasters
-        self.table, raster = table, None if rasters is None else rasters.bathymetry or rasters.image
+        self.table = table
+        raster = None if rasters is None else rasters.bathymetry or rasters.image or rasters.backscatter
 
         def done(outcome: tuple[Layer, list[str]]) -> None:
             points, warnings = outcome
@@ -272,7 +278,10 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
             depths = content.kind == DEPTH or (
                 content.kind == OTHER and content.guessed and len(content.data_bands) < 3
             )
-            holds = "image" if not depths else "depth" if has_positive_depths(layer) else "elevation"
+            if depths:
+                holds = "depth" if has_positive_depths(layer) else "elevation"
+            else:
+                holds = "backscatter" if content.kind == BACKSCATTER else "image"
             self.holds.blockSignals(True)
             self.holds.setCurrentIndex(self.holds.findData(holds))
             self.holds.blockSignals(False)
@@ -282,7 +291,9 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
         layer = self.second_raster.currentLayer()
         content = None if layer is None else content_of(layer)
         if self.holds.currentData() == "image":
-            return "EXTRA"
+            return "BACKSCATTER" if content is not None and content.kind == BACKSCATTER else "EXTRA"
+        if self.holds.currentData() == "backscatter":
+            return "IMAGE" if content is not None and content.kind in (IMAGE, PICTURE) else "EXTRA"
         if (
             content is None
             or content.kind == BACKSCATTER

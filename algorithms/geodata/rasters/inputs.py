@@ -18,7 +18,7 @@ from .content import CLASSES, DEPTH, IMAGE, PICTURE, data_bands, is_grey
 from .depths import check_steps, elevation_factor
 from .grid import Grid, Window
 from .inspection import inspect
-from .masks import corrections_of, masked, under_water
+from .masks import corrections_of, masked, under_water, without_land
 from .raster import Raster
 from .source import Source, Stack
 from .tile_sample import sample_tiles
@@ -63,7 +63,7 @@ def _check_chosen(image: Raster, number: int) -> None:
         )
 
 
-def open_surface(raster: RasterInput, run: Run, band: int = 1) -> Raster:
+def open_surface(raster: RasterInput, run: Run, band: int = 1) -> Source:
     """One band of any measurement, for its values or their texture. Warns if it is not a measurement."""
     found = inspect(raster, run, band)
     source, kind = found.raster, found.kinds[0]
@@ -80,7 +80,7 @@ def open_surface(raster: RasterInput, run: Run, band: int = 1) -> Raster:
     elif kind == DEPTH:
         check_steps(found, source.bands[0].declared.metres or 1.0, run)
     _say_not_converted(source, run)
-    return source.as_measurements()
+    return _at_sea(source.as_measurements(), raster, run, band)
 
 
 def _say_not_converted(source: Raster, run: Run) -> None:
@@ -112,13 +112,13 @@ def open_features(
     grid = grid or parts[0].grid
     all_names = iter(distinct_names(parts))
     chosen, names = [], []
-    for part in parts:
+    for raster, part in zip(rasters, parts):
         own, data = [next(all_names) for _ in part.names], data_bands(part)
         if keep:
             data = [band for band in data if not _is_alpha_to_model(part, band, keep)]
         used = [band for band, name in enumerate(own) if band in data or name in keep]
         _say_not_converted(part, run)
-        chosen.append(on_grid(part.select(used), grid, run))
+        chosen.append(on_grid(_at_sea(part.select(used), raster, run), grid, run))
         names += [own[band] for band in used]
     source = Stack(chosen, names)
     coded = [name for name, categorical in zip(names, source.categorical) if categorical]
@@ -132,6 +132,11 @@ def _is_alpha_to_model(raster: Raster, position: int, model_bands: Collection[st
     number = raster.bands[position].number
     is_doubtful = number in raster.marked_alpha and raster.unnamed[position]
     return is_doubtful and not any(name.endswith(f"_{number}") for name in model_bands)
+def _at_sea(source: Source, raster: RasterInput, run: Run, band: int = 1) -> Source:
+    """A raster with a stated water level is a depth grid, and loses its land whatever a tool takes it for."""
+    if corrections_of(raster).water_level in (None, np.inf):
+        return source
+    return without_land(source, open_elevation(raster, run, band))
 
 
 def distinct_names(parts: Sequence[Source]) -> list[str]:

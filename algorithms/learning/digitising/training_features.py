@@ -17,6 +17,7 @@ from ...geodata.tiling.passes import fixed_sample, values_at
 from ...geodata.vectors.samples import Samples, read_samples
 from ...methods.texture.lfh import LfhSettings
 from ...run import Run
+from ..survey_checks import check_survey
 from .tile_cache import CachedSource
 
 # The settings of the charted measures. They shape only the chart, and never a map.
@@ -73,9 +74,11 @@ class TrainingFeatures:
     """
 
     def __init__(self, files: SurveyFiles, run: Run) -> None:
-        survey = _with_caches(open_survey(files, run))
+        survey = open_survey(files, run)
+        check_survey(survey, None, run)
+        survey = _with_caches(survey)
         self.footprint = survey.footprint
-        self.may_hide_land = survey.image is not None
+        self.may_hide_land = survey.image is not None or bool(survey.footprint.exclusions)
         recipe = plan_recipe(survey, run.part(0, 0.2))
         self.learnt = SurveyFeatures(survey, recipe, run.part(0.2, 0.6))
         self.charted, self.band_sets = _charted(survey, run.part(0.6, 0.8))
@@ -118,6 +121,8 @@ def _charted(survey: Survey, run: Run) -> tuple[Source, dict[str, BandSet]]:
         lfh = with_ranges(survey.depth, LfhSettings(use_depth=False, min_valid=MIN_VALID), run)
         histograms = recipe_of([Step("depth", "lfh", asdict(lfh))])
         add("lfh", SurveyFeatures(survey, histograms, run.part(1, 1)), lfh.block_size)
+        add("values", SurveyFeatures(survey, recipe_of(_readable_steps()), run.part(1, 1)), CHART_WINDOW)
+    elif survey.backscatter:
         add("values", SurveyFeatures(survey, recipe_of(_readable_steps()), run.part(1, 1)), CHART_WINDOW)
     if survey.image:
         add("image", survey.image, window=1)

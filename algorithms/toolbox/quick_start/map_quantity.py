@@ -19,7 +19,7 @@ class MapQuantity(SeabedAlgorithm):
         "imagery. It gives a 90% range for every cell, and tests the map on places that it has not seen."
     )
     advice = tr(
-        "The rasters are those of “Map the seabed”: bathymetry, an image, or both. Values such as 12% and <1 are "
+        "The rasters are those of “Map the seabed”: bathymetry, backscatter or an image. Values such as 12% and <1 are "
         "read, and samples in one cell are averaged.\n\n"
         "For parts of a whole, such as mud, sand and gravel, choose one as the value and the others as further "
         "fields. The maps then sum to 100, and those three also give Folk classes."

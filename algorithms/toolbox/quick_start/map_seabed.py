@@ -18,10 +18,11 @@ class MapSeabed(SeabedAlgorithm):
     purpose = tr(
         "Makes a habitat map from sonar or imagery in one step. It measures the seabed around each cell at seven "
         "scales, learns your classes from the ground truth, and says how far each part of the map can be trusted.\n\n"
-        "Without ground truth it divides the seabed into clusters of similar terrain."
+        "Without ground truth it divides the seabed into clusters of similar terrain or texture."
     )
     advice = tr(
-        "Give bathymetry, an image, or both. Backscatter helps to tell sediments apart; it may have another extent "
+        "Give bathymetry, backscatter or an image, or several of them: sidescan alone is enough. "
+        "Beside depths, backscatter helps to tell sediments apart; it may have another extent "
         "or cell size, and where it is missing the rest is used. An image's land is left out if it has an infrared "
         "band. Extra rasters can be anything else that you know of the site, such as currents or geology.\n\n"
         "Ground truth is points, polygons or a table with coordinates. Aim for 30 or more samples of each class, "

@@ -89,6 +89,12 @@ def test_the_bathymetry_and_the_ground_truth_are_proposed_in_place_of_the_first_
     assert open_dialog("seabed:glcm").layer("INPUT") is backscatter
 
 
+def test_sidescan_alone_is_proposed_as_the_backscatter(open_dialog, tmp_path):
+    sidescan = add_raster(tmp_path / "sidescan.tif")
+    form = open_dialog("seabed:mapseabed")
+    assert [form.layer(name) for name in ("BATHYMETRY", "BACKSCATTER", "IMAGE")] == [None, sidescan, None]
+
+
 def test_a_blank_map_a_quantity_gets_the_survey_and_a_field_of_numbers(open_dialog, tmp_path):
     depth, table = add_raster(tmp_path / "bathymetry.tif"), tmp_path / "grabs.csv"
     table.write_text("x,y,mud_pct\n1,2,30\n2,3,45\n3,4,8\n", encoding="utf-8")

@@ -95,6 +95,21 @@ def test_three_band_depths_get_a_backdrop_and_go_to_map_the_seabed(bench, tmp_pa
     )
 
 
+def test_sidescan_alone_is_a_survey(bench, tmp_path):
+    bench.project.removeMapLayer(bench.dock.inputs.raster.currentLayer())
+    grey = np.random.default_rng(0).normal(110, 6, (80, 80)).astype(np.float32)
+    sidescan = bench.load(write_raster(tmp_path / "sidescan.tif", grey))
+    bench.dock.inputs.suggest()
+    bench.settle()
+    bench.add("1", SAND[:2])
+    assert sum(bench.listed().values()) == 2
+    assert bench.dock.session.features.charted.names == ("backscatter_mean_9", "backscatter_deviation_9")
+    bench.push(bench.dock.full_button)
+    bench.dock.open_algorithm.assert_called_once_with(
+        "mapseabed", {"BACKSCATTER": sidescan.id(), "TRUTH": bench.layer.id(), "CLASS_FIELD": "class"}
+    )
+
+
 def test_a_project_of_version_1_0_is_not_held_to_its_misreading(bench, tmp_path):
     depth, _ = with_bookkeeping(bench, tmp_path)
     for stored, expected in (("bands", "BATHYMETRY"), ("image", "IMAGE")):

@@ -8,14 +8,14 @@ import numpy as np
 
 from ..corrections import how_to_correct
 from ..errors import SeabedError
-from ..geodata.rasters.grid import Window
-from ..geodata.rasters.masks import corrections_of
-from ..geodata.rasters.raster import Raster
-from ..geodata.rasters.source import Exclusion, Source
-from ..geodata.references import RasterInput
-from ..geodata.tiling.patches import has_any_data, patches_with_data, values_in
 from ..phrases import joined, share_in_words
 from ..run import Run
+from .rasters.grid import Window
+from .rasters.masks import corrections_of
+from .rasters.raster import Raster
+from .rasters.source import Exclusion, Source
+from .references import RasterInput
+from .tiling.patches import has_any_data, patches_with_data, values_in
 
 COSTLY_GAPS = 0.1  # A share of the image. The ragged edges of a scene's bands differ by far less.
 GAP_PATCH = 32  # In cells. It is small, as an image may have hundreds of bands.
