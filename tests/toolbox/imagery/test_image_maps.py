@@ -86,7 +86,7 @@ def test_an_image_alone_gives_a_map_without_its_land(process, survey, tmp_path):
     assert (cut[70:] == "").all() and (cut[:70] == mapped[:70]).mean() > 0.9
     with pytest.raises(QgsProcessingException, match="Give it IMAGE"):
         process("applymodel", MODEL=result["MODEL"], BATHYMETRY=inputs["BATHYMETRY"])
-    with pytest.raises(QgsProcessingException, match="Give BATHYMETRY, an IMAGE"):
+    with pytest.raises(QgsProcessingException, match="Give BATHYMETRY, BACKSCATTER or an IMAGE"):
         process("mapseabed", TRUTH=inputs["TRUTH"])
 
 
