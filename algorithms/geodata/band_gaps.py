@@ -15,7 +15,7 @@ from .rasters.masks import corrections_of
 from .rasters.raster import Raster
 from .rasters.source import Exclusion, Source
 from .references import RasterInput
-from .tiling.patches import has_any_data, patches_with_data, values_in
+from .tiling.patches import has_any_data, sample_patches
 
 COSTLY_GAPS = 0.1  # A share of the image. The ragged edges of a scene's bands differ by far less.
 GAP_PATCH = 32  # In cells. It is small, as an image may have hundreds of bands.
@@ -42,7 +42,8 @@ def check_gaps(image: Source, file: RasterInput, run: Run) -> Source:
 
     The image comes back with those bands among its exclusions, to be named if they take the samples too.
     """
-    missing = np.isnan(values_in(image, patches_with_data(image, run, GAP_PATCH), run))
+    _, values = sample_patches(image, run, GAP_PATCH)
+    missing = np.isnan(values)
     missing = missing[:, ~missing.all(axis=0)]
     if not missing.size:
         return image

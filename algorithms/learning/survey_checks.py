@@ -14,7 +14,7 @@ from ..features.survey import Survey
 from ..geodata.rasters.depths import HIGHEST_DRYING
 from ..geodata.rasters.source import Source
 from ..geodata.tiling.passes import values_at
-from ..geodata.tiling.patches import patches_with_data, values_in
+from ..geodata.tiling.patches import sample_patches, values_in
 from ..geodata.vectors.samples import SampledCells
 from ..phrases import share_in_words
 from ..run import Run
@@ -48,11 +48,9 @@ def check_survey(survey: Survey, samples: SampledCells | None, run: Run) -> None
 
 
 def _check_for_land(depth: Source, footprint: Source, samples: SampledCells | None, run: Run) -> None:
-    patches = patches_with_data(footprint, run)
-    heights = values_in(depth, patches, run)[0]
-    if footprint is not depth:
-        heights = heights[~np.isnan(values_in(footprint, patches, run)[0])]
-    heights = heights[~np.isnan(heights)]
+    patches, mapped = sample_patches(footprint, run)
+    heights = mapped if footprint is depth else values_in(depth, patches, run)
+    heights = heights[~np.isnan(mapped) & ~np.isnan(heights)]
     kinds_found = [land for land in (HILLS, LOW_LAND) if _share(heights > land.height) >= land.share]
     if not kinds_found or _share(heights < 0) < LEAST_SEA:
         return
@@ -88,8 +86,8 @@ def _highest_sampled(depth: Source, samples: SampledCells | None, run: Run) -> f
 
 def _check_cover(survey: Survey, run: Run) -> None:
     """Each input, and each band of the extra rasters, should lie under a fair part of the map."""
-    patches = patches_with_data(survey.footprint, run, COVER_PATCH)
-    is_mapped = ~np.isnan(values_in(survey.footprint, patches, run)[0])
+    patches, mapped = sample_patches(survey.footprint, run, COVER_PATCH)
+    is_mapped = ~np.isnan(mapped[0])
     if not is_mapped.any():
         return
     for source in survey.inputs.values():

@@ -18,7 +18,7 @@ from ...readings import Evidence, Item
 from ...run import Run
 from ..references import RasterFile, RasterInput
 from ..tiling.passes import values_at
-from ..tiling.patches import cover_whole, even_patches, has_any_data, patches_with_data, values_in
+from ..tiling.patches import cover_whole, even_patches, has_any_data, sample_patches, values_in
 from .align import on_grid
 from .grid import Window
 from .raster import Raster
@@ -71,6 +71,20 @@ class Mask(Source):
         return f"If its 0 marks the cells to be mapped, {how_to_correct('keep=0')}. Otherwise choose another mask."
 
 
+class _AnyBand(Source):
+    """One band, with data where any of the source's has. Patches of hundreds of bands would fill the memory."""
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(source.grid, ["has data"], source.label)
+        self.source = source
+
+    def tile(self, window: Window) -> np.ndarray | None:
+        values = self.source.tile(window)
+        if values is None:
+            return None
+        return np.where(np.isnan(values).all(axis=0, keepdims=True), np.float32(np.nan), np.float32(1))
+
+
 def masked(source: Source, mask: RasterInput | None, run: Run) -> Source:
     """The source without the cells that the mask, if there is one, hides."""
     return source if mask is None else with_mask(source, open_mask(mask, source, run))
@@ -92,12 +106,12 @@ def open_mask(file: RasterInput, data: Source, run: Run) -> Mask:
     for note in raster.notes:
         run.info(note)
     codes = on_grid(raster, data.grid, run, categorical=True)
-    patches = patches_with_data(data, run)
+    patches, values = sample_patches(_AnyBand(data), run)
     seen = values_in(codes, patches, run)[0]
     hidden = (0.0,) if said.nodata is not None else (0.0, *_undeclared_nodata(raster, seen))
     mask = Mask(codes, said.keep, hidden)
 
-    over_data = seen[~np.isnan(values_in(data, patches, run)).all(axis=0)]
+    over_data = seen[~np.isnan(values[0])]
     kept = mask.keeps(over_data)
     if not kept.any() and not has_any_data(Masked(data, mask), run) and has_any_data(data, run):
         raise SeabedError(
@@ -187,7 +201,7 @@ def under_water(ground: Source, path: str, level: float | None, run: Run) -> Sou
         return ground
     depth = UnderWater(ground, level)
     remedy = "Correct its “water_level”, which is a height in metres, or the sign of its depths."
-    heights = values_in(ground, patches_with_data(ground, run), run)
+    _, heights = sample_patches(ground, run)
     is_land = heights[~np.isnan(heights)] > level
     if is_land.all() and not has_any_data(depth, run):
         raise SeabedError(f"All of “{ground.label}” is above its water level of {level:g} m. {remedy}")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -39,20 +39,24 @@ def cover_whole(patches: Sequence[Window], grid: Grid) -> bool:
     return sum(patch.height * patch.width for patch in patches) == grid.height * grid.width
 
 
-def patches_with_data(source: Source, run: Run, side: int = PATCH_SIDE) -> list[Window]:
-    """Those of the even patches in which the source has data."""
+def sample_patches(source: Source, run: Run, side: int = PATCH_SIDE) -> tuple[list[Window], np.ndarray]:
+    """Those of the even patches in which the source has data, and its (bands, cells) values there."""
     for across in (PATCHES_ACROSS, 2 * PATCHES_ACROSS):
         patches = even_patches(source.grid, side, across)
-        filled = [patch for patch, _ in map_tiles(source.tile, patches, run.part(0, 0))]
+        filled = dict(map_tiles(source.tile, patches, run.part(0, 0)))
         if len(filled) >= FEWEST_WITH_DATA or cover_whole(patches, source.grid):
             break
-    return filled
+    return list(filled), _side_by_side(source, filled.values())
 
 
 def values_in(source: Source, patches: Sequence[Window], run: Run) -> np.ndarray:
     """The (bands, cells) values of the patches. Every source on a grid gives the cells in the same order."""
+    return _side_by_side(source, (values for _, values in map_tiles(source.read, patches, run.part(0, 0))))
+
+
+def _side_by_side(source: Source, tiles: Iterable[np.ndarray]) -> np.ndarray:
     bands = len(source.names)
-    parts = [values.reshape(bands, -1) for _, values in map_tiles(source.read, patches, run.part(0, 0))]
+    parts = [values.reshape(bands, -1) for values in tiles]
     return np.hstack(parts) if parts else np.empty((bands, 0), source.dtype)
 
 

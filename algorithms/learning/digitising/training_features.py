@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -104,7 +105,8 @@ def _with_caches(survey: Survey) -> Survey:
     """The footprint is most often the depths themselves, and then shares their cache."""
     parts = {"footprint": survey.footprint, **survey.inputs}
     cached = {source: CachedSource(source) for source in parts.values()}
-    return Survey(**{name: cached[source] for name, source in parts.items()})
+    changes: dict[str, Any] = {name: cached[source] for name, source in parts.items()}
+    return replace(survey, **changes)
 
 
 def _charted(survey: Survey, run: Run) -> tuple[Source, dict[str, BandSet]]:
