@@ -82,6 +82,7 @@ class Layer:
     units: tuple[tuple[str, str], ...] = ()  # (field, unit), from a table's row of units.
     table: str = ""  # Its name in the file, if that holds several.
     corrections: Corrections = field(default_factory=Corrections)
+    thousands: str = ""  # The mark that makes 1,234 or 1.234 a whole number, in a field of text.
 
     def __str__(self) -> str:
         return self.path or self.name

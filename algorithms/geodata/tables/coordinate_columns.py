@@ -7,15 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...corrections import how_to_correct
 from ...errors import SeabedError
 from ...no_value import is_missing
 from .layout import bare_name
 from .numbers import parse_angle
 from .reader import Table
-
-REMEDY = (
-    "Name the columns with X_FIELD and Y_FIELD, and give the CRS; for ground truth, do so in “Import points”."
-)
 
 NAMES = {
     "longitude": "longitude lon long lng longitud longitudine länge längengrad lengtegraad londd longdd",
@@ -72,6 +69,13 @@ class Axis:
         return -np.abs(values) if self.negative else values
 
 
+def how_to_name_columns(table: Table) -> str:
+    """A remedy, in a full sentence."""
+    if "X_FIELD" in table.parameters:
+        return "Name the columns with X_FIELD and Y_FIELD, and give the CRS."
+    return f"To name the columns, {how_to_correct('x=COLUMN')}, and likewise y and crs."
+
+
 def name_words(name: str) -> list[str]:
     """ "decimalLatitude" and "Lat_DD (°S)" as lower-case words."""
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
@@ -111,7 +115,9 @@ def named_axes(table: Table, projected: bool = False) -> tuple[Axis, Axis] | Non
             x, y = (_columns_named(table, kind, exact) for kind in pair)
             if x and y and not exact and len(x + y) > 2:
                 names = ", ".join(table.columns[column] for column in sorted(x + y))
-                raise SeabedError(f"“{table.name}” has several positions in a row: {names}. {REMEDY}")
+                raise SeabedError(
+                    f"“{table.name}” has several positions in a row: {names}. {how_to_name_columns(table)}"
+                )
             if x and y:
                 return axis_at(table, x[0], pair[0]), axis_at(table, y[0], pair[1])
     return None

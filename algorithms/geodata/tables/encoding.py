@@ -6,10 +6,12 @@ import codecs
 import io
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ...errors import SeabedError
+from ...readings import Evidence, Item
+from .stated import remedy_for
 
 BLOCK_CHARACTERS = 2**21
 _MARKS = (
@@ -23,16 +25,33 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
 class TextFile:
-    """A byte-order mark decides the encoding, then `encoding`; else lines that are not UTF-8 raise a `doubt`."""
+    """A byte-order mark decides the encoding, then `encoding`; else lines that are not UTF-8 raise a `doubt`.
 
-    def __init__(self, path: Path, encoding: str = "") -> None:
+    `parameters` are those that the tool has for reading a table, which a remedy may name.
+    """
+
+    def __init__(self, path: Path, encoding: str = "", parameters: Sequence[str] = ()) -> None:
         self.path = path
         self.doubt = ""
         self.fraction_read = 0.0
         self.ends_mid_line = False  # Known once it has all been read.
         with open(path, "rb") as file:
             start = file.read(4096)
-        self.encoding = _marked_encoding(start) or _known(encoding) or "utf-8"
+        self._parameters = parameters
+        self._stated = known_encoding(encoding)
+        self._marked = _marked_encoding(start)
+        self._code_page = ""  # Known once a line has needed it.
+        self.encoding = self._marked or self._stated or "utf-8"
+        if self._stated and not self._stated.startswith(self.encoding[: len("utf-16")]) and self._marked:
+            self.doubt = f"“{path.name}” is marked as {self._marked} text, so it cannot be read as {encoding}, as was asked."
+
+    def items(self) -> list[Item]:
+        """The encoding for the record, if it was open."""
+        if self._code_page:
+            return [Item("encoding", self._code_page, Evidence.ASSUMED, "it is not UTF-8")]
+        if self._stated:
+            return [Item("encoding", self.encoding, Evidence.FILE if self.doubt else Evidence.USER)]
+        return []
 
     def blocks(self) -> Iterator[list[str]]:
         """Lists of whole lines, without their ends."""
@@ -78,12 +97,13 @@ class TextFile:
         stray = 2 * len(_UNDECODED.findall(line)) <= sum(not character.isascii() for character in line)
         stray = stray and page.startswith("cp125")
         text = _UNDECODED.sub(lambda byte: decoded(byte[0]), line) if stray else decoded(line)
-        if not self.doubt:
+        if not self._code_page:
+            self._code_page = page
             word = next((word for word in re.split(r"[,;\t]", text) if not word.isascii()), text)
             self.doubt = (
                 f"“{self.path.name}” is not UTF-8, so it is read as code page {page[2:]}, which gives "
-                f"“{word.strip()[:40]}”. If that is misspelt, save the file as “CSV UTF-8”, or run "
-                "“Import points” with its encoding (ENCODING)."
+                f"“{word.strip()[:40]}”. If that is misspelt, save the file as “CSV UTF-8”, or "
+                f"{remedy_for('encoding=NAME', self._parameters)}, with a name such as cp1250 or cp1251."
             )
         return text
 
@@ -96,7 +116,7 @@ def _marked_encoding(start: bytes) -> str:
     return marked
 
 
-def _known(encoding: str) -> str:
+def known_encoding(encoding: str) -> str:
     name = encoding.strip()
     if not name:
         return ""

@@ -11,9 +11,11 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TypeVar
 
+from ...corrections import Corrections, split_corrections
 from ...errors import SeabedError
 from ...methods.classes.legend import label_key
 from ...no_value import is_missing, is_sheet_error
+from ...readings import Evidence, Item
 from ...run import Run
 from ..units import unit_in_name
 from .encoding import TextFile
@@ -21,6 +23,7 @@ from .layout import SAMPLE_LINES, Layout, line_list
 from .numbers import number_marks, parse_number
 from .records import DELIMITERS, Record, find_delimiter, split_records
 from .sheets import is_spreadsheet, read_sheet
+from .stated import OF_POSITIONS, OF_VALUES, RowChoice, check_corrections, note_unused, remedy_for
 
 Row = TypeVar("Row")
 
@@ -42,6 +45,10 @@ class Table:
     doubts: list[str] = field(default_factory=list)  # Those of the notes that deserve a warning.
     thousands: str = ""  # The mark that makes 1,234 or 1.234 a whole number.
     units: dict[str, str] = field(default_factory=dict)  # By column, from a row of units under the header.
+    path: str = ""  # Its file and sheet.
+    corrections: Corrections = field(default_factory=Corrections)
+    parameters: Sequence[str] = ()  # Those that the tool has for reading a table, which a remedy may name.
+    items: list[Item] = field(default_factory=list)  # What was open and is settled, for the record.
 
     def find(self, *names: str) -> int | None:
         """The first column with one of these names, whatever its case and spacing."""
@@ -61,10 +68,21 @@ class Table:
         numbered = self.find(field) is None and field.isdecimal() and 1 <= int(field) <= len(self.columns)
         return int(field) - 1 if numbered else self.require(field)
 
-    def unit(self, column: int) -> str:
-        """The unit of length, or phi, that a column's name or the row of units gives it."""
+    def said_of(self, column: int) -> Corrections:
+        return self.corrections.of_field(self.columns[column])
+
+    def unit(self, column: int) -> tuple[str, Evidence]:
+        """A column's unit, or nothing. Unless the user states it, only a length, phi or % is recognised."""
         name = self.columns[column]
-        return unit_in_name(f"_{self.units.get(name, '')}") or unit_in_name(name)
+        stated = self.said_of(column).unit
+        if stated is not None:
+            return stated, Evidence.USER
+        under_the_header = self.units.get(name, "")
+        declared = "%" if under_the_header == "%" else unit_in_name(f"_{under_the_header}")
+        if declared:
+            return declared, Evidence.FILE
+        named = unit_in_name(name)
+        return named, Evidence.NAME if named else Evidence.ASSUMED
 
     def cell(self, row: int, column: int) -> str:
         return self.rows[row][column] if column < len(self.rows[row]) else ""
@@ -103,18 +121,35 @@ class Table:
             if doubt:
                 self.doubts.append(message)
 
-    def log(self, run: Run) -> None:
+    def record(self, run: Run) -> None:
+        """Logs how a table of samples or soundings was read, and adds that to the run's record."""
         for note in self.notes:
             (run.warn if note in self.doubts else run.info)(note)
+        if self.items:
+            run.record(self.name, self.path, *self.items)
+
+    def log(self, run: Run) -> None:
+        """As `record`, for a table of anything else, such as a palette."""
+        self.record(run)
+        note_unused(self.corrections, OF_POSITIONS + OF_VALUES, self.name, "it holds no samples", run)
 
 
-def read_table(path: str | Path, *, encoding: str = "", decimal: str = "", run: Run | None = None) -> Table:
+def read_table(
+    path: str | Path,
+    *,
+    encoding: str = "",
+    decimal: str = "",
+    parameters: Sequence[str] = (),
+    run: Run | None = None,
+) -> Table:
     """A text file or spreadsheet; "book.xlsx|layername=Sheet" chooses a sheet.
 
-    `encoding`, and `decimal` ("point" or "comma"), settle what the file leaves open. `run` lets it be cancelled.
+    `encoding`, and `decimal` ("point" or "comma"), settle what the file leaves open, and outrank any corrections
+    that follow the path. `parameters` are those that the tool has for such things. `run` lets it be cancelled.
     """
     run = run or Run()
-    file, sheet = split_uri(path)
+    address, said = split_corrections(path)
+    file, sheet = split_uri(address)
     with file_errors(file):
         if file.stat().st_size > MAX_TABLE_BYTES:
             raise SeabedError(
@@ -124,36 +159,57 @@ def read_table(path: str | Path, *, encoding: str = "", decimal: str = "", run: 
         if is_spreadsheet(file):
             records, doubt = read_sheet(file, sheet, run)
             delimiter = ""
+            items = []
         else:
-            text = TextFile(file, encoding)
+            text = TextFile(file, encoding or said.encoding or "", parameters)
             lines = list(text.lines())
-            delimiter, doubt = find_delimiter(lines[:SAMPLE_LINES]), text.doubt
+            delimiter = find_delimiter(lines[:SAMPLE_LINES])
+            doubt = text.doubt
+            items = text.items()
             records = list(checked(split_records(lines, delimiter), run))
     while records and not any(records[-1].cells):
         records.pop()
     layout = Layout(records[:SAMPLE_LINES], delimiter)
     rows = list(checked(layout.rows(records), run))
     layout.drop_footer(rows)
-    table = make_table(file.name, layout, rows, decimal)
+    table = make_table(path, layout, rows, decimal, parameters)
+    table.items += items
     _drop_unused_columns(table, layout)
     table.note(doubt, doubt=True)
+    if said.encoding and not delimiter:
+        table.note(f"“{file.name}” is a spreadsheet, so it has no use for encoding={said.encoding}.")
     table.note(layout.skipped_note(file.name))
     uneven = [line for line, row in zip(table.lines, table.rows) if len(row) != len(table.columns)]
     if uneven:
         table.note(
             f"Some rows of “{file.name}” do not have {len(table.columns)} cells ({line_list(uneven)}).", True
         )
+    if said.where:
+        choice = RowChoice(said.where, table.name, table.columns)
+        chosen = choice.rows_among(table.texts(choice.column))
+        table.rows = [table.rows[row] for row in chosen]
+        table.lines = [table.lines[row] for row in chosen]
+        table.items.append(choice.outcome())
     return table
 
 
-def make_table(name: str, layout: Layout, rows: Sequence[Record], decimal: str = "") -> Table:
-    """The table of these rows, with its decimal mark settled."""
+def make_table(
+    uri: str | Path, layout: Layout, rows: Sequence[Record], decimal: str = "", parameters: Sequence[str] = ()
+) -> Table:
+    """The table of these rows of the file at `uri`, with its decimal mark settled."""
+    address, said = split_corrections(uri)
+    name = split_uri(address)[0].name
+    decimal = decimal or said.decimal or ""
     if decimal and decimal not in THOUSANDS_FOR_DECIMAL:
         raise SeabedError(f"The decimal mark is “{decimal}”. Give “point” or “comma”.")
     if not rows:
         raise SeabedError(f"“{name}” has no rows of data. Check that it is the right file and is whole.")
     table = Table(name, layout.columns, [r.cells for r in rows], [r.line for r in rows], bool(layout.header))
     table.units = layout.units
+    table.path = address
+    table.corrections = said
+    table.parameters = parameters
+    check_corrections(said, name, table.columns)
     cells = chain.from_iterable(islice(table.rows, 50_000))
     table.decimal_comma, table.thousands, unsure = number_marks(cells, layout.delimiter)
     if decimal:
@@ -161,17 +217,30 @@ def make_table(name: str, layout: Layout, rows: Sequence[Record], decimal: str =
     if not layout.delimiter and table.thousands == ".":  # A sheet's own numbers always come with a point.
         table.thousands = ""
     form = [f"separated by {DELIMITERS.get(layout.delimiter, layout.delimiter)}"] if layout.delimiter else []
-    form += ["decimal commas"] * table.decimal_comma
+    if table.decimal_comma:
+        form.append("decimal commas")
     form.append(f"header on line {layout.header_line}" if layout.header else "no header")
     table.note(f"“{name}”: {', '.join(form)}.")
-    if unsure:
-        table.note(
-            f"In “{name}”, “{unsure}” could hold a decimal mark or a thousands mark; it is read as "
-            f"{table.parse(unsure):g}. If that is wrong, save the file without thousands marks, or run "
-            "“Import points” with its decimal mark (DECIMAL).",
-            doubt=True,
-        )
+    if decimal:
+        table.items.append(Item("decimal", decimal, Evidence.USER))
+    elif unsure:
+        _doubt_decimal_mark(table, unsure)
+    elif table.decimal_comma:
+        table.items.append(Item("decimal", "comma", Evidence.VALUES))
     return table
+
+
+def _doubt_decimal_mark(table: Table, cell: str) -> None:
+    """For a cell such as 1,234."""
+    mark, other = ("comma", "point") if "," in cell else ("point", "comma")
+    if table.thousands:
+        mark, other = other, mark
+    table.items.append(Item("decimal", mark, Evidence.ASSUMED, f"“{cell}” could be read either way"))
+    table.note(
+        f"In “{table.name}”, “{cell}” could hold a decimal mark or a thousands mark; it is read as "
+        f"{table.parse(cell):g}. If that is wrong, {remedy_for(f'decimal={other}', table.parameters)}.",
+        doubt=True,
+    )
 
 
 def split_uri(uri: str | Path) -> tuple[Path, str]:

@@ -11,16 +11,19 @@ from typing import Any, Callable
 
 import numpy as np
 
+from ...corrections import split_corrections
 from ...run import Run
 from ..references import FilePath
 from .coordinate_columns import Axis
 from .encoding import TextFile
 from .layout import EMPTY, SAMPLE_LINES, Layout
 from .reader import Table, file_errors, make_table, read_table, split_uri
-from .records import COMMENT_MARKS, SPACES, find_delimiter, split_records
+from .records import COMMENT_MARKS, SPACES, Record, find_delimiter, split_records
 from .sheets import is_spreadsheet
+from .stated import RowChoice
 
 CAREFUL_LINES = 64
+SPREAD_LINES = 2000  # As many as are tried on the raster, to find the coordinates.
 UNEVEN = "with too many or too few cells"
 CUT_SHORT = "that looks cut short"
 
@@ -32,24 +35,45 @@ class Block:
     cells: Callable[[], list[list[str]]]  # The rows as text, which is slower.
     texts: Callable[[int], list[str]]  # One column as text.
 
+    def take(self, rows: list[int]) -> Block:
+        def picked(items: list[Any]) -> list[Any]:
+            return [items[row] for row in rows]
+
+        return Block(
+            self.lines[rows],
+            self.values[rows],
+            lambda: picked(self.cells()),
+            lambda column: picked(self.texts(column)),
+        )
+
 
 class TableStream:
-    """`head` holds the first rows, to find columns in. A text file is laid out as `read_table` would."""
+    """`head` holds the first rows, to find columns in. A text file is laid out as `read_table` would.
 
-    def __init__(self, path: FilePath, run: Run) -> None:
-        file = split_uri(path)[0]
+    With `spread` it also holds rows from all through the file, which costs a quick pass. `parameters` are those
+    that the tool has for reading a table.
+    """
+
+    def __init__(
+        self, path: FilePath, run: Run, spread: bool = False, parameters: Sequence[str] = ()
+    ) -> None:
+        address, said = split_corrections(path)
+        file = split_uri(address)[0]
         self._layout: Layout | None = None
         with file_errors(file):
             if is_spreadsheet(file):
-                self.head = read_table(path, run=run)
+                self.head = read_table(path, parameters=parameters, run=run)
             else:
-                self._text = TextFile(file)
+                self._text = TextFile(file, said.encoding or "", parameters)
                 lines = list(islice(self._text.lines(), SAMPLE_LINES))
-                records = list(split_records(lines, find_delimiter(lines)))
-                self._layout = Layout(records, find_delimiter(lines))
-                self.head = make_table(file.name, self._layout, list(self._layout.rows(records)))
-                self.head.note(self._text.doubt, doubt=True)
-        self.head.log(run)
+                delimiter = find_delimiter(lines)
+                records = list(split_records(lines, delimiter))
+                self._layout = Layout(records, delimiter)
+                if spread and lines:
+                    records += self._later_records(lines, delimiter, run)
+                self.head = make_table(path, self._layout, list(self._layout.rows(records)), "", parameters)
+                self._record_encoding(run)
+        self.head.record(run)
         self._width = len(self.head.columns)
         lengths = [len(row) for row in self.head.rows]
         # A delimiter may end every line, or the header alone.
@@ -72,10 +96,42 @@ class TableStream:
 
     def blocks(self, axes: Sequence[Axis], run: Run) -> Iterator[Block]:
         """Every row, with the numbers in these columns. What is skipped is logged at the end."""
+        head = self.head
         if self._layout is None:
-            yield _careful_block(self.head, axes)
+            yield _careful_block(head, axes)
             return
-        layout, number = self._layout, 1
+        blocks = self._all_blocks(self._layout, axes, run)
+        if head.corrections.where:
+            choice = RowChoice(head.corrections.where, head.name, head.columns)
+            for block in blocks:
+                if chosen := choice.rows_among(block.texts(choice.column)):
+                    yield block.take(chosen)
+            run.record(head.name, head.path, choice.outcome())
+        else:
+            yield from blocks
+        self._record_encoding(run)  # The first line that is not UTF-8 can come late.
+
+    def _record_encoding(self, run: Run) -> None:
+        if self._text.doubt:
+            run.warn(self._text.doubt)
+        if items := self._text.items():
+            run.record(self.head.name, self.head.path, *items)
+
+    def _later_records(self, first_lines: list[str], delimiter: str, run: Run) -> list[Record]:
+        """About SPREAD_LINES of those after the first lines, evenly spaced."""
+        line_bytes = 1 + sum(map(len, first_lines)) / len(first_lines)
+        step = 1 + int(self._text.path.stat().st_size / line_bytes / SPREAD_LINES)
+        records: list[Record] = []
+        first = 1
+        for block in self._text.blocks():
+            run.check()
+            for index in range(max(0, len(first_lines) + 1 - first), len(block), step):
+                records += split_records([block[index]], delimiter, first + index)
+            first += len(block)
+        return records
+
+    def _all_blocks(self, layout: Layout, axes: Sequence[Axis], run: Run) -> Iterator[Block]:
+        number = 1
         layout.forget_skipped()
         held: list[str] = []
         for block in self._text.blocks():

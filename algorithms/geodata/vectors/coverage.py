@@ -10,6 +10,7 @@ import numpy as np
 from osgeo import ogr
 
 from ...methods.hashing import cell_hashes
+from ...readings import Evidence, Item
 from ...run import Run
 from ..crs import crs_name
 from ..rasters.grid import Grid
@@ -55,6 +56,7 @@ def cover_cells(
     """
     if grid.crs and not layer.crs:
         run.warn(f"“{layer.name}” has no CRS. It is taken to be in the raster's, {crs_name(grid.crs)}.")
+        run.record(layer.name, layer.path, Item("crs", crs_name(grid.crs), Evidence.ASSUMED, "the raster's"))
     strata = np.zeros(len(layer.rows), int) if strata is None else strata
     parts = [
         (i, part) for i in np.flatnonzero(strata >= 0).tolist() for part in simple_parts(layer.geometries[i])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import re
 import struct
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,9 +14,10 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, ogr
 
-from ...corrections import TABLE, split_corrections
+from ...corrections import Corrections, split_corrections
 from ...errors import SeabedError
 from ...no_value import is_missing
+from ...readings import Evidence, Item
 from ...run import Run
 from ..crs import WGS84, crs_name, is_geographic, same_crs, spatial_reference
 from ..gdal_calls import gdal_errors
@@ -26,8 +26,11 @@ from ..outputs.geopackage import own_layer_name
 from ..rasters.grid import Grid
 from ..references import TABLE_SUFFIXES, Layer, LayerInput
 from ..tables.coordinates import table_points
+from ..tables.encoding import known_encoding
 from ..tables.layout import distinct_columns
 from ..tables.reader import Table, checked, read_table, split_uri
+from ..tables.stated import note_unused
+from .corrected import corrected
 
 Feature = tuple[Sequence[Any], bytes]  # A row and its geometry as WKB.
 
@@ -47,22 +50,29 @@ def point_wkb(x: float, y: float) -> bytes | None:
 def read_layer(layer: LayerInput, run: Run, grid: Grid | None = None, located: bool = True) -> Layer:
     """A vector file ("file.gpkg|layername=x" chooses a layer), a table or a `Layer`.
 
-    With `located`, a table's coordinate columns become points, and `grid` helps to tell which they are.
+    With `located`, a table's coordinate columns become points, and `grid` helps to tell which they are. The
+    corrections of rows and positions are obeyed here; those of values stay with the layer.
     """
     table = None
-    if not isinstance(layer, Layer):
-        layer, corrections = split_corrections(layer)
-        if split_uri(layer)[0].suffix.lower() in TABLE_SUFFIXES:
-            table = read_table(layer, run=run)
-            table.log(run)
-            layer = table_layer(table, os.fspath(layer), run)
-        else:
-            layer = _read_vector(os.fspath(layer), run)
-        layer = replace(layer, corrections=corrections)
-    layer.corrections.check_applies(TABLE, layer.name)
+    if isinstance(layer, Layer):
+        # One with lines has been through the reader of tables.
+        layer = layer if layer.lines else corrected(layer, run)
+    elif split_uri(layer)[0].suffix.lower() in TABLE_SUFFIXES:
+        table = read_table(layer, run=run)
+        table.record(run)
+        layer = table_layer(table, table.path, run)
+    else:
+        layer = corrected(_read_vector(*split_corrections(layer), run), run)
     if not layer.rows:
         raise SeabedError(f"“{layer.name}” has no features. Check its filter, and “Selected features only”.")
-    if not located or any(layer.geometries):
+
+    has_shapes = any(layer.geometries)
+    if not located:
+        if has_shapes:
+            note_unused(layer.corrections, ("x", "y"), layer.name, "it takes the layer's own shapes", run)
+        return layer
+    # Columns that the user names take the place of a layer's own shapes. A table's came from them.
+    if has_shapes and (layer.lines or not (layer.corrections.x or layer.corrections.y)):
         return layer
     return with_points(layer, *table_points(table or as_table(layer), run, grid))
 
@@ -72,9 +82,23 @@ def with_points(layer: Layer, x: np.ndarray, y: np.ndarray, crs: str) -> Layer:
 
 
 def as_table(layer: Layer) -> Table:
-    rows = [["" if value is None else str(value).strip() for value in row] for row in layer.rows]
-    lines = layer.lines or list(range(1, len(rows) + 1))
-    return Table(layer.name, layer.fields, rows, lines, units=dict(layer.units))
+    rows = [[_as_text(value, layer.thousands) for value in row] for row in layer.rows]
+    return Table(
+        layer.name,
+        layer.fields,
+        rows,
+        layer.lines or list(range(1, len(rows) + 1)),
+        thousands=layer.thousands,
+        units=dict(layer.units),
+        path=layer.path,
+        corrections=layer.corrections,
+    )
+
+
+def _as_text(value: Any, thousands: str) -> str:
+    if thousands == "." and isinstance(value, float):  # Or 1.234 would be read back as a thousand.
+        return str(value).replace(".", ",")
+    return "" if value is None else str(value).strip()
 
 
 def table_layer(table: Table, path: str = "", run: Run | None = None) -> Layer:
@@ -88,7 +112,13 @@ def table_layer(table: Table, path: str = "", run: Run | None = None) -> Layer:
     layer = Layer(
         table.name, table.columns, list(zip(*columns)), [None] * len(table.rows), "", path, table.lines
     )
-    return replace(layer, typed=table.rows, units=tuple(table.units.items()))
+    return replace(
+        layer,
+        typed=table.rows,
+        units=tuple(table.units.items()),
+        corrections=table.corrections,
+        thousands=table.thousands,
+    )
 
 
 def _typed(texts: list[str], table: Table, name: str) -> list[Any]:
@@ -129,12 +159,18 @@ def _split(wkb: bytes | None) -> list[bytes | None]:
     return [part for member in members for part in _split(member)] or [None]
 
 
-def _read_vector(uri: str, run: Run) -> Layer:
+def _read_vector(uri: str, said: Corrections, run: Run) -> Layer:
     file, wanted = split_uri(uri)
     path = uri.split("|")[0]
     options = dict(option.partition("=")[::2] for option in uri.split("|")[1:])
+    open_options = []
+    if said.encoding and file.suffix.lower() in (".shp", ".dbf"):  # Other formats fix their encoding.
+        encoding = known_encoding(said.encoding)
+        open_options.append(f"ENCODING={encoding.upper()}")
+        run.record(file.name, path, Item("encoding", encoding, Evidence.USER))
+        said = replace(said, encoding=None)
     with gdal_errors(f"“{path}” cannot be read as a vector layer", "Check that the file is there and whole."):
-        dataset = gdal.OpenEx(path, gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
+        dataset = gdal.OpenEx(path, gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR, open_options=open_options)
         names = [dataset.GetLayer(n).GetName() for n in range(dataset.GetLayerCount())]
         wanted = wanted or {str(n): name for n, name in enumerate(names)}.get(options.get("layerid", ""), "")
         names = [name for name in names if name != "layer_styles"]
@@ -158,7 +194,7 @@ def _read_vector(uri: str, run: Run) -> Layer:
         # A GeoPackage marks an unknown CRS with one that is called undefined.
         known = reference is not None and not reference.GetName().lower().startswith("undefined")
         crs = reference.ExportToWkt() if known else ""
-    return Layer(file.name, fields, rows, geometries, crs, path, table=wanted or names[0])
+    return Layer(file.name, fields, rows, geometries, crs, path, table=wanted or names[0], corrections=said)
 
 
 def check_layer_path(path: Path) -> None:

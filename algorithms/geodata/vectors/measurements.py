@@ -160,7 +160,7 @@ def _stream(
         Layer(head.name, [], [], [], reading.crs, str(path)),
         tuple(head.columns[c] for c in columns),
     )
-    return _Rows(layer, names, values[:, 2:], {}, False, head.unit(columns[0]), lines, values[:, :2])
+    return _Rows(layer, names, values[:, 2:], {}, False, head.unit(columns[0])[0], lines, values[:, :2])
 
 
 def _read(truth: LayerInput, fields: Sequence[str | None], grid: Grid, soundings: bool, run: Run) -> _Rows:
@@ -183,7 +183,14 @@ def _read(truth: LayerInput, fields: Sequence[str | None], grid: Grid, soundings
     reasons = {row: reason for part in parts for row, reason in part.reasons.items()}
     values, percent = np.column_stack([part.values for part in parts]), parts[0].percent
     return _Rows(
-        layer, names, values, reasons, percent, head.unit(columns[0]), np.array(lines), _plain_points(layer)
+        layer,
+        names,
+        values,
+        reasons,
+        percent,
+        head.unit(columns[0])[0],
+        np.array(lines),
+        _plain_points(layer),
     )
 
 

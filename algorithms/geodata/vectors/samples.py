@@ -13,23 +13,27 @@ from ...errors import SeabedError
 from ...methods.classes.class_field import is_unique, likely_class_field
 from ...methods.classes.colours import is_colour
 from ...methods.classes.legend import Legend, code_labels, label_key
+from ...readings import Evidence, Item
 from ...run import Run
-from ..crs import crs_name
 from ..rasters.grid import Grid
 from ..rasters.masks import check_excluded_samples
 from ..rasters.source import Source
 from ..references import Layer, LayerInput
+from ..tables.stated import OF_VALUES, note_unused
 from ..tiling.passes import values_at
 from .coverage import POLYGON_CELLS_PER_CLASS, cover_cells
 from .labels import field_labels, report_joined
 from .layers import read_layer
-
-UNLABELLED = "without a class label"
-NO_LOCATION = "without a location"
-OFF_GRID = "off the raster"
-ON_NODATA = "on nodata"
-CONFLICT = "in conflict with another class in the same cell"
-REPEAT = "in the same cell as another sample of that class"
+from .set_aside import (
+    CONFLICT,
+    NO_LOCATION,
+    OFF_GRID,
+    ON_NODATA,
+    REPEAT,
+    UNLABELLED,
+    no_sample_left,
+    record_set_aside,
+)
 
 EVIDENCE_FIELD, DRAWN = "evidence", "drawn"
 CLASS_FIELDS = ("class", "habitat", "label", "substrate", "sediment")
@@ -161,12 +165,10 @@ def read_samples(
         for rule, reason in ((_outvoted, CONFLICT), (_repeated, REPEAT)):
             drop = rule(samples.rows * samples.grid.width + samples.cols, samples)
             samples, values = samples.without(drop, reason), values[~drop]
+    counts = Counter(sample.reason for sample in samples.set_aside)
+    record_set_aside(samples.layer, counts, run)
     if not len(samples):
-        raise SeabedError(
-            f"No sample lies on the data of “{source.label}”. {samples.summary()} The likely cause is a wrong "
-            f"CRS or swapped coordinates: the samples are read as {crs_name(samples.layer.crs)} and the "
-            f"raster as {crs_name(source.grid.crs)}. Check that the two overlap on the map."
-        )
+        raise no_sample_left(samples.layer, source, counts, samples.summary())
     serious = any(sample.reason != REPEAT for sample in samples.set_aside)
     (run.warn if serious else run.info)(samples.summary())
     return samples, values
@@ -174,7 +176,13 @@ def read_samples(
 
 def read_labels(layer: Layer, class_field: str | None, run: Run) -> tuple[Legend, np.ndarray]:
     """The layer's classes, and each feature's code: -1 where it has no label."""
-    class_field = class_field or _class_field(layer, run)
+    if class_field:
+        evidence = Evidence.USER
+    else:
+        class_field = _class_field(layer)
+        evidence = Evidence.NAME if label_key(class_field) in CLASS_FIELDS else Evidence.VALUES
+    run.record(layer.name, layer.path, Item("class field", f"“{class_field}”", evidence))
+    note_unused(layer.corrections, OF_VALUES, layer.name, "it reads classes, and no quantity", run)
     labels = field_labels(layer, class_field, run)
     labelled = [index for index, label in enumerate(labels) if label]
     legend, found, joined = code_labels([labels[index] for index in labelled])
@@ -256,7 +264,7 @@ def _with_own_colours(legend: Legend, layer: Layer, codes: np.ndarray) -> Legend
     return replace(legend, classes=tuple(classes))
 
 
-def _class_field(layer: Layer, run: Run) -> str:
+def _class_field(layer: Layer) -> str:
     likely = [field for field in layer.fields if label_key(field) in CLASS_FIELDS]
     if not likely:
         likely = [likely_class_field({field: layer.column(field) for field in layer.fields})]
@@ -264,7 +272,6 @@ def _class_field(layer: Layer, run: Run) -> str:
         raise SeabedError(
             f"Choose the class field (CLASS_FIELD) of “{layer.name}”: {', '.join(layer.fields)}."
         )
-    run.info(f"No class field was chosen, so “{likely[0]}” is used.")
     return likely[0]
 
 

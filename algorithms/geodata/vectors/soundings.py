@@ -81,7 +81,7 @@ class Soundings:
                 self._points = np.array(table.lines), np.column_stack([a.values(table) for a in self._axes])
         origin = "the points' own Z" if column is None else f"“{table.columns[column]}”"
         run.info(f"Depths come from {origin}, with the sign and unit that they have there.")
-        unit = "" if column is None else table.unit(column)
+        unit = "" if column is None else table.unit(column)[0]
         self.unit = unit if metres_in(unit) else ""
         if metres_in(unit) not in (None, 1):
             run.warn(

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...geodata.references import Layer
-from ...geodata.vectors.samples import REPEAT, Samples
+from ...geodata.vectors.samples import Samples
+from ...geodata.vectors.set_aside import REPEAT
 from ...methods.classes.legend import label_key
 from ...methods.learning.lookalikes import class_means, lookalikes
 from ...methods.learning.scaling import Scaling

@@ -17,7 +17,8 @@ from ...geodata.references import FilePath, LayerInput, RasterInput
 from ...geodata.stored.box_table import write_boxes
 from ...geodata.tables.reader import checked
 from ...geodata.vectors.layers import as_table, read_layer
-from ...geodata.vectors.samples import ON_NODATA, UNLABELLED, SetAside, read_labels, read_samples
+from ...geodata.vectors.samples import SetAside, read_labels, read_samples
+from ...geodata.vectors.set_aside import ON_NODATA, UNLABELLED
 from ...limits import check_choice, check_range
 from ...methods.classes.boxes import BoxSet
 from ...methods.classes.signatures import LIMITS, LimitRule, Signatures

@@ -14,9 +14,12 @@ from ...geodata.references import FilePath
 from ...geodata.tables.coordinates import table_points
 from ...geodata.tables.layout import line_list
 from ...geodata.tables.reader import read_table
+from ...geodata.tables.stated import OF_VALUES, note_unused
 from ...geodata.tiling.tiles import cancellable
 from ...geodata.vectors.layers import check_layer_path, table_layer, with_points, write_layer
 from ...run import Run
+
+PARAMETERS = ("X_FIELD", "Y_FIELD", "CRS", "ENCODING", "DECIMAL")  # Remedies name these, not corrections.
 
 
 def import_points(
@@ -78,8 +81,9 @@ def import_points(
         path = outputs.file(output)
         check_layer_path(path)
         uri = f"{os.fspath(table)}|layername={sheet}" if sheet else table
-        rows = read_table(uri, encoding=encoding, decimal=decimal, run=run)
-        rows.log(run)
+        rows = read_table(uri, encoding=encoding, decimal=decimal, parameters=PARAMETERS, run=run)
+        rows.record(run)
+        note_unused(rows.corrections, OF_VALUES, rows.name, "it copies the values as they are", run)
         layer = table_layer(rows, run=run)
         x, y, found_crs = cancellable(
             partial(table_points, rows, run, None, x_field, y_field, to_wkt(crs)), run.part(0, 0.4)

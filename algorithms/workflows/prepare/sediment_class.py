@@ -126,7 +126,7 @@ def _column(table: Table, field: str, names: Sequence[str], run: Run) -> int:
 def _by_diameter(table: Table, field: str, run: Run) -> list[tuple[str, ...] | None]:
     column = _column(table, field, DIAMETER_NAMES, run)
     values = [table.parse(text) for text in table.texts(column)]
-    heading, unit = table.columns[column], table.unit(column)
+    heading, unit = table.columns[column], table.unit(column)[0]
     if unit not in ("", "mm"):
         run.info(f"“{heading}” is read in {unit}, and converted to millimetres.")
     diameters = [None if value is None else _millimetres(value, unit) for value in values]
