@@ -75,11 +75,11 @@ def test_without_a_raster_the_assumption_is_stated(locate, run):
 @pytest.mark.parametrize(
     ("text", "grid", "message"),
     [
-        ("-41.2625,-70.5125", None, "could be the latitude.*X_FIELD"),
-        ("10.5,20.5", Grid(90, 90, 0, 90, 1, 1, "EPSG:4326"), "two ways.*X_FIELD"),
-        ("5.5,6.5", DEGREES, "No two columns.*X_FIELD"),
+        ("-41.2625,-70.5125", None, "could be the latitude.*x=COLUMN"),
+        ("10.5,20.5", Grid(90, 90, 0, 90, 1, 1, "EPSG:4326"), "two ways.*x=COLUMN"),
+        ("5.5,6.5", DEGREES, "No two columns.*x=COLUMN"),
         ("easting,northing\n373000,5430000", DEGREES, "raster is in degrees.*CRS"),
-        ("start_lon,start_lat,end_lon,end_lat\n1,2,3,4", None, "several positions.*X_FIELD"),
+        ("start_lon,start_lat,end_lon,end_lat\n1,2,3,4", None, "several positions.*x=COLUMN"),
         ("a,b\n1,2", None, "no columns named longitude"),
         ("lon,lat\n7030.75,4115.75", None, "No position can be read.*“7030.75”"),
     ],

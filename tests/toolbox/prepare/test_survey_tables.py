@@ -88,7 +88,10 @@ def test_real_tables_on_their_rasters(process, data, run, form):
     with pytest.raises(QgsProcessingException, match="looks like a measurement"):
         truth = as_given(folder / "depths.csv", form)
         process("classify", FEATURES=[folder / "sentinel2.tif"], TRUTH=truth, CLASS_FIELD="field_3")
-    assert "longitude is “field_2” and latitude is “field_1”, in WGS 84" in process.log
+    assert (
+        "x: “field_2” (judged from the values); y: “field_1” (judged from the values); crs: WGS 84"
+        in process.log
+    )
     assert Raster(folder / "sentinel2.tif").grid.crs
     saipan = Grid(2000, 2000, 345_000, 1_690_000, 10, 10, "EPSG:32655")
     assert len(locate_samples(data / "tables" / "saipan_points.csv", "Set", saipan, run)) == 418
