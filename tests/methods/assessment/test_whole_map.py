@@ -18,6 +18,8 @@ from seabed_mapper.algorithms.methods.learning.calibration import (
     fit_reliability_line,
 )
 from seabed_mapper.algorithms.methods.learning.quantity import Quantity
+from seabed_mapper.algorithms.methods.learning.quantity_bounds import likely_bounds
+from seabed_mapper.algorithms.methods.learning.quantity_kinds import kind_of
 
 NOWHERE = np.empty((0, 2))
 
@@ -89,7 +91,8 @@ def test_next_places_go_one_to_each_kind_of_seabed_that_lacks_a_sample():
     ("name", "values", "bounds", "logarithmic"),
     [
         ("coral_pct", [0, 0, 0, 0, 0, 0, 1, 30], (0, 100), False),
-        ("seagrass", [0, 20, 55, 95], (0, 100), False),
+        ("seagrass", [0, 20, 55, 95], (0, None), False),
+        ("seagrass", [0, 20, 55, 100, 100, 100], (0, 100), False),
         ("cover", [0, 0.2, 0.5], (0, 1), False),
         ("depth", [2, 30, 95], (0, None), False),
         ("grain_um", [60, 70, 80, 90, 100, 120, 150, 4000], (30, None), True),
@@ -98,6 +101,6 @@ def test_next_places_go_one_to_each_kind_of_seabed_that_lacks_a_sample():
 )
 def test_what_a_quantity_can_be(name, values, bounds, logarithmic):
     amounts = np.array(values, float)[:, None]
-    quantity = Quantity.of([name], amounts)
+    quantity = Quantity.of([name], amounts, likely_bounds(kind_of(name), amounts))
     assert (quantity.low, quantity.high) == bounds and (quantity.log_offset is not None) == logarithmic
     np.testing.assert_allclose(quantity.amounts(quantity.targets(amounts)), amounts, atol=1e-9)
