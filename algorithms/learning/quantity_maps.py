@@ -33,6 +33,13 @@ def check_measurements(measured: Measurements) -> None:
         )
 
 
+def quantity_of(measured: Measurements) -> Quantity:
+    said = measured.layer.corrections.of_field(measured.names[0])
+    return Quantity.of(
+        measured.names, measured.amounts, measured.bounds, measured.unit, said.bounds is not None
+    )
+
+
 def map_amounts(
     training: QuantityTraining, source: Source, products: Products, run: Run
 ) -> tuple[QuantityFindings, Coverage]:

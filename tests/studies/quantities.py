@@ -55,7 +55,7 @@ def on_folds(case, samples, seed):
     known, by_hand, folds = case.at(samples), case.by_hand(samples), comparison_folds(samples, seed)
     mapped, held = np.zeros((2, len(truth))), np.zeros(len(truth), bool)
     for test in (folds == fold for fold in range(5)):
-        quantity = Quantity.of(samples.names, samples.amounts[~test])
+        quantity = Quantity.of(samples.names, samples.amounts[~test], samples.bounds)
         part = known.take(~test)
         plan = plan_validation(part.samples, case.survey.footprint, Scheme(), seabed.Run())
         model = train_quantity(part, quantity, plan, 0, seabed.Run()).model

@@ -42,8 +42,9 @@ class TextFile:
         self._marked = _marked_encoding(start)
         self._code_page = ""  # Known once a line has needed it.
         self.encoding = self._marked or self._stated or "utf-8"
-        if self._stated and not self._stated.startswith(self.encoding[: len("utf-16")]) and self._marked:
-            self.doubt = f"“{path.name}” is marked as {self._marked} text, so it cannot be read as {encoding}, as was asked."
+        family = self._marked.removesuffix("-le").removesuffix("-be")
+        if self._stated and not self._stated.startswith(family):
+            self.doubt = f"“{path.name}” is marked as {self._marked} text, so it is not read as {encoding}."
 
     def items(self) -> list[Item]:
         """The encoding for the record, if it was open."""

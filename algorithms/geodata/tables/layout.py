@@ -272,9 +272,9 @@ class Layout:
         return [*cells[:start], " ".join(cells[start:end]), *cells[end:]]
 
 
-def line_list(lines: Sequence[int]) -> str:
+def line_list(lines: Sequence[int], noun: str = "line") -> str:
     first = ", ".join(map(str, sorted(lines)[:5]))
-    return f"line{'s' if len(lines) > 1 else ''} {first}{'…' if len(lines) > 5 else ''}"
+    return f"{noun}{'s' if len(lines) > 1 else ''} {first}{'…' if len(lines) > 5 else ''}"
 
 
 def _first(cells: Sequence[str]) -> str:

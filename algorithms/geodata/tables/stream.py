@@ -158,7 +158,6 @@ class TableStream:
         run.check()
         plain = (
             all(a.is_plain and self._words[a.column : a.column + 1] == [1] for a in axes)
-            and not self.head.thousands
             and first >= layout.first_line
         )
         block = self._quick(layout, lines, first, [axis.column for axis in axes]) if plain else None
@@ -180,6 +179,8 @@ class TableStream:
         text = "\n" + "\n".join(lines)
         delimiter = None if layout.delimiter == SPACES else layout.delimiter
         if not text.strip() or any("\n" + mark in text for mark in COMMENT_MARKS if mark[0] in text):
+            return None
+        if self.head.thousands not in ("", delimiter) and self.head.thousands in text:
             return None
         width, columns = sum(self._words), [sum(self._words[:column]) for column in columns]
         # With every column in use, NumPy itself checks that the rows are even.

@@ -81,6 +81,14 @@ def with_points(layer: Layer, x: np.ndarray, y: np.ndarray, crs: str) -> Layer:
     return replace(layer, geometries=list(map(point_wkb, x.tolist(), y.tolist())), crs=crs)
 
 
+def position_numbers(layer: Layer) -> np.ndarray:
+    """A number for each feature, which those of the same geometry share. NaN for one without a geometry."""
+    numbers: dict[bytes, int] = {}
+    return np.array(
+        [numbers.setdefault(wkb, len(numbers)) if wkb else np.nan for wkb in layer.geometries], float
+    )
+
+
 def as_table(layer: Layer) -> Table:
     rows = [[_as_text(value, layer.thousands) for value in row] for row in layer.rows]
     return Table(

@@ -19,11 +19,12 @@ from ..rasters.grid import Grid
 from ..rasters.masks import check_excluded_samples
 from ..rasters.source import Source
 from ..references import Layer, LayerInput
+from ..tables.long_format import mixed_labels, shared_positions
 from ..tables.stated import OF_VALUES, note_unused
 from ..tiling.passes import values_at
 from .coverage import POLYGON_CELLS_PER_CLASS, cover_cells
 from .labels import field_labels, report_joined
-from .layers import read_layer
+from .layers import as_table, position_numbers, read_layer
 from .set_aside import (
     CONFLICT,
     NO_LOCATION,
@@ -166,7 +167,7 @@ def read_samples(
             drop = rule(samples.rows * samples.grid.width + samples.cols, samples)
             samples, values = samples.without(drop, reason), values[~drop]
     counts = Counter(sample.reason for sample in samples.set_aside)
-    record_set_aside(samples.layer, counts, run)
+    record_set_aside(samples.layer.name, samples.layer.path, counts, run)
     if not len(samples):
         raise no_sample_left(samples.layer, source, counts, samples.summary())
     serious = any(sample.reason != REPEAT for sample in samples.set_aside)
@@ -205,8 +206,9 @@ def locate_samples(
     """The cells of all labelled features on the grid, whether or not they have data."""
     layer = read_layer(truth, run, grid)
     legend, codes = read_labels(layer, class_field, run)
-    cells = cover_cells(layer, grid, run, codes, seed=seed, most=most, by_area=by_area)
     names = dict(zip(legend.codes, legend.names))
+    _check_one_class_for_a_position(layer, class_field, [names.get(code, "") for code in codes.tolist()], run)
+    cells = cover_cells(layer, grid, run, codes, seed=seed, most=most, by_area=by_area)
     set_aside = tuple(
         SetAside(
             _number(layer, i),
@@ -227,6 +229,18 @@ def locate_samples(
         weights=cells.weights,
         set_aside=set_aside,
     )
+
+
+def _check_one_class_for_a_position(
+    layer: Layer, class_field: str | None, labels: list[str], run: Run
+) -> None:
+    """Warns of a table in long format."""
+    labelled = np.array([bool(label) for label in labels])
+    groups = [rows.tolist() for rows in shared_positions(np.where(labelled, position_numbers(layer), np.nan))]
+    if groups:
+        problem = mixed_labels(as_table(layer), groups, class_field or _class_field(layer), labels)
+        if problem:
+            run.problem(problem.cause, problem.remedy)
 
 
 def _outvoted(cells: np.ndarray, samples: Samples) -> np.ndarray:

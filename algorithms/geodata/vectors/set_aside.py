@@ -17,20 +17,21 @@ NO_VALUE = "without a value"
 NO_LOCATION = "without a location"
 OFF_GRID = "off the raster"
 ON_NODATA = "on nodata"
+NO_BOTTOM = "with the sounder's “no bottom”"
 CONFLICT = "in conflict with another class in the same cell"
 REPEAT = "in the same cell as another sample of that class"
 
 RECORDED_REASONS = 6  # Each odd text is a reason of its own, and the record must stay short.
 
 
-def record_set_aside(layer: Layer, counts: Mapping[str, int], run: Run) -> None:
+def record_set_aside(label: str, path: str, counts: Mapping[str, int], run: Run) -> None:
     """`counts` has the number of features for each reason."""
     reasons = sorted(counts, key=lambda reason: -counts[reason])
     parts = [f"{counts[reason]:,} {reason}" for reason in reasons[:RECORDED_REASONS]]
     others = sum(counts[reason] for reason in reasons[RECORDED_REASONS:])
     if others:
         parts.append(f"{others:,} for other reasons")
-    run.record(layer.name, layer.path, Item("set aside", ", ".join(parts) or "nothing", Evidence.VALUES))
+    run.record(label, path, Item("set aside", ", ".join(parts) or "nothing", Evidence.VALUES))
 
 
 def no_sample_left(layer: Layer, source: Source, counts: Mapping[str, int], summary: str) -> SeabedError:

@@ -15,6 +15,7 @@ from ..gdal_calls import gdal_errors
 from ..rasters.grid import Grid, Window
 from ..rasters.source import Source
 from ..references import Layer, LayerInput
+from ..tables.stated import OF_VALUES, note_unused
 from .layers import read_layer
 
 LONGEST_EDGE = 270  # Degrees of longitude.
@@ -131,6 +132,7 @@ class PolygonMask(Source):
 
     def __init__(self, polygons: LayerInput, grid: Grid, run: Run) -> None:
         layer: Layer = read_layer(polygons, run, grid, located=False)
+        note_unused(layer.corrections, OF_VALUES, layer.name, "it reads only outlines", run)
         super().__init__(grid, ["inside"], layer.name)
         parts = [p for wkb in layer.geometries for p in simple_parts(wkb) if p.GetGeometryName() == "POLYGON"]
         if not parts:

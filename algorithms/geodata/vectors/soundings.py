@@ -5,27 +5,33 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from osgeo import ogr
 
+from ...corrections import Corrections, how_to_correct
 from ...errors import SeabedError
 from ...methods.soundings.dropouts import are_dropouts
 from ...no_value import BEYOND_ANY_SOUNDING, NUMBERS_FOR_NO_BOTTOM, NUMBERS_IN_SOUNDINGS
+from ...readings import Evidence, Item
 from ...run import Run
-from ..crs import is_geographic
+from ..crs import crs_name, is_geographic
 from ..rasters.depths import DEEPEST
 from ..references import Layer, LayerInput
 from ..tables.coordinate_columns import Axis, name_words
 from ..tables.coordinates import Reading, find_reading, in_degrees
 from ..tables.layout import bare_name, line_list
 from ..tables.reader import Table, split_uri
+from ..tables.stated import are_ruled_out, stated_items
 from ..tables.stream import TableStream
-from ..units import metres_in
+from ..units import metres_in, stated_length
 from .layers import as_table, read_layer
+from .set_aside import NO_BOTTOM, record_set_aside
 
 DEPTH_NAMES = ("depth", "z", "elevation", "elev", "bathymetry", "bathy", "height", "sounding", "tiefe")
 VECTOR_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".gml", ".kml", ".sqlite", ".gdb", ".tab")
+PARAMETERS = ("X_FIELD", "Y_FIELD", "CRS")  # Those of Grid soundings, which remedies name.
 REMEMBERED = 20_000  # Earlier soundings that a suspect one is compared with.
 
 
@@ -47,9 +53,12 @@ def missing_column(table: Table, what: str, parameter: str) -> SeabedError:
     )
 
 
-def is_depth(z: np.ndarray) -> np.ndarray:
-    """False for NaN, and for the numbers that programs write in place of one."""
-    return (np.abs(z) < BEYOND_ANY_SOUNDING) & ~np.isin(z, NUMBERS_IN_SOUNDINGS)
+def is_depth(z: np.ndarray, said: Corrections) -> np.ndarray:
+    """False for NaN, for what the user rules out, and for the numbers that programs write in place of NaN."""
+    usable = np.isfinite(z) & ~are_ruled_out(z, said)
+    if said.outliers is None:
+        usable &= (np.abs(z) < BEYOND_ANY_SOUNDING) & ~np.isin(z, NUMBERS_IN_SOUNDINGS)
+    return np.asarray(usable)
 
 
 class Soundings:
@@ -65,14 +74,22 @@ class Soundings:
         self._stream: TableStream | None = None
         if isinstance(source, Layer) or split_uri(source)[0].suffix.lower() in VECTOR_SUFFIXES:
             layer = read_layer(source, run, located=False)
-            table, located = as_table(layer), any(layer.geometries)
+            table = replace(as_table(layer), parameters=PARAMETERS)
+            located = any(layer.geometries) and not (layer.corrections.x or layer.corrections.y)
         else:
-            self._stream = TableStream(source, run)
-            table, located = self._stream.head, False
-        self.name, self._table = table.name, table
+            self._stream = TableStream(source, run, parameters=PARAMETERS)
+            table = self._stream.head
+            located = False
+        self.name = table.name
+        self._path = table.path
         column = find_column(table, z_field, DEPTH_NAMES)
+        evidence = Evidence.USER if z_field else Evidence.NAME
+        if column is None:
+            evidence = Evidence.FILE if located else Evidence.ASSUMED
         if located:
             self.crs, self._points = crs or layer.crs, _layer_points(layer, table, column, run)
+            if crs:
+                run.record(self.name, self._path, Item("crs", crs_name(crs), Evidence.USER))
         else:
             reading = find_reading(table, run, None, x_field, y_field, crs, x_first=True)
             column = _only_other_column(table, reading) if column is None else column
@@ -80,12 +97,30 @@ class Soundings:
             if self._stream is None:
                 self._points = np.array(table.lines), np.column_stack([a.values(table) for a in self._axes])
         origin = "the points' own Z" if column is None else f"“{table.columns[column]}”"
-        run.info(f"Depths come from {origin}, with the sign and unit that they have there.")
-        unit = "" if column is None else table.unit(column)[0]
+        run.record(self.name, self._path, Item("value field", origin, evidence))
+        if column is None:
+            self._settle_unit_and_sign(replace(table, columns=["Z"]), 0, run)
+        else:
+            self._settle_unit_and_sign(table, column, run)
+
+    def _settle_unit_and_sign(self, table: Table, column: int, run: Run) -> None:
+        field = table.columns[column]
+        self._said = table.said_of(column)
+        self.positive = self._said.positive or ""
+        if self._said.unit:
+            stated_length(self._said.unit, self.name)
+        unit, evidence = table.unit(column)
         self.unit = unit if metres_in(unit) else ""
+        run.record(
+            self.name,
+            self._path,
+            Item("unit", self.unit or "none", evidence, part=field),
+            *stated_items(self._said, ["positive", "bounds", "outliers"], field),
+        )
         if metres_in(unit) not in (None, 1):
-            run.warn(
-                f"The depths of {origin} are in {unit}, not metres. The grid keeps that unit and records it, "
+            log = run.info if evidence is Evidence.USER else run.warn
+            log(
+                f"The depths of “{field}” are in {unit}, not metres. The grid keeps that unit and records it, "
                 "so the terrain tools convert it: leave their Z factor at 1."
             )
 
@@ -94,8 +129,10 @@ class Soundings:
         known, waiting = np.empty((0, 3)), np.empty((0, 3))
         dropped: Counter[float] = Counter()
         deepest = 0.0
-        for batch in self._complete_rows(run):
-            suspect = np.isin(batch[:, 2], NUMBERS_FOR_NO_BOTTOM)
+        set_aside: Counter[str] = Counter()
+        no_bottom = NUMBERS_FOR_NO_BOTTOM if self._said.outliers is None else ()
+        for batch in self._complete_rows(set_aside, run):
+            suspect = np.isin(batch[:, 2], no_bottom)
             if suspect.any():
                 waiting, batch = np.concatenate([waiting, batch[suspect]]), batch[~suspect]
             if len(waiting) and len(batch) + len(known):
@@ -111,14 +148,17 @@ class Soundings:
         for value, count in dropped.items():
             run.warn(
                 f"{count:,} soundings of exactly {value:g} lie among quite other depths. They are taken for the "
-                f"sounder's “no bottom”, and left out. If they are real, as a shoreline is, write {value + 0.001:g}."
+                f"sounder's “no bottom”, and left out. If they are real, as a shoreline is, "
+                f"{how_to_correct('outliers=none')}."
             )
+            set_aside[NO_BOTTOM] += count
+        record_set_aside(self.name, self._path, set_aside, run)
         if deepest * (metres_in(self.unit) or 1) > DEEPEST:
             run.warn(
                 f"“{self.name}” has a depth of {deepest:,.0f}, and no sea is that deep. Check Z_FIELD and its unit."
             )
 
-    def _complete_rows(self, run: Run) -> Iterator[np.ndarray]:
+    def _complete_rows(self, set_aside: Counter[str], run: Run) -> Iterator[np.ndarray]:
         if self._stream is None:
             parts = iter([self._points])
         else:
@@ -127,7 +167,9 @@ class Soundings:
         lost = kept = 0
         for lines, values in parts:
             x, y, z = values.T
-            good = (in_degrees(x, y) if is_geographic(self.crs) else np.isfinite(x + y)) & is_depth(z)
+            good = (in_degrees(x, y) if is_geographic(self.crs) else np.isfinite(x + y)) & is_depth(
+                z, self._said
+            )
             count = int(good.sum())
             lost, kept = lost + len(good) - count, kept + count
             examples = [*examples, *lines[~good][:6].tolist()][:6]
@@ -136,9 +178,15 @@ class Soundings:
         if not kept:
             raise SeabedError(f"“{self.name}” has no row with both a position and a depth. Check Z_FIELD.")
         if lost:
+            set_aside["without a position or a usable depth"] = lost
+            unusable = "a fill value such as -9999"
+            if self._said.outliers is not None:
+                unusable = "a stated outlier"
+            if self._said.bounds is not None:
+                unusable += ", or a depth outside the stated bounds"
             run.warn(
-                f"{lost:,} rows of “{self.name}” are left out: they lack a position or a depth, or hold a "
-                f"fill value such as -9999 ({line_list(examples)})."
+                f"{lost:,} rows of “{self.name}” are left out: they lack a position or a depth, or hold "
+                f"{unusable} ({line_list(examples)})."
             )
 
 

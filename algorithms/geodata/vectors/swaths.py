@@ -8,10 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import SeabedError
+from ...readings import Evidence, Item
 from ...run import Run
 from ..references import FilePath
 from ..tables.coordinate_columns import Axis
 from ..tables.layout import line_list
+from ..tables.stated import OF_POSITIONS, note_unused, stated_items
 from ..tables.stream import Block, TableStream
 from .soundings import DEPTH_NAMES, find_column, is_depth, missing_column
 from .spool import Spool
@@ -55,11 +57,21 @@ class SwathTable:
         self.line_numbers: dict[str, int] = {}
         if len({*self._columns, self._line}) < 4:
             raise SeabedError("The depth, ping, beam and line must be different columns. Check their names.")
-        ping, beam, depth = (f"“{self.head.columns[column]}”" for column in self._columns)
+        self._said = self.head.said_of(self.depth)
+        self._record(Evidence.USER if depth else Evidence.NAME, run)
+        ping, beam = (f"“{self.head.columns[column]}”" for column in self._columns[:2])
         line = (
             "all of one line" if self._line is None else f"of the lines in “{self.head.columns[self._line]}”"
         )
-        run.info(f"Depths are {depth}, pings {ping} and beams {beam}, {line}.")
+        run.info(f"Pings are {ping} and beams {beam}, {line}.")
+
+    def _record(self, evidence: Evidence, run: Run) -> None:
+        head = self.head
+        field = head.columns[self.depth]
+        stated = stated_items(self._said, ["bounds", "outliers"], field)
+        run.record(head.name, head.path, Item("value field", f"“{field}”", evidence), *stated)
+        why = "it needs no positions, and the depths keep their unit and sign"
+        note_unused(head.corrections, [*OF_POSITIONS, "unit", "positive"], head.name, why, run)
 
     def spool(self, spool: Spool, run: Run) -> None:
         """Fills the spool with the usable rows, grouped by line."""
@@ -119,7 +131,10 @@ class SwathTable:
                     f"“{self.head.name}” names more than {MAX_LINES:,} lines. Check LINE_FIELD."
                 )
             values = np.column_stack([lines, block.values])
-            values[~is_depth(values[:, 3]) | (values[:, 3] == 0), 3] = np.nan  # 0 is a lost bottom.
+            depths = values[:, 3]
+            depths[~is_depth(depths, self._said)] = np.nan
+            if self._said.outliers is None:
+                depths[depths == 0] = np.nan  # A lost bottom.
             yield block, values
 
 

@@ -17,6 +17,7 @@ from ..gdal_calls import gdal_errors
 from ..local_crs import equal_area_crs
 from ..rasters.grid import Grid
 from ..references import Layer, LayerInput
+from ..tables.stated import OF_VALUES, note_unused
 from .layers import read_layer
 from .patches import Patches
 from .places import on_earth
@@ -35,6 +36,7 @@ class Zone(NamedTuple):
 def read_zones(zones: LayerInput, field: str | None, grid: Grid, run: Run) -> list[Zone]:
     """Polygons of the same name are one zone."""
     layer = read_layer(zones, run, grid, located=False)
+    note_unused(layer.corrections, OF_VALUES, layer.name, "it reads only outlines and names", run)
     if grid.crs and not layer.crs:
         run.warn(f"“{layer.name}” has no CRS. It is taken to be in the map's, {crs_name(grid.crs)}.")
     parts: dict[str, list[ogr.Geometry]] = defaultdict(list)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .quantity_bounds import WHOLE, Bounds, likely_bounds
+from .quantity_bounds import WHOLE, Bounds
 
 DEPTH_NAME = "elevation"  # What Depth from an image calls its quantity.
 SKEWED = (
@@ -41,18 +41,20 @@ class Quantity:
     unit: str = ""
 
     @classmethod
-    def of(cls, names: Sequence[str], amounts: np.ndarray, percent: bool = False) -> Quantity:
-        """Judges the bounds and the skew from (samples, quantities) amounts. `percent` is known to be so."""
+    def of(
+        cls, names: Sequence[str], amounts: np.ndarray, bounds: Bounds, unit: str = "", stated: bool = False
+    ) -> Quantity:
+        """Judges the skew from (samples, quantities) amounts. Bounds that the user `stated` stay as they are."""
         first = amounts[:, 0]
-        bounds = likely_bounds(names[0], first, percent) if len(names) == 1 else Bounds(0.0, WHOLE)
         log_offset = None
         is_depth = "depth" in names[0].lower()
         if bounds == Bounds(0.0, None) and not is_depth and _skewness(first) > SKEWED:
             # The offset makes room for zeros, and keeps the smallest values from mattering most.
             log_offset = float(np.percentile(first[first > 0], 25))
-            # A quantity that no sample found to be 0, such as a grain size, is not mapped as 0.
-            bounds = Bounds(float(first.min()) / 2, None)
-        return cls.scaled(names, amounts, bounds, log_offset, "%" if bounds.high == WHOLE else "")
+            if not stated:
+                # A quantity that no sample found to be 0, such as a grain size, is not mapped as 0.
+                bounds = Bounds(float(first.min()) / 2, None)
+        return cls.scaled(names, amounts, bounds, log_offset, unit)
 
     @classmethod
     def scaled(

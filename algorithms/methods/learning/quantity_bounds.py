@@ -1,25 +1,18 @@
-"""What a measured quantity can be at least and at most, judged from its name and its values."""
+"""What a measured quantity can be at least and at most, judged from its kind and its values."""
 
 from __future__ import annotations
 
-import re
 from typing import NamedTuple
 
 import numpy as np
 
-WHOLE = 100.0  # Percent.
-NEARLY_FULL = (
-    0.7  # Values of no known kind that reach this much of 1 or of 100, and no more, look like shares.
-)
+from .quantity_kinds import Kind
 
-_PERCENT = re.compile("%|pct|perc", re.IGNORECASE)
-_SHARE = re.compile(r"%|(?<![a-z])(pct|perc|pc(?![a-z])|cover|frac|prop|share)", re.IGNORECASE)
-_SEDIMENT_PART = re.compile(r"(?<![a-z])(mud|sand|gravel|silt|clay)(?![a-z])", re.IGNORECASE)
-_PHI = re.compile(r"(?<![a-z])phi(?![a-z])", re.IGNORECASE)  # A grain size on a scale that passes through 0.
-_NO_SHARE = re.compile(
-    r"depth|elev|height|(?<![a-z])(z|um|mm|cm|m|phi|d50)(?![a-z])|size|grain|diam|mass|dens|count|rich|abund|temp|relief",
-    re.IGNORECASE,
-)
+WHOLE = 100.0  # Percent.
+ROUNDED_WHOLE = 100.5  # Parts that were rounded can add up to a little more than the whole.
+# A share piles up at its whole, with nothing above. One or two values that just reach it can be chance.
+PILED_SAMPLES = 3
+PILED_SHARE = 0.05
 
 
 class Bounds(NamedTuple):
@@ -28,25 +21,30 @@ class Bounds(NamedTuple):
     low: float | None
     high: float | None
 
+    def __str__(self) -> str:
+        if self.low is None:
+            return "none" if self.high is None else f"at most {self.high:g}"
+        return f"at least {self.low:g}" if self.high is None else f"{self.low:g} to {self.high:g}"
 
-def likely_bounds(name: str, amounts: np.ndarray, percent: bool) -> Bounds:
-    """`percent` says that the values were written with a % sign."""
+
+def likely_bounds(kind: Kind, amounts: np.ndarray) -> Bounds:
+    """They always hold the amounts, but for rounding."""
     least = amounts.min()
     most = amounts.max()
+    if kind is Kind.PHI:
+        return Bounds(None, None)
     if least < 0:
         return Bounds(None, 0.0) if most <= 0 else Bounds(None, None)
-    if _PHI.search(name):
-        return Bounds(None, None)
-    if most > WHOLE or not (percent or _is_share(name, most)):
-        return Bounds(0.0, None)
-    is_fraction = most <= 1 and not percent and not _PERCENT.search(name)
-    return Bounds(0.0, 1.0 if is_fraction else WHOLE)
+    if kind is Kind.SHARE and most <= 1:
+        return Bounds(0.0, 1.0)
+    if kind in (Kind.PERCENTAGE, Kind.SHARE) and most <= ROUNDED_WHOLE:
+        return Bounds(0.0, WHOLE)
+    if kind is Kind.UNKNOWN and most in (1, WHOLE) and _piles_up_at(most, amounts):
+        return Bounds(0.0, float(most))
+    return Bounds(0.0, None)
 
 
-def _is_share(name: str, most: float) -> bool:
-    if _SHARE.search(name):
+def _piles_up_at(whole: float, amounts: np.ndarray) -> bool:
+    if np.isin(amounts, (0, 1)).all():  # Present or absent, however rare.
         return True
-    if _NO_SHARE.search(name):
-        return False
-    fills_its_range = NEARLY_FULL <= most <= 1 or NEARLY_FULL * WHOLE <= most <= WHOLE
-    return bool(_SEDIMENT_PART.search(name)) or fills_its_range
+    return bool((amounts == whole).sum() >= max(PILED_SAMPLES, PILED_SHARE * len(amounts)))

@@ -17,6 +17,7 @@ from ...geodata.references import FilePath, LayerInput, RasterInput
 from ...geodata.tiling.passes import patch_sample, values_at
 from ...geodata.units import metres_in
 from ...geodata.vectors.measurements import Measurements, read_measurements
+from ...geodata.vectors.set_aside import record_set_aside
 from ...learning.choices import OutputFiles, QuantityTruth, Scheme
 from ...learning.cross_validation import TrainingSet
 from ...learning.maps.products import Products
@@ -29,6 +30,7 @@ from ...methods.assessment.errors import Errors, QuantityAccuracy
 from ...methods.imagery.optical_depth import find_limits, log_ratio
 from ...methods.learning.quantity import DEPTH_NAME, Quantity
 from ...methods.learning.quantity_bounds import Bounds
+from ...readings import Evidence, Item
 from ...reports.image_depth import Baseline, add_errors_by_depth
 from ...reports.parts.page import Report
 from ...reports.quantity import QuantityMap, add_quantity_map, add_quantity_methods
@@ -196,13 +198,13 @@ def image_depth(
 def _as_elevations(measured: Measurements, run: Run) -> Measurements:
     """In metres, negative down."""
     metres = metres_in(measured.unit) or 1.0
-    is_positive_down = np.median(measured.amounts) > 0
-    reading = (
-        "positive, so it is read as depths" if is_positive_down else "negative, so it is read as heights"
-    )
-    unit = measured.unit if metres != 1 else "metres"
-    run.info(f"“{measured.names[0]}” is mostly {reading}, in {unit}. The map is in metres, negative down.")
-    measured = replace(measured, amounts=measured.amounts * (-metres if is_positive_down else metres))
+    layer = measured.layer
+    field = measured.names[0]
+    stated = layer.corrections.of_field(field).positive
+    positive = stated or ("down" if np.median(measured.amounts) > 0 else "up")
+    evidence = Evidence.USER if stated else Evidence.VALUES
+    run.record(layer.name, layer.path, Item("positive", positive, evidence, part=field))
+    measured = replace(measured, amounts=measured.amounts * (-metres if positive == "down" else metres))
     return _set_aside(
         measured, measured.amounts[:, 0] > HIGHEST_SOUNDING, "more than a metre above the water", run
     )
@@ -214,6 +216,7 @@ def _set_aside(measured: Measurements, drop: np.ndarray, reason: str, run: Run) 
     log = run.warn if drop.mean() > MANY_SET_ASIDE else run.info
     log(f"{drop.sum():,} of {len(drop):,} cells with soundings are {reason}, and are set aside.")
     unused = measured.unused + Counter({f"{reason} (cells)": int(drop.sum())})
+    record_set_aside(measured.layer.name, measured.layer.path, unused, run)
     kept = replace(measured.take(~drop), unused=unused)
     check_measurements(kept)
     return kept

@@ -123,6 +123,8 @@ def grid_soundings(
             ]
             if writers[0] and source.unit:
                 writers[0].dataset.GetRasterBand(1).SetUnitType(source.unit)
+            if writers[0] and source.positive:
+                writers[0].dataset.GetRasterBand(1).SetMetadataItem("positive", source.positive)
             for window, bands in map_tiles(job.tile, job.windows(), run.part(0.8, 1)):
                 filled += int(np.isfinite(bands[0]).sum())
                 for writer, band in zip(writers, bands):

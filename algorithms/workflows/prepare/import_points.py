@@ -17,6 +17,7 @@ from ...geodata.tables.reader import read_table
 from ...geodata.tables.stated import OF_VALUES, note_unused
 from ...geodata.tiling.tiles import cancellable
 from ...geodata.vectors.layers import check_layer_path, table_layer, with_points, write_layer
+from ...geodata.vectors.set_aside import NO_LOCATION, record_set_aside
 from ...run import Run
 
 PARAMETERS = ("X_FIELD", "Y_FIELD", "CRS", "ENCODING", "DECIMAL")  # Remedies name these, not corrections.
@@ -90,6 +91,7 @@ def import_points(
         )
         placed = np.isfinite(x)
         lost = np.array(rows.lines)[~placed].tolist()
+        record_set_aside(rows.name, rows.path, {NO_LOCATION: len(lost)} if lost else {}, run)
         if lost:
             run.warn(f"{len(lost):,} rows have no readable position and are left out ({line_list(lost)}).")
         if not found_crs:

@@ -8,18 +8,24 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from ...corrections import how_to_correct
 from ...errors import Cancelled, SeabedError
 from ...geodata.outputs.staging import Outputs
 from ...geodata.references import FilePath, Layer, LayerInput
 from ...geodata.tables.coordinate_columns import named_axes
 from ...geodata.tables.layout import distinct_columns, line_list
 from ...geodata.tables.reader import Table
-from ...geodata.units import metres_in
+from ...geodata.tables.stated import OF_POSITIONS, are_ruled_out, note_unused, stated_items
+from ...geodata.units import metres_in, stated_length
 from ...geodata.vectors.layers import as_table, check_layer_path, read_layer, write_layer
+from ...geodata.vectors.set_aside import NO_VALUE, record_set_aside
 from ...geodata.vectors.soundings import find_column, missing_column
 from ...limits import check_choice
 from ...methods.classes.sediment import folk5, wentworth
 from ...no_value import is_missing
+from ...readings import Evidence, Item
 from ...run import Run
 
 SCHEMES = ("wentworth", "folk5")
@@ -86,6 +92,7 @@ def classify_sediment(
         )
         run.progress(0.4)
         table = as_table(layer)
+        note_unused(layer.corrections, ["positive"], layer.name, "grain sizes have no direction", run)
         if scheme == "wentworth":
             added, names = ["sediment", "sed_group"], _by_diameter(table, diameter_field, run)
         else:
@@ -102,12 +109,16 @@ def classify_sediment(
 
 def _located_if_possible(layer: Layer, wanted: bool, run: Run) -> Layer:
     """A laboratory's table may have no positions, and is still worth classing."""
-    try:
-        return (
-            read_layer(layer, run)
-            if wanted and not any(layer.geometries) and named_axes(as_table(layer))
-            else layer
+    is_stated = layer.corrections.x or layer.corrections.y
+    if not wanted and not any(layer.geometries):
+        note_unused(
+            layer.corrections, OF_POSITIONS, layer.name, "a CSV file keeps the columns as they are", run
         )
+        return layer
+    try:
+        if is_stated or (not any(layer.geometries) and named_axes(as_table(layer))):
+            return read_layer(layer, run)
+        return layer
     except Cancelled:
         raise
     except SeabedError as error:
@@ -119,18 +130,35 @@ def _column(table: Table, field: str, names: Sequence[str], run: Run) -> int:
     column = find_column(table, field, names)
     if column is None:
         raise missing_column(table, names[0], f"{names[0].upper()}_FIELD")
-    run.info(f"The {names[0]} comes from “{table.columns[column]}”.")
+    heading = table.columns[column]
+    run.record(
+        table.name,
+        table.path,
+        Item(f"{names[0]} field", f"“{heading}”", Evidence.USER if field else Evidence.NAME),
+        *stated_items(table.said_of(column), ["bounds", "outliers"], heading),
+    )
     return column
+
+
+def _numbers(table: Table, column: int, sign: str = "") -> list[float | None]:
+    """None for a cell without a number, or with one that the user rules out. A number may end with `sign`."""
+    numbers = [table.parse(text.removesuffix(sign).strip()) for text in table.texts(column)]
+    ruled_out = are_ruled_out(np.array(numbers, float), table.said_of(column))
+    return [None if is_out else number for number, is_out in zip(numbers, ruled_out)]
 
 
 def _by_diameter(table: Table, field: str, run: Run) -> list[tuple[str, ...] | None]:
     column = _column(table, field, DIAMETER_NAMES, run)
-    values = [table.parse(text) for text in table.texts(column)]
-    heading, unit = table.columns[column], table.unit(column)[0]
-    if unit not in ("", "mm"):
-        run.info(f"“{heading}” is read in {unit}, and converted to millimetres.")
-    diameters = [None if value is None else _millimetres(value, unit) for value in values]
-    _check_plausible([diameter for diameter in diameters if diameter is not None], heading, unit, run)
+    heading = table.columns[column]
+    unit, evidence = table.unit(column)
+    if unit.casefold() in ("phi", "φ"):
+        unit = "phi"
+    elif unit:
+        stated_length(unit, heading)
+    run.record(table.name, table.path, Item("unit", unit or "mm", evidence, part=heading))
+    diameters = [None if value is None else _millimetres(value, unit) for value in _numbers(table, column)]
+    if evidence is not Evidence.USER:
+        _check_plausible([diameter for diameter in diameters if diameter is not None], heading, unit, run)
     return [None if diameter is None else wentworth(diameter) for diameter in diameters]
 
 
@@ -144,7 +172,7 @@ def _check_plausible(diameters: Sequence[float], heading: str, unit: str, run: R
     """Most seabed samples are mud or sand, and no grab brings up boulders."""
     sizes = [diameter for diameter in diameters if diameter > 0]
     usual = statistics.median(sizes) if sizes else 1
-    remedy = "If so, every class is wrong: end the field's name with its unit, such as _um, _phi or _mm."
+    remedy = f"If so, every class is wrong: {how_to_correct(f'unit.{heading}=UNIT')}, with um, phi or mm."
     if any(-20 < diameter < 0 for diameter in diameters):
         run.warn(f"“{heading}” has negative values, as if it were in phi. {remedy}")
     elif usual > (256 if unit else 16) and unit != "phi":
@@ -164,7 +192,8 @@ def _by_shares(table: Table, fields: Sequence[str], run: Run) -> list[tuple[str,
     if len(set(columns)) < 3:
         raise SeabedError("Gravel, sand and mud must be three different fields. Check their names.")
     rows = list(zip(*(table.texts(column) for column in columns)))
-    shares = [[table.parse(text.rstrip("% ")) for text in row] for row in rows]
+    shares = list(zip(*(_numbers(table, column, "%") for column in columns)))
+    note_unused(table.corrections, ["unit"], table.name, "the three shares are scaled to their total", run)
     totals = [sum(filter(None, row)) for row in shares]
     whole = 1 if statistics.median(filter(None, totals) if any(totals) else [0]) < 1.5 else 100
     names: list[tuple[str, ...] | None] = []
@@ -193,6 +222,7 @@ def _log_classes(table: Table, names: Sequence[tuple[str, ...] | None], run: Run
             f"No sample of “{table.name}” has usable numbers for this scheme. Check the fields."
         )
     unnamed = [line for line, name in zip(table.lines, names) if not name]
+    record_set_aside(table.name, table.path, {NO_VALUE: len(unnamed)} if unnamed else {}, run)
     if unnamed:
         run.warn(
             f"{len(unnamed):,} samples have missing or impossible values, and get no class ({line_list(unnamed)})."

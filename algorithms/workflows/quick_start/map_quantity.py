@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from ...errors import SeabedError
@@ -16,13 +16,12 @@ from ...geodata.references import FilePath, LayerInput, RasterInput
 from ...geodata.vectors.measurements import read_measurements
 from ...learning.choices import OutputFiles, QuantityTruth, Scheme
 from ...learning.maps.products import Products
-from ...learning.quantity_maps import check_measurements, map_amounts
+from ...learning.quantity_maps import check_measurements, map_amounts, quantity_of
 from ...learning.quantity_training import train_quantity
 from ...learning.splits import plan_validation
 from ...learning.survey_checks import check_survey
 from ...learning.survey_job import log_missing_inputs, sample_survey
 from ...methods.assessment.errors import QuantityAccuracy
-from ...methods.learning.quantity import Quantity
 from ...reports.parts.maps import add_areas, add_map
 from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
@@ -214,9 +213,7 @@ def map_quantity(
         run.expect(plan.cells, one_step_map=True)
         recipe = plan_recipe(survey, run.part(0.04, 0.07), quantity=True)
         features, known = sample_survey(survey, recipe, measured, run.part(0.07, 0.2))
-        quantity = Quantity.of(measured.names, measured.amounts, measured.percent)
-        quantity = replace(quantity, unit=quantity.unit or measured.unit)
-        training = train_quantity(known, quantity, plan, seed, run.part(0.2, 0.3))
+        training = train_quantity(known, quantity_of(measured), plan, seed, run.part(0.2, 0.3))
         findings, coverage = map_amounts(training, features, products, run.part(0.3, 0.88))
         notes = log_missing_inputs(training.model, coverage, run)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 
-from seabed_mapper.algorithms.geodata.vectors import measurements
+from seabed_mapper.algorithms.geodata.vectors.measurements import rows
 from seabed_mapper.algorithms.methods.classes.sediment import folk5
 from support.expected.surfaces import brownian
 from support.files import NORTH, WEST, class_names, read_band, read_bands, report_text, write_raster
@@ -84,7 +84,7 @@ def test_text_is_read_or_set_aside_by_name(mapped, process):
 def test_samples_in_a_cell_are_averaged_in_a_long_table_too(mapped, monkeypatch):
     values = -DEPTH[AT].round().astype(float)
     once = read_band(mapped({"score": values})["OUTPUT"])
-    monkeypatch.setattr(measurements, "STREAMED_BYTES", 100)
+    monkeypatch.setattr(rows, "STREAMED_BYTES", 100)
     twice = mapped({"score": np.r_[values - 3, values + 3]}, np.r_[CELLS, CELLS])
     np.testing.assert_array_equal(read_band(twice["OUTPUT"]), once)
 
