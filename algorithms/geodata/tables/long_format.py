@@ -40,6 +40,7 @@ _CATEGORIES = re.compile(
     r"|measure(ment)?|metric|fraction|component|morphotype|lifeform|substrat\w*|benthos|habitat|label|scheme"
 )
 _AMOUNTS = re.compile(r"cover(age)?|pct|percent(age)?|proportion|share|count|abundance|value")
+_ABSENCES = "A position without such a row then gives no sample, so add a row of 0 where it was absent."
 _DATE = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}.*|[0-9]{1,2}:[0-9]{2}.*")
 
 
@@ -49,6 +50,11 @@ def shared_positions(positions: np.ndarray) -> list[np.ndarray]:
     `positions` has a number for each row, which is the same at the same position, or NaN for a row to pass over.
     """
     rows = np.flatnonzero(~np.isnan(positions))
+    repeats = len(rows) - len(np.unique(positions[rows]))
+    if 2 * repeats < LEAST_SHARE_OF_ROWS * len(
+        rows
+    ):  # So it is for most tables, which spares the slower sort.
+        return []
     rows = rows[np.argsort(positions[rows], kind="stable")]
     starts = np.flatnonzero(np.r_[True, positions[rows][1:] != positions[rows][:-1]])
     sizes = np.diff(starts, append=len(rows))
@@ -65,7 +71,9 @@ def mixed_amounts(table: Table, groups: Groups, fields: Sequence[str], amounts: 
     for column in _telling_columns(table, groups, fields, any_codes=make_a_whole):
         cells = table.texts(column)
         if _names_categories(table, column) or make_a_whole or _explains(cells, amounts, groups):
-            return _told_apart(table, column, groups, f"Their values of “{fields[0]}” are averaged")
+            return _told_apart(
+                table, column, groups, f"Their values of “{fields[0]}” are averaged", _ABSENCES
+            )
     if make_a_whole:
         return Problem(
             f"“{table.name}” has several rows at a position, whose values of “{fields[0]}” add up to a whole. "
@@ -97,15 +105,14 @@ def mixed_labels(table: Table, groups: Groups, field: str, labels: Sequence[str]
     )
 
 
-def _told_apart(table: Table, column: int, groups: Groups, outcome: str) -> Problem:
+def _told_apart(table: Table, column: int, groups: Groups, outcome: str, advice: str = "") -> Problem:
     name = table.columns[column]
     rows = sorted(row for group in groups for row in group)
     categories = list(dict.fromkeys(filter(None, (table.cell(row, column) for row in rows))))
     return Problem(
         f"“{table.name}” has several rows at a position, which the column “{name}” tells apart "
         f"({quoted(categories, 5)}). {outcome}, as if they were of one thing.",
-        f"To use one of them, {how_to_correct(f'where={name}:{categories[0]}')}. A position without such a row "
-        "then gives no sample.",
+        f"To use one of them, {how_to_correct(f'where={name}:{categories[0]}')}. {advice}".strip(),
     )
 
 

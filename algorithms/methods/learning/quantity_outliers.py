@@ -24,7 +24,9 @@ def are_marks(values: np.ndarray) -> np.ndarray:
     marks = np.abs(values) >= BEYOND_ANY_MEASUREMENT
     suspects = np.isin(values, NUMBERS_IN_AMOUNTS)
     # Rarer marks, such as 8888 or 999.9, count only far from everything else.
-    marks |= np.isin(np.abs(values), NUMBERS) & ~suspects & are_far_out(np.where(marks, np.nan, values))
+    rarer = np.isin(np.abs(values), NUMBERS) & ~suspects
+    if rarer.any():
+        marks |= rarer & are_far_out(np.where(marks, np.nan, values))
     others = values[np.isfinite(values) & ~suspects & ~marks]
     for mark in np.unique(values[suspects]):
         holders = values == mark
@@ -69,14 +71,17 @@ def are_impossible(values: np.ndarray, kind: Kind) -> np.ndarray:
 
     If many are unlike it, the name may mislead. A cover of 150 may be an area, or the sum of several layers.
     """
-    known = values[np.isfinite(values)]
-    if not known.size or are_unlike_their_kind(np.array(_usual_range(known)), kind).any():
+    unlike = are_unlike_their_kind(values, kind)
+    if not unlike.any():
+        return unlike
+    usual = np.array(_usual_range(values[np.isfinite(values)]))
+    if are_unlike_their_kind(usual, kind).any():
         return np.zeros(len(values), bool)
-    return np.asarray(values < 0) if kind is Kind.SHARE else are_unlike_their_kind(values, kind)
+    return np.asarray(values < 0) if kind is Kind.SHARE else unlike
 
 
 def _usual_range(values: np.ndarray) -> tuple[float, float]:
     """Of five values or more, at least one at each end is left out."""
     left_out = int(TAIL * len(values)) + 1 if len(values) > 4 else 0
-    ordered = np.sort(values)
+    ordered = np.partition(values, [left_out, -1 - left_out])
     return float(ordered[left_out]), float(ordered[-1 - left_out])

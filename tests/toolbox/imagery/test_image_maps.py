@@ -53,6 +53,16 @@ def test_depths_are_found_where_the_bottom_shows_and_nowhere_else(
     )
 
 
+def test_the_stated_unit_and_sign_of_soundings_are_obeyed(process, tmp_path):
+    image = scene(tmp_path / "image.tif")
+    feet = soundings(tmp_path / "a.csv", 1 / 0.3048, (13, 100), "x,y,depth")
+    with pytest.raises(QgsProcessingException, match="Only [0-9] cells"):
+        process("imagedepth", IMAGE=image, TRUTH=f"{feet}|read:positive=up")
+    assert "above the water" in process.log
+    found = read_band(process("imagedepth", IMAGE=image, TRUTH=f"{feet}|read:unit=ft")["OUTPUT"])
+    assert np.nanmean(np.abs(found + DEPTH)[:, 14:90]) < 0.5
+
+
 def test_seribu(process, data):
     result = process("imagedepth", IMAGE=data / "seribu/image.tif", TRUTH=data / "seribu/ground_truth.csv")
     assert result["RMSE"] < 0.8 and np.isnan(read_band(result["OUTPUT"])[:10]).all()

@@ -77,9 +77,10 @@ def test_a_layer_in_the_project(process, tmp_path):
 
 
 def test_the_encoding_of_a_shapefile(tmp_path, run):
-    source = write_features(tmp_path / "a.geojson", [(point(0, 0), {"class": "Песок"})])
-    gdal.VectorTranslate(str(tmp_path / "a.shp"), str(source), layerCreationOptions=["ENCODING=CP1251"])
-    (tmp_path / "a.cpg").unlink()
+    source = write_features(tmp_path / "a.geojson", [(point(0, 0), {"class": "Pesok"})])
+    gdal.VectorTranslate(str(tmp_path / "a.shp"), str(source))
+    attributes = tmp_path / "a.dbf"
+    attributes.write_bytes(attributes.read_bytes().replace(b"Pesok", "Песок".encode("cp1251")))
     assert read_layer(corrected(tmp_path / "a.shp", "encoding=cp1251"), run).column("class") == ["Песок"]
 
 

@@ -62,7 +62,8 @@ def check_one_thing_is_measured(rows: Rows, values: np.ndarray, run: Run) -> Non
     if rows.points is None:
         positions = position_numbers(rows.layer)
     else:
-        positions = rows.points[:, 0] + 1j * rows.points[:, 1]  # One number for each position.
+        # One number for each position. With an irrational factor, those of a lattice do not coincide.
+        positions = rows.points[:, 0] + np.pi * rows.points[:, 1]
     groups = shared_positions(np.where(np.isfinite(values), positions, np.nan))
     if not any(np.ptp(values[group]) for group in groups):
         return
