@@ -52,6 +52,17 @@ def gdal_errors(what: str, remedy: str) -> Iterator[None]:
         raise SeabedError(f"{what} ({words}). {remedy}")
 
 
+def close_dataset(dataset: gdal.Dataset | None) -> None:
+    """Call it inside `gdal_errors` when a file has been written, and then drop the dataset.
+
+    With exceptions on, Python ignores an error that comes from merely dropping it. Before GDAL 3.8 there is no
+    other way to close one.
+    """
+    close = getattr(dataset, "Close", None)
+    if close is not None:
+        close()
+
+
 @WhileJobsRun
 @contextmanager
 def small_cache() -> Iterator[None]:

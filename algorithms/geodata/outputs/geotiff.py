@@ -14,7 +14,7 @@ from osgeo import gdal, gdal_array
 from ...errors import SeabedError
 from ...limits import check_cells
 from ...run import Run
-from ..gdal_calls import gdal_errors
+from ..gdal_calls import close_dataset, gdal_errors
 from ..rasters.grid import Grid, Window
 from ..rasters.source import Source
 from ..rasters.truncation import holds_all_blocks
@@ -107,13 +107,15 @@ class GeoTiffWriter:
                 self.finish()
                 with self.writing():
                     self.dataset.FlushCache()
+                    close_dataset(self.dataset)
                     self.dataset = None
                     # Some builds of GDAL say nothing when the disk fills during the last write.
                     if not holds_all_blocks(self.path):
                         raise RuntimeError("it is cut short")
         finally:
             with suppress(SeabedError), self.writing():
-                self.dataset = None
+                unfinished, self.dataset = self.dataset, None
+                close_dataset(unfinished)
 
 
 def _parts_with_data(bands: np.ndarray, window: Window) -> list[Window]:

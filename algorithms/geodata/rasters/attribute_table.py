@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Any
 
 from osgeo import gdal
@@ -14,6 +14,7 @@ from ...errors import SeabedError
 from ...methods.classes.colours import to_rgb
 from ...methods.classes.legend import Legend
 from ..gdal_calls import gdal_errors
+from ..gdal_options import gdal_options
 
 Rgb = tuple[int, int, int]
 Columns = dict[str, list[Any]]
@@ -29,8 +30,18 @@ _ROLES = {
 _NAME_COLUMNS = ("^class_name$", "class|habitat|substrat|sediment", "name|label", "desc|type|categ|zone", "")
 
 
+def table_in_sidecar() -> AbstractContextManager[None]:
+    """From GDAL 3.12 a table goes inside a TIFF, where older programs do not look. This keeps it in the .aux.xml.
+
+    The block must last until the file is closed, since GDAL asks again as it writes.
+    """
+    if int(gdal.VersionInfo()) < 3_12_00_00:
+        return nullcontext()
+    return gdal_options({"GTIFF_WRITE_RAT_TO_PAM": "YES"})
+
+
 def write_attribute_table(band: gdal.Band, legend: Legend, cells: Mapping[int, int]) -> None:
-    """One row for each class, under the column names that ArcGIS looks for."""
+    """One row for each class, under the column names that ArcGIS looks for. See `table_in_sidecar`."""
     table = gdal.RasterAttributeTable()
     table.SetTableType(gdal.GRTT_THEMATIC)
     counted_as = gdal.GFT_Integer if max(cells.values(), default=0) < 2**31 else gdal.GFT_Real

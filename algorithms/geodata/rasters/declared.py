@@ -14,7 +14,7 @@ from ...corrections import Corrections
 from ...errors import SeabedError
 from ...methods.classes.colours import to_rgb
 from ..crs import vertical_axis
-from ..gdal_calls import gdal_errors
+from ..gdal_calls import close_dataset, gdal_errors
 from ..units import metres_in
 from .attribute_table import Rgb, read_attribute_table
 
@@ -107,6 +107,7 @@ def write_declared(path: Path, bands: Sequence[Declared]) -> None:
                     dataset.GetRasterBand(number).SetMetadataItem(SAID_ITEM, _said_text(declared))
             dataset.FlushCache()
         finally:
+            close_dataset(dataset)
             dataset = None
 
 

@@ -26,7 +26,7 @@ from ...phrases import listed
 from ...run import Run
 from ..outputs.geotiff import GeoTiffWriter
 from ..outputs.styles import write_class_style
-from ..rasters.attribute_table import write_attribute_table
+from ..rasters.attribute_table import table_in_sidecar, write_attribute_table
 from ..rasters.content import CLASSES, DEPTH, PICTURE
 from ..rasters.declared import LEGEND_ITEM, Declared
 from ..rasters.grid import Grid, Window
@@ -80,6 +80,10 @@ class ClassMapWriter(GeoTiffWriter):
                 )
         write_class_style(self.path, self.legend)
         super().finish()
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        with table_in_sidecar():
+            super().__exit__(kind, error, traceback)
 
 
 def store_legend(dataset: gdal.Dataset, legend: Legend, cells: Mapping[int, int]) -> None:

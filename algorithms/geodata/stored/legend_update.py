@@ -12,9 +12,10 @@ from osgeo import gdal
 from ...errors import SeabedError
 from ...methods.classes.legend import Legend
 from ...run import Run
-from ..gdal_calls import STAGING_PREFIX, gdal_errors
+from ..gdal_calls import STAGING_PREFIX, close_dataset, gdal_errors
 from ..outputs.staging import SIDECAR_ENDINGS, Outputs
 from ..outputs.styles import style_path
+from ..rasters.attribute_table import table_in_sidecar
 from ..rasters.formats import open_dataset
 from .class_map import LEGEND_ITEM, open_class_map, store_legend
 
@@ -89,13 +90,14 @@ class RelabelledCopy:
         except OSError as error:
             raise SeabedError(f"{fault} ({error.strerror}). {REMEDY}") from error
         cells = open_class_map(self.path, run).cells
-        with gdal_errors(fault, REMEDY):
+        with gdal_errors(fault, REMEDY), table_in_sidecar():
             dataset = gdal.Open(str(copy), gdal.GA_Update)
             try:
                 dataset.GetGeoTransform()  # GDAL 3.6 loads the sidecar only after this.
                 store_legend(dataset, legend, cells)
                 dataset.FlushCache()
             finally:
+                close_dataset(dataset)
                 del dataset
             if not gdal.Open(str(copy)).GetMetadataItem(LEGEND_ITEM):  # GDAL may not report a full disk.
                 raise RuntimeError("it is cut short")

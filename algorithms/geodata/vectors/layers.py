@@ -20,7 +20,7 @@ from ...no_value import is_missing
 from ...readings import Evidence, Item
 from ...run import Run
 from ..crs import WGS84, crs_name, is_geographic, same_crs, spatial_reference
-from ..gdal_calls import gdal_errors
+from ..gdal_calls import close_dataset, gdal_errors
 from ..outputs.csv_output import write_csv
 from ..outputs.geopackage import own_layer_name
 from ..rasters.grid import Grid
@@ -251,6 +251,7 @@ def write_layer(layer: Layer, path: Path, run: Run, more: Iterable[Feature] = ()
             target = dataset.CreateLayer(name, reference, kind, options.get(driver, []))
             _fill(target, layer, chain(zip(layer.rows, shapes), _with_shapes(more)), run)
         finally:
+            close_dataset(dataset)
             dataset = None
     if driver == "GeoJSON" and not path.read_bytes().rstrip().endswith(b"]\n}"):  # GDAL ignores a full disk.
         raise SeabedError(f"“{path.name}” cannot be written. Check that the disk has free space.")

@@ -51,6 +51,23 @@ def test_classes_match_by_their_names_or_their_stored_codes(tmp_path, run, codes
     assert accuracy(path, codes[::-1], run) == pytest.approx(1 / 3)
 
 
+@pytest.mark.parametrize("relabelled", [False, True])
+def test_the_table_lies_beside_the_map_where_older_programs_look(tmp_path, run, relabelled):
+    path = tmp_path / "ours.tif"
+    grid = Raster(stripes(tmp_path, [1, 2, 3])).grid
+    write_class_map(lambda window: np.ones(window.shape, np.int32), grid, Legend.of(["Sand"]), path, run)
+    if relabelled:
+        with_table(path, [(1, "Sand")])  # GDAL 3.12 and later put this one inside.
+        RelabelledCopy(str(path), Legend.of(["Silt"]), "<qgis/>", run).replace_original()
+    name = "Silt" if relabelled else "Sand"
+    assert f"<F>{name}</F>" in (tmp_path / "ours.tif.aux.xml").read_text()
+    assert table_of(path)[1][2] == name
+    (tmp_path / "ours.tif.aux.xml").unlink()
+    dataset = gdal.Open(str(path))
+    assert dataset.GetRasterBand(1).GetDefaultRAT() is None
+    assert gdal.GetConfigOption("GTIFF_WRITE_RAT_TO_PAM") is None
+
+
 def test_codes_that_share_a_name_are_one_class(tmp_path, run):
     path = with_table(stripes(tmp_path, [1, 2, 3]), [(1, "Sand"), (2, "Rock"), (3, "Sand")])
     assert accuracy(path, ["Sand", "Rock", "Sand"], run) == 1
