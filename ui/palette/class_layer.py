@@ -18,6 +18,7 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...algorithms.errors import SeabedError
+from ...algorithms.geodata.databases import refuse_database
 from ...algorithms.geodata.outputs.staging import Outputs
 from ...algorithms.geodata.outputs.styles import style_path
 from ...algorithms.geodata.references import RasterFile
@@ -199,6 +200,7 @@ def _if_temporary(stored: StoredMap) -> str:
 
 def copy_map(path: str, target: str, _run: Run) -> None:
     """With its class names and style."""
+    refuse_database(path, "a GeoTIFF")
     with Outputs(path) as outputs:
         copy = outputs.raster(target)
         shutil.copyfile(path, copy)

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import re
-import sqlite3
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from osgeo import gdal, ogr
 
 from ...errors import SeabedError
-from ..gdal_calls import gdal_errors
+from ..gdal_calls import close_dataset, gdal_errors
 
 STYLES = "layer_styles"  # The table in which QGIS keeps a GeoPackage's styles.
 _STYLE_TEXTS = (
@@ -34,18 +33,32 @@ def own_layer_name(path: Path) -> str:
 
 def contents(path: Path) -> dict[str, str]:
     """The kind of each table, by its name in lower case. Empty for a file that is no database."""
-    if not path.is_file():
+    if not _is_sqlite(path):
         return {}
-    with open(path, "rb") as file:
-        if file.read(15) != b"SQLite format 3":
-            return {}
-    try:
-        # GDAL shows either the layers or the rasters, and is slow to open many.
-        with closing(sqlite3.connect(path)) as database:
-            tables = database.execute("SELECT table_name, data_type FROM gpkg_contents").fetchall()
-    except sqlite3.Error as error:
-        raise SeabedError(f"“{path}” cannot be read ({error}), so it is not replaced. {REMEDY}") from error
+    with gdal_errors(f"“{path}” cannot be read, so it is not replaced", REMEDY):
+        database = _open_to_read(path)
+        # GDAL's own lists show either the layers or the rasters.
+        rows = database.ExecuteSQL("SELECT table_name, data_type FROM gpkg_contents")
+        try:
+            tables = [(row.GetField(0), row.GetField(1)) for row in rows]
+        finally:
+            database.ReleaseResultSet(rows)
     return {name.lower(): kind for name, kind in tables if name != STYLES}
+
+
+def _is_sqlite(path: Path) -> bool:
+    """Only GDAL may look: a plain `open` or Python's own SQLite would drop QGIS's lock (see `databases`)."""
+    with suppress(SeabedError), gdal_errors("", ""):
+        return path.is_file() and bool(gdal.IdentifyDriverEx(str(path), allowed_drivers=["GPKG", "SQLite"]))
+    return False
+
+
+def _open_to_read(path: Path) -> gdal.Dataset:
+    kinds = gdal.OF_VECTOR | gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR
+    with suppress(SeabedError), gdal_errors("", ""):
+        if dataset := gdal.OpenEx(str(path), kinds, ["GPKG"]):
+            return dataset
+    return gdal.OpenEx(str(path), kinds | gdal.OF_UPDATE, ["GPKG"])  # One without layers opens only so.
 
 
 def holds_others(path: Path) -> bool:
@@ -65,7 +78,7 @@ def check_layer_name(path: Path, name: str) -> None:
     tables = contents(path)
     if tables.get(name.lower(), "features") not in ("features", "attributes"):
         raise SeabedError(f"“{name}” in “{path.name}” is a raster. Choose another name for the layer.")
-    if path.is_file() and path.stat().st_size and not tables and not path.read_bytes().startswith(b"SQLite"):
+    if path.is_file() and path.stat().st_size and not _is_sqlite(path):
         raise SeabedError(
             f"“{path.name}” is not a GeoPackage, so no layer can be added. Choose another file."
         )
@@ -86,8 +99,13 @@ def add_layers(path: Path, layers: Sequence[NewLayer]) -> None:
                     _copy(layer, target)
             target.CommitTransaction()
         except SeabedError:
-            target.RollbackTransaction()
+            # Closing may fail too, over the layer that is gone again. The first failure is the cause.
+            with suppress(SeabedError), gdal_errors("", ""):
+                target.RollbackTransaction()
+                close_dataset(target)
             raise
+        else:
+            close_dataset(target)
         finally:
             target = None
 
@@ -123,6 +141,7 @@ def store_style(path: Path, style: str) -> None:
         target = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR)
         try:
             _store_style(target, target.GetLayer(0).GetName(), target.GetLayer(0).GetGeometryColumn(), style)
+            close_dataset(target)
         finally:
             target = None
 

@@ -46,6 +46,7 @@ class Outputs:
         self._inputs = _files_of(inputs)
         self._input_layers = _layers_of(inputs)
         self._layers: dict[Path, list[NewLayer]] = {}
+        self._spellings: dict[Path, Path] = {}  # A GeoPackage is opened as it was named: see `databases`.
         self._staged: dict[Path, Path] = {}
         self._folders: list[Path] = []
 
@@ -58,7 +59,8 @@ class Outputs:
             return None
         file_name, layer = layer_address(target)
         path = Path(os.path.realpath(file_name))
-        if self._is_input(path, layer):
+        named = self._spellings.setdefault(path, Path(file_name))
+        if self._is_input(named, layer):
             raise SeabedError(f"The output “{target}” is also an input. Choose another name for it.")
         earlier = [
             new.name.lower()
@@ -75,13 +77,13 @@ class Outputs:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             folder = self._new_folder(path.parent)
-            layer = layer or (own_layer_name(path) if holds_others(path) else "")
+            layer = layer or (own_layer_name(named) if holds_others(named) else "")
         except OSError as error:
             raise SeabedError(
                 f"The folder “{path.parent}” cannot be written to ({error.strerror}). Choose another folder."
             ) from error
         if layer:
-            check_layer_name(path, layer)
+            check_layer_name(named, layer)
             self._layers.setdefault(path, []).append(NewLayer(layer, folder / path.name))
             return folder / path.name
         self._staged[path] = folder / path.name
@@ -163,7 +165,7 @@ class Outputs:
                 _move(*move)
                 done.append(move)
             for target, layers in additions.items():
-                add_layers(target, layers)
+                add_layers(self._spellings[target], layers)
         except SeabedError:
             for origin, destination, _ in reversed(done):
                 with suppress(OSError):

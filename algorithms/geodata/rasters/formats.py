@@ -47,7 +47,7 @@ class Address(NamedTuple):
 def absolute(uri: str) -> str:
     """A worker on another machine has another working directory."""
     file = Address.parse(uri).file
-    if not os.path.exists(file):
+    if os.path.isabs(file) or not os.path.exists(file):  # GDAL knows an open database by its spelling.
         return uri
     start = 0 if uri.startswith(file) else uri.index(file, uri.index(":"))
     return uri[:start] + os.path.abspath(file) + uri[start + len(file) :]
@@ -139,6 +139,11 @@ def format_notes(dataset: gdal.Dataset, address: Address) -> list[str]:
 
 
 def _open(name: str, options: list[str]) -> gdal.Dataset:
+    inside = _SUBDATASET.fullmatch(name)
+    if inside and inside[1].upper() == "GPKG":
+        # Given GPKG:file:table, GDAL reads the header itself, which drops QGIS's lock (see `databases`).
+        name = inside[2] or inside[3]
+        options = [*options, f"TABLE={inside[4]}"]
     dataset = None
     try:
         with gdal_errors(f"“{name}” cannot be opened as a raster", "Check that the file is there and whole."):

@@ -9,7 +9,6 @@ from __future__ import annotations
 import itertools
 import math
 import os
-import struct
 from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
@@ -38,9 +37,11 @@ def refuse_truncated(dataset: gdal.Dataset) -> None:
         whole = header.get("file_compression") == "1" or status.st_size >= size + int(
             header.get("header_offset", 0)
         )
-    elif driver in ("GPKG", "netCDF"):
+    elif driver == "GPKG":
+        whole = status.st_size >= _sqlite_size(dataset, path)
+    elif driver == "netCDF":
         with open(path, "rb") as file:
-            whole = status.st_size >= (_sqlite_size if driver == "GPKG" else _netcdf_size)(file)
+            whole = status.st_size >= _netcdf_size(file)
     else:
         return
     if not whole:
@@ -77,12 +78,20 @@ def _count_values(path: str, *_version: int) -> int:
     return count
 
 
-def _sqlite_size(file: BinaryIO) -> int:
-    page, changes, pages, valid_for = struct.unpack(">16xH6xII60xI", file.read(96))
-    # While a write-ahead log is in use, some pages may be in that.
-    if changes != valid_for or (os.path.exists(f"{file.name}-wal") and os.path.getsize(f"{file.name}-wal")):
+def _sqlite_size(dataset: gdal.Dataset, path: str) -> int:
+    """It asks the open database, as a plain `open` would drop QGIS's lock on it (see `databases`)."""
+    log = f"{os.path.realpath(path)}-wal"
+    if os.path.exists(log) and os.path.getsize(log):  # Some pages may be in that write-ahead log.
         return 0
-    return pages * (65536 if page == 1 else page)
+    return _pragma(dataset, "page_count") * _pragma(dataset, "page_size")
+
+
+def _pragma(dataset: gdal.Dataset, name: str) -> int:
+    rows = dataset.ExecuteSQL(f"PRAGMA {name}")
+    try:
+        return int(rows.GetNextFeature().GetField(0))
+    finally:
+        dataset.ReleaseResultSet(rows)
 
 
 def _netcdf_size(file: BinaryIO) -> int:

@@ -31,6 +31,7 @@ from ...methods.learning.quantity import Quantity
 from ...methods.learning.scaling import Scaling
 from ...methods.learning.submodels import ClassifierSubmodel, QuantitySubmodel, Submodel
 from ...methods.learning.trees.table import Trees
+from ..databases import refuse_database
 from ..references import FilePath
 
 FORMAT = "seabed-mapper-model"
@@ -65,6 +66,7 @@ def read_model(path: FilePath) -> Model:
     name = Path(path).name
     if not Path(path).is_file():
         raise SeabedError(f"The model “{path}” does not exist. Choose a .seabed file.")
+    refuse_database(path, "a model")
     try:
         with zipfile.ZipFile(path) as archive:
             size = sum(entry.file_size for entry in archive.infolist())

@@ -11,6 +11,7 @@ from ...limits import MAX_CLASSES
 from ...methods.classes.legend import MAX_CODE
 from ...methods.classes.zones import Bounds, Rule
 from ...run import Run
+from ..databases import refuse_database
 from ..references import FilePath
 from ..tables.layout import line_list
 from ..tables.reader import Table, file_errors, read_table, split_uri
@@ -28,6 +29,7 @@ COLUMNS = "class, zone, then the lower and upper bounds of broad BPI, fine BPI, 
 def read_dictionary(path: FilePath, run: Run) -> list[Rule]:
     """The rules in their order. Columns are read by position, whatever the header calls them."""
     file, _ = split_uri(path)  # type: ignore[arg-type]
+    refuse_database(file, "a dictionary")
     with file_errors(file), open(file, "rb") as stream:
         start = stream.read(200).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
     if start.startswith(b"<"):

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from ...errors import SeabedError
 from ...readings import Evidence, Item
+from ..databases import refuse_database
 from .stated import remedy_for
 
 BLOCK_CHARACTERS = 2**21
@@ -35,6 +36,7 @@ class TextFile:
         self.doubt = ""
         self.fraction_read = 0.0
         self.ends_mid_line = False  # Known once it has all been read.
+        refuse_database(path, "a table")
         with open(path, "rb") as file:
             start = file.read(4096)
         self._parameters = parameters

@@ -9,6 +9,7 @@ from osgeo import gdal, ogr
 
 from ...errors import SeabedError
 from ...run import Run
+from ..databases import refuse_database
 from ..gdal_calls import gdal_errors
 from ..gdal_options import gdal_options
 from .records import BLANKS, Record, is_marked
@@ -24,6 +25,7 @@ _AS_THEY_ARE = {
 
 def is_spreadsheet(path: Path) -> bool:
     """By its content, since many programs name a text file .xls."""
+    refuse_database(path, "a table")
     with open(path, "rb") as file:
         return file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from qgis.core import QgsDataProvider, QgsMapLayer, QgsProject, QgsProviderRegistry, QgsRasterLayer
 from qgis.PyQt.QtCore import QCoreApplication, QObject, pyqtSignal, pyqtSlot
 
+from ...geodata.databases import is_database
 from .placing import BACKDROP
 from .styling import load_style
 
@@ -47,6 +48,17 @@ _messenger = _Messenger()
 def reload_layers_of(paths: list[str]) -> None:
     """It may be called on any thread."""
     _messenger.written.emit(paths)
+
+
+def spelt_as_in_project(path: str, project: QgsProject | None) -> str:
+    """The path by which a layer has this database open. Under another, GDAL would drop that layer's lock."""
+    if project is None or not is_database(path):
+        return path
+    for layer in project.mapLayers().values():
+        held = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
+        if held and _identity(held) == _identity(path):
+            return str(held)
+    return path
 
 
 def _identity(path: str) -> str:

@@ -30,6 +30,7 @@ from ...geodata.references import TABLE_SUFFIXES, LayerInput, RasterFile, layer_
 from .layer_corrections import corrections_of
 from .layers import crs_wkt, file_of, is_as_in_file, plain_layer, raster_file, table_of
 from .parameters import Parameter
+from .reloading import spelt_as_in_project
 
 
 class Values:
@@ -148,9 +149,10 @@ class Values:
         from ...geodata.outputs.geopackage import holds_others, own_layer_name
 
         file, name = layer_address(given)
+        file = spelt_as_in_project(file, self.context.project())
         if not name and os.access(file, os.R_OK) and holds_others(Path(file)):
             name = own_layer_name(Path(file))
-        path = f"{file}|layername={name}" if name else given
+        path = f"{file}|layername={name}" if name else file
         loading = self.context.layersToLoadOnCompletion()
         if path != given and given in loading:
             loading[path] = loading.pop(given)

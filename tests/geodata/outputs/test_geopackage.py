@@ -14,6 +14,7 @@ from seabed_mapper.algorithms.geodata.references import Layer
 from seabed_mapper.algorithms.geodata.vectors.layers import point_wkb, write_layer
 from seabed_mapper.algorithms.methods.classes.legend import Legend
 from seabed_mapper.algorithms.run import Run
+from support.faults import files_limited_to, gdal_exceptions
 from support.files import UTM, point, write_features, write_raster
 
 
@@ -84,6 +85,28 @@ def test_an_input_may_be_another_layer_but_not_the_same(survey):
             write(f"{survey}|layername=Dives", inputs=[read])
     write(f"{survey}|layername=test", inputs=[f"{survey}|layername=dives"])
     assert counts(survey) == {"dives": 2, "test": 3}
+
+
+def test_a_package_without_layers_gains_one(tmp_path):
+    path = tmp_path / "empty.gpkg"
+    gdal.GetDriverByName("GPKG").Create(str(path), 0, 0, 0, gdal.GDT_Unknown)
+    write(f"{path}|layername=grabs")
+    assert counts(path) == {"grabs": 3}
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+@pytest.mark.parametrize("exceptions", [False, True])
+def test_a_disk_that_fills_as_the_file_closes_is_reported(tmp_path, exceptions):
+    """The spatial index is written last, on closing."""
+    layer = Layer("grabs", ["n"], [(n,) for n in range(2000)], [point_wkb(n, n) for n in range(2000)], UTM)
+    write_layer(layer, tmp_path / "whole.gpkg", Run())
+    nearly_all = (tmp_path / "whole.gpkg").stat().st_size - 8192
+    with (
+        gdal_exceptions(exceptions),
+        files_limited_to(nearly_all),
+        pytest.raises(SeabedError, match="free space"),
+    ):
+        write_layer(layer, tmp_path / "short.gpkg", Run())
 
 
 def test_a_failure_changes_nothing(survey, monkeypatch):
