@@ -116,7 +116,7 @@ def _add_inputs(page: Report, facts: MosaicFacts) -> None:
             Cell(f"{entry.code}. {survey.name}", entry.colour),
             crs_name(survey.raster.grid.crs),
             f"{survey.raster.grid.cell_metres:.3g}",
-            survey.raster.bands[0].declared.unit or None,
+            survey.unit or None,
             f"{placed.factor:.6g}",
             "; ".join(map(_formula, placed.levels)) or None,
             percent(cells / facts.cells.sum(), 1),

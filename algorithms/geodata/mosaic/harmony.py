@@ -60,6 +60,18 @@ def harmonised(
     return levelled
 
 
+def check_depth_used(inputs: Sequence[Placed], overlaps: dict[Pair, Overlap], run: Run) -> None:
+    """Says why, if no level depends on the bathymetry that was given."""
+    if any(level.by_depth for placed in inputs for level in placed.levels):
+        return
+    if not overlaps:
+        run.warn("The bathymetry is not used, since no two inputs overlap.")
+    elif all(np.isnan(overlap.depth).all() for overlap in overlaps.values()):
+        run.warn("The bathymetry is not used, since it has no data where the inputs overlap.")
+    else:
+        run.info("The bathymetry is not used, since a term for depth did not level the inputs any better.")
+
+
 def _training(overlap: Overlap, known: Placed, other: Placed, known_first: bool) -> tuple[np.ndarray, ...]:
     """(bands, patches, cells) of both inputs as they stand, and (patches, cells) of depth."""
     kept = ~overlap.held_out

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...methods.classes.legend import NO_CLASS
 from ...methods.joining.feathering import lay_under
+from ...methods.joining.flat_areas import holds_level
 from ...methods.joining.levelling import Level
 from ...methods.windows import trim
 from ..rasters.align import align
@@ -26,11 +27,15 @@ class Placed:
     factor: float = 1.0
     levels: tuple[Level, ...] = ()  # For each band.
     recoded: np.ndarray | None = None  # The mosaic's class code for each of its own.
+    water: float | None = None  # The value that it holds over water, which gives way to every other input.
 
-    def read(self, window: Window, depth: Source | None = None) -> np.ndarray | None:
+    def read(self, window: Window, depth: Source | None = None, water: bool = False) -> np.ndarray | None:
+        """Its cells other than the water surface, or with `water`, only those."""
         values = self.source.tile(window)
         if values is None:
             return None
+        if self.water is not None:
+            values = np.where(holds_level(values, self.water) == water, values, np.nan)
         if self.recoded is not None:
             return self.recoded[np.nan_to_num(values, nan=-1).astype(np.intp)]
         if self.factor == 1 and not self.levels:
@@ -80,8 +85,25 @@ class Joined(Source):
             bands = zip(joined, self.padded(values, part, rim), self.categorical)
             for upper, lower, categorical in bands:
                 lay_under(upper[rim.within(outer)], lower, 0 if categorical else self.feather)
+        for number, placed, part in parts:
+            if part is not None and placed.water is not None:
+                _fill_with_water(
+                    placed, number, part, joined[0][part.within(outer)], origins[part.within(outer)]
+                )
         origins = trim(origins, self.feather)
         return None if (origins == NO_CLASS).all() else (trim(joined, self.feather), origins)
+
+
+def _fill_with_water(
+    placed: Placed, number: int, part: Window, joined: np.ndarray, origins: np.ndarray
+) -> None:
+    """Puts an input's water surface into the cells that are still empty."""
+    empty = np.isnan(joined)
+    surface = placed.read(part, water=True) if empty.any() else None
+    if surface is not None:
+        filled = empty & ~np.isnan(surface[0])
+        joined[filled] = surface[0][filled]
+        origins[filled] = number
 
 
 class _AmongTiles(Source):
@@ -106,6 +128,8 @@ def without_seams(inputs: Sequence[Placed], originals: Sequence[Source], grid: G
         if (
             earlier == n - 1
             and inputs[n - 1].factor == inputs[n].factor
+            and inputs[n - 1].water is None
+            and inputs[n].water is None
             and source.grid.offset_of(originals[n - 1].grid) is not None
         ):
             groups[-1].append(n)

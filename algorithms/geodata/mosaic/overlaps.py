@@ -49,6 +49,12 @@ class Overlap:
             np.concatenate([self.depth, other.depth]),
         )
 
+    def cells_in_common(self) -> tuple[np.ndarray, np.ndarray]:
+        """(earlier or later, bands, n) values, and the (n) depths of those cells."""
+        values = np.moveaxis(self.values, 0, 2).reshape(*self.values.shape[1:3], -1)
+        known = ~np.isnan(values).any(axis=(0, 1))
+        return values[:, :, known].astype(np.float64), self.depth.ravel()[known]
+
     @lazy
     def held_out(self) -> np.ndarray:
         """A third of the patches, in blocks, since a cell's neighbours would give it away."""
@@ -63,14 +69,20 @@ class Contacts:
     """By the positions of the earlier and the later input."""
 
     overlaps: dict[Pair, Overlap]
-    touching: dict[Pair, np.ndarray]  # (2, n) values of the first band in cells that lie side by side.
+    # (3, n) values of the first band: at the edge of the earlier, beside that in the later, and one cell further in.
+    touching: dict[Pair, np.ndarray]
 
     def first_band(self, pair: Pair) -> np.ndarray:
         """(2, n) values at the same cells, or else at neighbouring ones."""
         if pair not in self.overlaps:
-            return self.touching[pair].astype(np.float64)
-        values = self.overlaps[pair].values[:, :, 0].swapaxes(0, 1).reshape(2, -1)
-        return values[:, ~np.isnan(values).any(axis=0)].astype(np.float64)
+            return self.touching[pair][:2].astype(np.float64)
+        return self.overlaps[pair].cells_in_common()[0][:, 0]
+
+    def step_at_seam(self, pair: Pair) -> float:
+        """The usual difference between the earlier input's last two cells, where it touches the later."""
+        edge, _, inner = self.touching[pair]
+        steps = np.abs(edge - inner)[~np.isnan(inner)]
+        return float(np.median(steps)) if steps.size else 0.0
 
 
 def find_contacts(inputs: Sequence[Placed], grid: Grid, depth: Source | None, run: Run) -> Contacts:
@@ -147,9 +159,10 @@ def _side_by_side(
     first: np.ndarray, second: np.ndarray, has_first: np.ndarray, has_second: np.ndarray
 ) -> np.ndarray:
     found = []
-    for beside in (np.s_[:-2, 1:-1], np.s_[2:, 1:-1], np.s_[1:-1, :-2], np.s_[1:-1, 2:]):
+    north, south, west, east = np.s_[:-2, 1:-1], np.s_[2:, 1:-1], np.s_[1:-1, :-2], np.s_[1:-1, 2:]
+    for beside, behind in ((north, south), (south, north), (west, east), (east, west)):
         meet = trim(has_first, 1) & has_second[beside]
-        found.append([trim(first, 1)[meet], second[beside][meet]])
+        found.append([trim(first, 1)[meet], second[beside][meet], first[behind][meet]])
     return np.hstack(found)
 
 

@@ -27,9 +27,18 @@ RAMPS = {DEPTH: "depth", BACKSCATTER: "grey"}
 
 
 def write_mosaic(
-    joined: Joined, surveys: Surveys, legend: Legend | None, path: Path, source_path: Path | None, run: Run
+    joined: Joined,
+    surveys: Surveys,
+    legend: Legend | None,
+    down: bool,
+    path: Path,
+    source_path: Path | None,
+    run: Run,
 ) -> np.ndarray:
-    """With a `legend` it is a class map. Gives the number of cells that came from each input."""
+    """With a `legend` it is a class map, and with `down` its depths are positive.
+
+    Gives the number of cells that came from each input.
+    """
     grid, cells = joined.grid, np.zeros(len(joined.inputs) + 1, np.int64)
     with ExitStack() as files:
         writer = (
@@ -37,7 +46,7 @@ def write_mosaic(
         )
         files.enter_context(writer)
         if not legend:
-            _declare(writer, surveys, joined.inputs)
+            _declare(writer, surveys, joined.inputs, down)
         names = Legend.of([survey.name for survey in surveys.each])
         sources = source_path and files.enter_context(ClassMapWriter(source_path, grid, names, run))
         tiles = plan_tiles(grid, run, len(joined.names))
@@ -56,7 +65,8 @@ def write_mosaic(
 def common_unit(surveys: Surveys, inputs: Sequence[Placed], band: int = 0) -> str:
     if any(abs(placed.factor) != 1 for placed in inputs):
         return "m"
-    return next(filter(None, (survey.raster.bands[band].declared.unit for survey in surveys.each)), "")
+    units = (survey.raster.bands[band].declared.unit if band else survey.unit for survey in surveys.each)
+    return next(filter(None, units), "")
 
 
 def _value_writer(joined: Joined, surveys: Surveys, path: Path, run: Run) -> GeoTiffWriter:
@@ -67,12 +77,14 @@ def _value_writer(joined: Joined, surveys: Surveys, path: Path, run: Run) -> Geo
     names = [band.declared.description for band in first.bands]
     if names == [""] and surveys.kind in RAMPS and not surveys.guessed:
         names = [surveys.kind]
-    if joined.inputs[0].factor != 1:  # Its vertical CRS would now give the wrong unit or direction.
+    said = surveys.each[0].said
+    if joined.inputs[0].factor != 1 or said.unit or said.positive:
+        # Its vertical CRS could now give the wrong unit or direction.
         grid = replace(grid, crs=to_wkt(grid.crs))
     return GeoTiffWriter(path, grid, names, run, dtype)
 
 
-def _declare(writer: GeoTiffWriter, surveys: Surveys, inputs: Sequence[Placed]) -> None:
+def _declare(writer: GeoTiffWriter, surveys: Surveys, inputs: Sequence[Placed], down: bool) -> None:
     """Units, direction and colours, so that other tools read the mosaic as they would its inputs."""
     interpretations = {name: code for code, name in COLOURS.items()}
     with writer.writing():
@@ -80,7 +92,7 @@ def _declare(writer: GeoTiffWriter, surveys: Surveys, inputs: Sequence[Placed]) 
             handle: gdal.Band = writer.dataset.GetRasterBand(position + 1)
             if unit := common_unit(surveys, inputs, position):
                 handle.SetUnitType(unit)
-            if band.declared.down and all(placed.factor > 0 for placed in inputs):
+            if down and (position == 0 or band.declared.down):
                 handle.SetMetadataItem("positive", "down")
             if band.declared.colour:
                 handle.SetColorInterpretation(interpretations[band.declared.colour])

@@ -29,7 +29,7 @@ class JoinSurveys(SeabedAlgorithm):
         "Put the best survey first: where inputs overlap the earlier one wins, and the first sets the CRS. The "
         "cell size is in that CRS's units, and is the finest input's unless you give one.\n\n"
         "Depths that differ in unit become metres, and those that differ in sign become negative. The log says "
-        "what was changed.\n\n"
+        "what was changed. A land model's flat sea gives way to any survey of the bed.\n\n"
         "Levelling removes the step between cruises, judged where they overlap. Depths move by one offset. "
         "Backscatter is corrected by its value, and by depth if you give the bathymetry. Leave it off for tiles "
         "of one survey.\n\n"

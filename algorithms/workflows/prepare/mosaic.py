@@ -8,17 +8,19 @@ from pathlib import Path
 
 from ...errors import SeabedError
 from ...geodata.crs import crs_name
-from ...geodata.mosaic.conventions import common_factors
-from ...geodata.mosaic.harmony import Mismatch, harmonised, mismatches, overall
+from ...geodata.mosaic.conventions import common_conventions
+from ...geodata.mosaic.harmony import Mismatch, check_depth_used, harmonised, mismatches, overall
 from ...geodata.mosaic.joined import Joined, Placed, without_seams
 from ...geodata.mosaic.layout import check_size, common_grid
 from ...geodata.mosaic.legends import common_legend
 from ...geodata.mosaic.overlaps import find_contacts
-from ...geodata.mosaic.surveys import Surveys, open_surveys
+from ...geodata.mosaic.scale_check import check_scales
+from ...geodata.mosaic.surveys import MODELLED, Surveys, open_surveys
+from ...geodata.mosaic.water import find_water_surfaces, without_water
 from ...geodata.mosaic.writing import write_mosaic
 from ...geodata.outputs.staging import Outputs
 from ...geodata.rasters.align import align
-from ...geodata.rasters.content import BACKSCATTER, CLASSES, DEPTH, IMAGE, OTHER, PICTURE
+from ...geodata.rasters.content import BACKSCATTER, CLASSES, DEPTH, OTHER
 from ...geodata.rasters.grid import Grid
 from ...geodata.rasters.inputs import on_grid, open_surface
 from ...geodata.rasters.source import Source
@@ -29,7 +31,6 @@ from ...run import Run
 from ...settings import choice, data
 
 KINDS = ("auto", DEPTH, BACKSCATTER, OTHER)
-MODELLED = (BACKSCATTER, IMAGE, PICTURE)  # Their gain differs between surveys. Depths differ only by a datum.
 
 
 @dataclass(frozen=True)
@@ -69,8 +70,8 @@ def mosaic(
     """Join tiles, or the surveys of several cruises, into one raster.
 
     They may hold depths, backscatter, image bands or classes, and may differ in CRS, cell size, nodata, unit
-    and sign. Depths that differ in unit become metres, and those that differ in sign become negative. Class
-    maps are neither levelled nor feathered.
+    and sign. Depths that differ in unit become metres, and those that differ in sign become negative. The
+    flat sea of a land model gives way to any survey of the bed. Class maps are neither levelled nor feathered.
 
     Parameters
     ----------
@@ -146,13 +147,13 @@ def mosaic(
         path = outputs.raster(output)
         source_path = outputs.raster(source)
         report_path = outputs.file(report)
-        surveys = open_surveys(inputs, None if kind == "auto" else kind, run.part(0, 0.15))
-        if bathymetry is not None and surveys.guessed:
-            surveys = replace(surveys, kind=BACKSCATTER, guessed=False)
+        by_depth = harmonise and bathymetry is not None
+        surveys = open_surveys(inputs, None if kind == "auto" else kind, by_depth, run.part(0, 0.15))
         originals = surveys.sources()
         grid, placed = _place(surveys, originals, cell_size, run)
         legend = None
-        depth = None
+        down = False
+        depth = _depths_for_levelling(settings, surveys, grid, run)
         differences: list[Mismatch] = []
         if surveys.kind == CLASSES and len(originals[0].names) == 1:
             if harmonise or feather:
@@ -160,14 +161,17 @@ def mosaic(
             legend, tables = common_legend(surveys.each, run.part(0.15, 0.4))
             placed = [replace(one, recoded=table) for one, table in zip(placed, tables)]
         else:
-            depth = _depths_for_levelling(settings, surveys, grid, run)
-            placed, differences = _reconcile(placed, surveys, grid, depth, harmonise, run.part(0.15, 0.4))
+            placed, differences, down = _reconcile(
+                placed, surveys, grid, depth, harmonise, run.part(0.15, 0.4)
+            )
         if not harmonise and not feather:
             placed = without_seams(placed, originals, grid)
         joined = Joined(grid, placed, feather, depth)
         if report_path:
             source_path = source_path or outputs.scratch("source.tif")
-        cells = write_mosaic(joined, surveys, legend, path, source_path, run.part(0.4, 0.9 if report else 1))
+        cells = write_mosaic(
+            joined, surveys, legend, down, path, source_path, run.part(0.4, 0.9 if report else 1)
+        )
         if hidden := [survey.name for survey, count in zip(surveys.each, cells) if not count]:
             run.warn(
                 f"Earlier inputs cover all of {quoted(hidden)}. Move an input up the list to let it win."
@@ -200,19 +204,29 @@ def _depths_for_levelling(settings: _Settings, surveys: Surveys, grid: Grid, run
     if settings.bathymetry is None:
         return None
     depths = open_surface(settings.bathymetry, run)  # The fit needs neither their sign nor their unit.
-    if settings.harmonise and surveys.kind in MODELLED:
-        return on_grid(depths, grid, run)
-    run.warn("The bathymetry is not used: it serves only to level backscatter or images, with HARMONISE on.")
-    return None
+    if not settings.harmonise:
+        run.warn("The bathymetry is not used: it serves only for levelling, and HARMONISE is off.")
+        return None
+    if surveys.kind not in MODELLED:
+        run.warn(
+            "The bathymetry is not used: it serves only to level backscatter or images, and the inputs are read as "
+            f"“{surveys.kind}” ({surveys.evidence.value}). If they are backscatter, set “The inputs hold” (KIND)."
+        )
+        return None
+    return on_grid(depths, grid, run)
 
 
 def _reconcile(
     placed: list[Placed], surveys: Surveys, grid: Grid, depth: Source | None, harmonise: bool, run: Run
-) -> tuple[list[Placed], list[Mismatch]]:
-    """The inputs in one unit and sign, levelled if wanted, and the differences that are left."""
+) -> tuple[list[Placed], list[Mismatch], bool]:
+    """The inputs in one unit and sign and levelled if wanted, the differences left, and whether depths are positive."""
     contacts = find_contacts(placed, grid, depth, run)
-    factors = common_factors(surveys, contacts, run)
-    placed = [replace(one, factor=float(factor)) for one, factor in zip(placed, factors)]
+    conventions = common_conventions(surveys, [one.window for one in placed], contacts, run)
+    placed = [replace(one, factor=float(factor)) for one, factor in zip(placed, conventions.factors)]
+    if surveys.kind == DEPTH and surveys.may_be_depths:
+        surfaces = find_water_surfaces(surveys.each, contacts, conventions, run)
+        placed = [replace(one, water=surfaces.get(n)) for n, one in enumerate(placed)]
+        contacts = replace(contacts, overlaps=without_water(contacts.overlaps, surfaces))
     if harmonise:
         modelled = surveys.kind in MODELLED
         if surveys.guessed:
@@ -225,9 +239,13 @@ def _reconcile(
         placed = harmonised(
             placed, contacts.overlaps, [survey.name for survey in surveys.each], modelled, run
         )
+        if depth is not None:
+            check_depth_used(placed, contacts.overlaps, run)
+    if surveys.kind != DEPTH:
+        check_scales(surveys, placed, contacts, harmonise, run)
     differences = mismatches(placed, contacts.overlaps)
     before, after = overall(differences)
     if before > 0:
         levelled = f", and by {after:.3g} once levelled" if harmonise else ""
         run.info(f"Where they overlap, the inputs differ by {before:.3g} on average{levelled}.")
-    return placed, differences
+    return placed, differences, conventions.down
