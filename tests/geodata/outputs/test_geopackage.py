@@ -94,7 +94,11 @@ def test_a_package_without_layers_gains_one(tmp_path):
     assert counts(path) == {"grabs": 3}
 
 
-@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+# Before GDAL 3.8 a dataset can only be dropped, and Python then prints the error as well.
+ON_CLOSING = "error" if hasattr(gdal.Dataset, "Close") else "ignore"
+
+
+@pytest.mark.filterwarnings(f"{ON_CLOSING}::pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.parametrize("exceptions", [False, True])
 def test_a_disk_that_fills_as_the_file_closes_is_reported(tmp_path, exceptions):
     """The spatial index is written last, on closing."""
