@@ -11,6 +11,10 @@ class MissingLibrary(SeabedError):
     """An optional Python package is needed and absent."""
 
 
+class NoData(SeabedError):
+    """No cell has a value. A tool that knows why catches this, and says so."""
+
+
 class Cancelled(SeabedError):
     """The user stopped the run."""
 

@@ -112,6 +112,11 @@ def names_a_band(name: str) -> bool:
     return any(match.end() == len(name) for match in _NUMBER.finditer(name))
 
 
+def band_numbers(names: Sequence[str]) -> tuple[str | None, list[str | None]]:
+    """The satellite, if the names show it, and each band's number, such as "8a", if its name has one."""
+    return _satellite(names), [_number_in(name) for name in names]
+
+
 def _has_words(name: str, words: str) -> bool:
     pattern = words.replace(" ", r"[\W_]*")
     return bool(re.search(f"(?<![a-z])({pattern})(?![a-z])", name, re.IGNORECASE))

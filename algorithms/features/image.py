@@ -140,3 +140,10 @@ def image_settings(image: Source, levels: Levels, run: Run) -> dict[str, Any]:
         "floors": (margin * FLOOR_SHARE).tolist(),
         "levels": dict(levels),
     }
+
+
+def dark_and_bright(zero: float, floor: float) -> tuple[float, float]:
+    """The range of a band, from the zero and the floor that `image_settings` gave it."""
+    margin = floor / FLOOR_SHARE
+    dark = zero + margin
+    return dark, dark + margin / DARK_MARGIN

@@ -7,8 +7,11 @@ but only land is about as bright in the infrared as in the visible. So a thresho
 
 from __future__ import annotations
 
+from typing import Callable
+
 import numpy as np
 
+from ..geodata.band_gaps import check_gaps
 from ..geodata.rasters.grid import Window
 from ..geodata.rasters.inputs import distinct_names, open_image
 from ..geodata.rasters.raster import Raster
@@ -40,6 +43,10 @@ ISLET_PERCENTILE = (
     2  # The threshold lies this far up an islet's cells, so that nearly all of them are above it.
 )
 
+BandChoice = Callable[
+    [Source], list[int]
+]  # It gives the positions of those bands of an image that are wanted.
+
 
 class Water(Source):
     """One band, which is 1 where the infrared is at most `threshold`, and 0 on land."""
@@ -57,11 +64,33 @@ class Water(Source):
 
 
 def open_scene(
-    raster: RasterInput, infrared_band: int | None, run: Run, band_count: int | None = None
+    raster: RasterInput,
+    infrared_band: int | None,
+    run: Run,
+    band_count: int | None = None,
+    choose_bands: BandChoice | None = None,
 ) -> tuple[Source, Water | None]:
-    """An image's bands, and its water as `find_water` gives it. `band_count` is that of a saved model's image."""
+    """An image's bands, and its water as `find_water` gives it.
+
+    `band_count` is that of a saved model's image, and `choose_bands` finds those bands in this one.
+    """
     image = open_image(raster, run, [infrared_band] if infrared_band else [], band_count)
-    return Stack([image], distinct_names([image])), find_water(image, infrared_band, run)
+    if choose_bands is None:
+        return _scene(image, raster, run), find_water(image, infrared_band, run)
+    # A model's own bands show the land as they did in training. The infrared need not be one of them.
+    positions = choose_bands(image)
+    chosen = image.select(positions)
+    if infrared_band:
+        infrared: int | None = [band.number for band in image.bands].index(infrared_band)
+    else:
+        infrared = _named_infrared(image) if _named_infrared(chosen) is None else None
+    if infrared is not None and infrared not in positions:
+        positions = [*positions, infrared]
+    return _scene(chosen, raster, run), find_water(image.select(positions), infrared_band, run)
+
+
+def _scene(image: Raster, file: RasterInput, run: Run) -> Source:
+    return check_gaps(Stack([image], distinct_names([image])), file, run)
 
 
 def find_water(image: Raster, infrared_band: int | None, run: Run) -> Water | None:

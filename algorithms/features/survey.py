@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import SeabedError
-from ..geodata.band_gaps import Complete, check_gaps
+from ..geodata.band_gaps import Complete
 from ..geodata.rasters.align import on_grid
 from ..geodata.rasters.grid import Grid, Window
 from ..geodata.rasters.inputs import open_elevation, open_features, open_surface
@@ -17,7 +17,7 @@ from ..geodata.rasters.source import Masked, Source, check_fits
 from ..geodata.references import RasterInput
 from ..run import Run
 from ..settings import MASK, data, only_with
-from .land import open_scene
+from .land import BandChoice, open_scene
 
 SMALLEST_SIDE = 11  # In cells. The window of the clusters' texture has to fit in the survey.
 
@@ -78,12 +78,16 @@ class Survey:
 
 
 def open_survey(
-    files: SurveyFiles, run: Run, keep: Collection[str] = (), image_bands: int | None = None
+    files: SurveyFiles,
+    run: Run,
+    keep: Collection[str] = (),
+    image_bands: int | None = None,
+    choose_bands: BandChoice | None = None,
 ) -> Survey:
     """Opens the rasters, puts them on one grid, and decides which cells are mapped.
 
     `keep` names bands of the extra rasters that a saved model needs, even if they are bookkeeping.
-    `image_bands` is the number of bands in the image that it was trained on.
+    `image_bands` is the number of bands in the image that it was trained on, and `choose_bands` finds them.
     """
     depth = None
     has_stated_level = False
@@ -92,7 +96,7 @@ def open_survey(
             files.bathymetry, run, files.bathymetry_band, files.positive_down, files.z_factor
         )
         has_stated_level = corrections_of(files.bathymetry).water_level is not None
-    image, water = _open_image(files, run, image_bands)
+    image, water = _open_image(files, run, image_bands, choose_bands)
     backscatter: Source | None = None
     if files.backscatter is not None:
         backscatter = open_surface(files.backscatter, run, files.backscatter_band)
@@ -129,12 +133,13 @@ def open_survey(
     return Survey(footprint, depth, backscatter, image, extra, mask, has_stated_level)
 
 
-def _open_image(files: SurveyFiles, run: Run, band_count: int | None) -> tuple[Source | None, Source | None]:
+def _open_image(
+    files: SurveyFiles, run: Run, band_count: int | None, choose_bands: BandChoice | None
+) -> tuple[Source | None, Source | None]:
     """The image without its land, and the mask of its water if land was found. Both are on the image's own grid."""
     if files.image is None:
         return None, None
-    image, water = open_scene(files.image, files.infrared_band, run, band_count)
-    image = check_gaps(image, files.image, run)
+    image, water = open_scene(files.image, files.infrared_band, run, band_count, choose_bands)
     return _masked(image, water), water
 
 

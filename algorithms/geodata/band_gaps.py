@@ -11,7 +11,6 @@ from ..errors import SeabedError
 from ..phrases import joined, share_in_words
 from ..run import Run
 from .rasters.grid import Window
-from .rasters.masks import corrections_of
 from .rasters.raster import Raster
 from .rasters.source import Exclusion, Source
 from .references import RasterInput
@@ -70,8 +69,8 @@ def check_gaps(image: Source, file: RasterInput, run: Run) -> Source:
 def _statement_to_ignore(names: list[str], file: RasterInput) -> str:
     """The correction has a place for each band of the file, and keeps what the user has said of the others."""
     raster = Raster(file)
-    places = list(corrections_of(file).bands or ())
-    places += [""] * (raster.bands[-1].number - len(places))
+    places = list(raster.corrections.bands or ())
+    places += [""] * (raster.band_count - len(places))
     for name, band in zip(raster.names, raster.bands):
         if name in names:
             places[band.number - 1] = "ignore"

@@ -11,6 +11,7 @@ from typing import Callable, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from ..features.recipe import Recipe
+from ..geodata.rasters.source import Source
 from ..geodata.tiling.tiles import map_threads
 from ..geodata.vectors.samples import Cells
 from ..methods.assessment.importance import Importance, permutation_importance
@@ -40,6 +41,7 @@ class TrainingSet(Generic[Cells]):
     )  # Bands whose importance is judged together.
     recipe: Recipe | None = None  # As in `Origin`.
     unnamed: tuple[int, ...] = ()  # As in `Origin`.
+    inputs: Mapping[str, Source] = field(default_factory=dict)  # The rasters behind the bands, by their role.
 
     @property
     def origin(self) -> Origin:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..features.recipe import INPUTS, Recipe, SurveyFeatures, input_of
@@ -29,7 +31,7 @@ def sample_survey(
                 f"Only {covered} of the {len(values)} samples have {name} values, so little is learnt from them."
             )
     known = TrainingSet(samples, values, features.names, features.subsets, families(features.names), recipe)
-    return features, known
+    return features, replace(known, inputs=survey.inputs)
 
 
 def log_missing_inputs(model: Model, coverage: Coverage, run: Run) -> list[str]:

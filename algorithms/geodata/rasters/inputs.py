@@ -132,6 +132,8 @@ def _is_alpha_to_model(raster: Raster, position: int, model_bands: Collection[st
     number = raster.bands[position].number
     is_doubtful = number in raster.marked_alpha and raster.unnamed[position]
     return is_doubtful and not any(name.endswith(f"_{number}") for name in model_bands)
+
+
 def _at_sea(source: Source, raster: RasterInput, run: Run, band: int = 1) -> Source:
     """A raster with a stated water level is a depth grid, and loses its land whatever a tool takes it for."""
     if corrections_of(raster).water_level in (None, np.inf):
@@ -163,6 +165,7 @@ class Elevation(Source):
             source.grid, source.names, source.label, source.dtypes if abs(factor) == 1 else [np.float64]
         )
         self.source, self.factor = source, factor
+        self.read_from = tuple(file and file._replace(factor=factor) for file in source.read_from)
 
     def tile(self, window: Window) -> np.ndarray | None:
         values = self.source.tile(window)

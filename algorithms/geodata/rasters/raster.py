@@ -22,7 +22,7 @@ from ..references import RasterFile, RasterInput
 from .declared import Declared, metadata_number, read_declared
 from .formats import ONE_HANDLE_DRIVERS, Address, absolute, check_dataset, crs_of, format_notes, open_dataset
 from .grid import Grid, Window
-from .source import Source
+from .source import FileBand, Source
 
 HUGE_BLOCK = 2048
 DAMAGED = "The file is damaged or cut short: copy it again."
@@ -167,6 +167,10 @@ class Raster(Source):
         self.dtypes = tuple(band.dtype for band in bands)
         self.categorical = tuple(band.categorical for band in bands)
         self.unnamed = tuple(not band.declared.description for band in bands)
+        self.read_from = tuple(
+            FileBand(self.label, self.path, b.scale, b.offset, b.declared.unit, b.declared.class_names)
+            for b in bands
+        )
 
     def with_bands(self, bands: Sequence[Band]) -> Raster:
         changed = copy.copy(self)

@@ -8,7 +8,7 @@ read from several threads.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +27,18 @@ class Exclusion(NamedTuple):
     remedy: str
 
 
+class FileBand(NamedTuple):
+    """The file that a band comes from, and how its numbers are read."""
+
+    label: str
+    path: str
+    scale: float
+    offset: float
+    unit: str
+    class_names: Mapping[int, str]
+    factor: float = 1.0  # What depths are then multiplied by, to give metres, positive up.
+
+
 class Source(ABC):
     exclusions: tuple[Exclusion, ...] = ()
 
@@ -38,14 +50,17 @@ class Source(ABC):
         self.dtypes = tuple(dtypes) or (np.float32,) * len(names)  # Each band's own precision.
         self.categorical = (False,) * len(names)  # The band holds class codes, which have no order or mean.
         self.unnamed = (False,) * len(names)  # The band has no description, and is named after its file.
+        self.read_from: tuple[FileBand | None, ...] = (None,) * len(names)  # None for a computed band.
 
     def inherit(self, *parts: Source, bands: Sequence[int] | None = None) -> None:
-        """Takes the traits of the sources whose bands, or some of them, this one passes on."""
+        """Takes what is known of each band from the sources whose bands, or some of them, this one passes on."""
         on_same_grid = [part for part in parts if part.grid == self.grid]
         self.exclusions = tuple(exclusion for part in on_same_grid for exclusion in part.exclusions)
         traits = [pair for part in parts for pair in zip(part.categorical, part.unnamed)]
         traits = traits if bands is None else [traits[band] for band in bands]
         self.categorical, self.unnamed = tuple(c for c, _ in traits), tuple(u for _, u in traits)
+        files = [file for part in parts for file in part.read_from]
+        self.read_from = tuple(files if bands is None else [files[band] for band in bands])
 
     @property
     def dtype(self) -> type:

@@ -26,7 +26,7 @@ from ...methods.learning.calibration import (
 )
 from ...methods.learning.classifiers.forest import Forest
 from ...methods.learning.learners import CLASSIFIERS
-from ...methods.learning.model import ClassModel, Model, Origin, QuantityModel
+from ...methods.learning.model import PERCENTILES, ClassModel, InputBand, Model, Origin, QuantityModel
 from ...methods.learning.quantity import Quantity
 from ...methods.learning.scaling import Scaling
 from ...methods.learning.submodels import ClassifierSubmodel, QuantitySubmodel, Submodel
@@ -36,10 +36,11 @@ from ..references import FilePath
 
 FORMAT = "seabed-mapper-model"
 # Format 2 added the calibration, quantities and unnamed bands. Format 3 stores a random forest as all other trees,
-# and gives a quantity no legend or classes. The file calls the submodels "members".
+# gives a quantity no legend or classes, and may describe the inputs. The file calls the submodels "members".
 VERSION = 3
 DTYPES = ("<i4", "<f4", "<f8")
 MAX_JSON_BYTES = 16 * 1024**2  # The description holds no arrays, so a real one is some kilobytes.
+LARGEST_VALUE = float(np.finfo(np.float32).max)  # No cell of a raster is read as more.
 COMPRESSION = 3  # zlib's level. Higher ones are slower, and gain little on arrays of numbers.
 # What a damaged ZIP raises, and what a description raises that is not of the expected shape.
 UNPACKING_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError)
@@ -106,6 +107,7 @@ class _Writer:
             "quantity": dataclasses.asdict(model.quantity) if isinstance(model, QuantityModel) else None,
             "bands": origin.bands,
             "unnamed": origin.unnamed,
+            "inputs": [dataclasses.asdict(band) for band in origin.inputs],
             "recipe": origin.recipe,
             "cell_size": origin.cell_size,
             "crs": origin.crs,
@@ -189,6 +191,7 @@ class _Reader:
             trained_at=self.array(stored["trained_at"]),
             recipe=stored["recipe"],
             unnamed=tuple(stored["unnamed"]),
+            inputs=tuple(map(_input_band, stored.get("inputs", ()))),
         )
         _require(0 < len(set(origin.bands)) == len(origin.bands) <= MAX_BANDS)
         _require(all(isinstance(band, str) for band in origin.bands))
@@ -282,6 +285,24 @@ def _record(kind: type[Record], arrays: dict[str, np.ndarray]) -> Record:
         else:
             values[field.name] = arrays[field.name]
     return kind(**values)
+
+
+def _input_band(stored: Json) -> InputBand:
+    band = InputBand(
+        role=stored["role"],
+        name=stored["name"],
+        is_named=stored["is_named"],
+        unit=stored["unit"],
+        percentiles=tuple(map(float, stored["percentiles"])),
+        classes={int(code): name for code, name in stored["classes"].items()},
+    )
+    _require(band.role in ("depth", "backscatter", "image", "extra"))
+    _require(all(isinstance(text, str) for text in (band.name, band.unit, *band.classes.values())))
+    _require(isinstance(band.is_named, bool))
+    _require(len(band.percentiles) in (0, len(PERCENTILES)))
+    _require(all(abs(value) <= LARGEST_VALUE for value in (*band.percentiles, *band.classes)))
+    _require(list(band.percentiles) == sorted(band.percentiles))
+    return band
 
 
 def _calibration(arrays: dict[str, np.ndarray]) -> tuple[Line, DistanceRange, np.ndarray]:

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from ...errors import SeabedError
+from ...errors import NoData
 from ...methods.hashing import cell_hashes
 from ...run import Run
 from ..rasters.grid import Window
@@ -21,8 +21,8 @@ PATCH = 128
 MOST_PATCHES = 300
 
 
-def no_data_error(source: Source) -> SeabedError:
-    return SeabedError(
+def no_data_error(source: Source) -> NoData:
+    return NoData(
         f"“{source.label}” gives no cell with a value. Check the band and its nodata value, "
         "and that any window, mask or second raster fits the area that has data. Where the data are sparse, "
         "lower the least share of a window with data (MIN_VALID), or grid them in larger cells."

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from ...geodata.outputs.staging import Outputs
+from ...geodata.rasters.source import Source
 from ...geodata.stored.model_file import write_model
 from ...geodata.vectors.waypoints import check_waypoint_path
 from ...limits import check_whole
 from ...methods.learning.model import Model
 from ...run import Run
+from ..applying.trained_inputs import with_inputs
 from ..choices import OutputFiles
 from ..cross_validation import TrainingSet
 from .next_samples import MOST_PLACES, write_next_samples
@@ -45,5 +48,9 @@ class Products:
     def write_beside_the_map(self, model: Model, known: TrainingSet, coverage: Coverage, run: Run) -> None:
         if self.next_samples:
             write_next_samples(model, known, coverage, self.next_count, self.next_samples, run)
+        self.save_model(model, known.inputs, run.part(1, 1))
+
+    def save_model(self, model: Model, inputs: Mapping[str, Source], run: Run) -> None:
+        """Writes the model, if it is wanted, with a description of the rasters that trained it."""
         if self.model:
-            write_model(model, self.model)
+            write_model(with_inputs(model, inputs, run), self.model)

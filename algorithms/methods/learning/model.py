@@ -13,6 +13,21 @@ from .predictions import ClassPrediction, QuantityPrediction, predict_classes, p
 from .quantity import Quantity
 from .submodels import ClassSubmodel, QuantitySubmodel
 
+# Model files store these percentiles, so they must stay. The outer two leave out stray cells.
+PERCENTILES = (2, 25, 50, 75, 98)
+
+
+@dataclass(frozen=True)
+class InputBand:
+    """One band of the rasters that a model was trained on, before any feature was computed from it."""
+
+    role: str  # "depth", "backscatter", "image", or "extra" for any feature raster.
+    name: str
+    is_named: bool = True  # Otherwise the name is only that of its file.
+    unit: str = ""  # As its file stated it.
+    percentiles: tuple[float, ...] = ()  # Its values at PERCENTILES. A band of classes has none.
+    classes: dict[int, str] = field(default_factory=dict)  # Each code's name, which may be empty.
+
 
 @dataclass(frozen=True)
 class Origin:
@@ -27,6 +42,7 @@ class Origin:
     unnamed: tuple[
         int, ...
     ] = ()  # The bands that were named after their file, and so are known only by order.
+    inputs: tuple[InputBand, ...] = ()  # Only a saved model has them, and none of format 1 or 2.
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,8 @@ class ApplyModel(SeabedAlgorithm):
         "Give any extra rasters "
         "that it was trained with as feature rasters.\n\n"
         "Any other model takes feature rasters whose bands have the same names as in training, in any order.\n\n"
+        "Bands and classes are matched by their names. A warning names any raster whose scale, offset, unit or sign "
+        "is unlike that in training, and says how to correct it.\n\n"
         "Use the cell size that the model was trained on. Backscatter from another sonar or another processing "
         "is rarely comparable: leave it out."
     )

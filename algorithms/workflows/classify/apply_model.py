@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from ...errors import SeabedError
+from ...errors import NoData, SeabedError
 from ...features.categories import categories_in, with_indicators
 from ...features.directions import with_directions
 from ...features.recipe import SurveyFeatures, image_band_count, input_of
@@ -15,9 +16,13 @@ from ...features.survey import Survey, SurveyFiles, open_survey
 from ...geodata.outputs.staging import Outputs
 from ...geodata.rasters.inputs import open_features
 from ...geodata.rasters.masks import masked
-from ...geodata.rasters.source import Source, Stack
+from ...geodata.rasters.source import Source
 from ...geodata.references import FilePath, RasterInput
 from ...geodata.stored.model_file import read_model
+from ...learning.applying.bands import match_image_bands, with_model_names
+from ...learning.applying.classes import with_model_codes
+from ...learning.applying.trained_inputs import trained_bands
+from ...learning.applying.unlike_values import compare_values
 from ...learning.choices import OutputFiles
 from ...learning.maps.products import Products
 from ...learning.maps.rasters import MapPaths
@@ -26,7 +31,7 @@ from ...learning.maps.writing import write_map
 from ...learning.survey_checks import check_survey
 from ...learning.survey_job import log_missing_inputs
 from ...methods.learning.model import Model, Origin, QuantityModel
-from ...phrases import listed, quoted
+from ...phrases import quoted
 from ...run import Run
 
 SAME_CELL_SIZE = 0.01  # Cell sizes this near to each other differ only by their projections.
@@ -58,6 +63,9 @@ def apply_model(
     A model from `map_seabed`, `map_quantity` or `image_depth` computes its own features, and takes the same
     kinds of raster that it was trained on. Any other takes feature rasters. No model needs scikit-learn here.
 
+    Bands and classes are matched to the model's by their names. A warning names any raster whose scale, offset,
+    unit or sign is unlike that in training.
+
     Parameters
     ----------
     model : str or Path
@@ -73,12 +81,13 @@ def apply_model(
     bathymetry_band : int
         The band of `bathymetry` that holds the depths, counted from 1.
     backscatter : str, Path or RasterFile, optional
-        A backscatter mosaic in any unit, such as decibels or grey levels. It may have another extent or cell
-        size.
+        A backscatter mosaic in the unit that the model was trained on, such as decibels or grey levels. It may
+        have another extent or cell size.
     backscatter_band : int
         The band of `backscatter` to use, counted from 1.
     image : str, Path or RasterFile, optional
-        A satellite or drone image, as reflectance or as digital numbers. All its bands of data are used.
+        A satellite or drone image on the scale that the model was trained on. Bands with names can be in any
+        order, and those without must be in the model's.
     infrared_band : int, optional
         The band of `image` by which land is left out, counted from 1. Without it the band is found by its
         name; 0 keeps the land.
@@ -155,23 +164,48 @@ def apply_model(
     with Outputs(model, files.rasters) as outputs:
         paths = Products.staged(outputs, wanted).maps
         trained = read_model(model)
-        recipe = trained.origin.recipe
-        if recipe is None:
-            source = masked(_open_feature_rasters(trained.origin, files, run), mask, run)
-        else:
-            survey = _open_survey_for(trained.origin, files, run.part(0, 0.15))
-            source = SurveyFeatures(survey, recipe, run.part(0, 0.15))
-            trained = _for_inputs(trained, set(survey.inputs), run)
-        _warn_of_cell_size(trained.origin, source, run)
-
-        coverage = write_map(trained, _in_model_order(source, trained.origin.bands), paths, run.part(0.15, 1))
-        if recipe is not None:
-            log_missing_inputs(trained, coverage, run)
-        _warn_of_calibration(trained, paths, coverage, run)
+        try:
+            _map(trained, files, paths, run)
+        except NoData as error:
+            raise _nothing_to_map(trained.origin, run) from error
 
 
-def _open_feature_rasters(origin: Origin, files: SurveyFiles, run: Run) -> Source:
+def _map(model: Model, files: SurveyFiles, paths: MapPaths, run: Run) -> None:
+    recipe = model.origin.recipe
+    opening = run.part(0, 0.15)
+    if recipe is None:
+        source = _open_feature_rasters(model, files, opening)
+    else:
+        survey = _open_survey_for(model, files, opening)
+        for role, raster in survey.inputs.items():
+            compare_values(role, raster, trained_bands(model, role), files, opening)
+        source = SurveyFeatures(survey, recipe, opening)
+        model = _for_inputs(model, set(survey.inputs), run)
+    _warn_of_cell_size(model.origin, source, run)
+
+    coverage = write_map(model, _in_model_order(source, model.origin.bands), paths, run.part(0.15, 1))
+    if recipe is not None:
+        log_missing_inputs(model, coverage, run)
+    _warn_of_calibration(model, paths, coverage, run)
+
+
+def _nothing_to_map(origin: Origin, run: Run) -> SeabedError:
+    if run.problems:
+        return SeabedError(f"The model can map no cell. {' '.join(map(str, run.problems))}")
+    if origin.recipe and origin.recipe.get("limits"):
+        return SeabedError(
+            "The model can map no cell: each is nodata, land or masked, or else darker than the water in which it saw "
+            "the bottom. Give an image of shallow water that was processed like the one in training."
+        )
+    return SeabedError(
+        "The model can map no cell, since none has the values that it needs. Check the rasters' bands and nodata "
+        "values, and that they and any mask (MASK) share an area with data."
+    )
+
+
+def _open_feature_rasters(model: Model, files: SurveyFiles, run: Run) -> Source:
     """For a model without a recipe, whose bands the user computes."""
+    origin = model.origin
     if not files.extra:
         raise SeabedError(
             f"This model needs feature rasters (FEATURES) with the bands {quoted(origin.bands)}."
@@ -181,7 +215,10 @@ def _open_feature_rasters(origin: Origin, files: SurveyFiles, run: Run) -> Sourc
             "This model works on feature rasters alone, so the bathymetry, backscatter and image are not used."
         )
     source = open_features(files.extra, run, keep=origin.bands)
-    source = _match_unnamed_bands(source, origin.bands, origin.unnamed, run)
+    source = masked(with_model_names(source, origin.bands, origin.unnamed, run), files.mask, run)
+    trained = trained_bands(model, "extra")
+    source = with_model_codes(source, trained, run)
+    compare_values("extra", source, trained, files, run)
     # Training turned thematic bands into indicators, and aspects into their sine and cosine.
     lacking = [band for band in origin.bands if band not in source.names]
     source = with_indicators(source, categories_in(lacking))
@@ -190,8 +227,9 @@ def _open_feature_rasters(origin: Origin, files: SurveyFiles, run: Run) -> Sourc
     return with_directions(source, run)
 
 
-def _open_survey_for(origin: Origin, files: SurveyFiles, run: Run) -> Survey:
+def _open_survey_for(model: Model, files: SurveyFiles, run: Run) -> Survey:
     """For a model that computes its own bands by a recipe."""
+    origin = model.origin
     trained_inputs = set(map(input_of, origin.bands))
     can_start_from = {}
     if "depth" in trained_inputs:
@@ -209,35 +247,13 @@ def _open_survey_for(origin: Origin, files: SurveyFiles, run: Run) -> Survey:
         run.warn("The model was trained without depths or an image, so they are not used.")
         files = replace(files, bathymetry=None, image=None)  # Or the map would take their cells.
     extra_bands = [band.removeprefix("extra_") for band in origin.bands if input_of(band) == "extra"]
-    survey = open_survey(files, run, keep=extra_bands, image_bands=image_band_count(origin.recipe))
+    choose_bands = partial(match_image_bands, trained_bands(model, "image"), run=run)
+    survey = open_survey(files, run, extra_bands, image_band_count(origin.recipe), choose_bands)
     check_survey(survey, None, run)
     if survey.extra is None:
         return survey
-    return replace(survey, extra=_match_unnamed_bands(survey.extra, extra_bands, (), run))
-
-
-def _match_unnamed_bands(source: Source, bands: Sequence[str], unnamed: Sequence[int], run: Run) -> Source:
-    """A band with no description is named after its file, which the next scene's is not. Such bands match by order.
-
-    `unnamed` are those among the model's `bands`. If it does not say, any that is otherwise missing is taken for one.
-    """
-    # An indicator of a category is looked for under the name of its thematic band.
-    needed = [next(iter(categories_in([band])), band) for band in bands]
-    available = {*source.names, *(f"{name}_{part}" for name in source.names for part in ("sin", "cos"))}
-    missing = list(dict.fromkeys(name for name in needed if name not in available))
-    spare = [
-        name for name, is_unnamed in zip(source.names, source.unnamed) if is_unnamed and name not in needed
-    ]
-    if not missing or len(spare) != len(missing):
-        return source
-    if unnamed and not set(missing) <= {needed[band] for band in unnamed}:
-        return source  # A band that had a description is missing, and its order says nothing.
-    new_names = dict(zip(spare, missing))
-    matches = listed([f"“{here}” for “{in_model}”" for here, in_model in new_names.items()])
-    run.warn(
-        f"Bands without a description are matched to the model's by their order: {matches}. Check that it is the same."
-    )
-    return Stack([source], [new_names.get(name, name) for name in source.names])
+    extra = with_model_names(survey.extra, extra_bands, (), run)
+    return replace(survey, extra=with_model_codes(extra, trained_bands(model, "extra"), run))
 
 
 def _for_inputs(model: Model, given: set[str], run: Run) -> Model:

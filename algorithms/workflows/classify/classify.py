@@ -188,7 +188,8 @@ def classify(
     )
     with Outputs(features, truth, mask) as outputs:
         products = Products.staged(outputs, wanted)
-        source = with_directions(open_features(features, run, mask), run)
+        rasters = open_features(features, run, mask)
+        source = with_directions(rasters, run)
         source = with_indicators(source, find_categories(source, run.part(0, 0)))
         samples, values = read_samples(truth, class_field, source, run.part(0, 0.05), seed=seed)
         check_classes(samples, run)
@@ -197,7 +198,9 @@ def classify(
 
         subsets = band_subsets(fixed_sample(source, run.part(0.08, 0.1), PATTERN_CELLS).values)
         unnamed = tuple(np.flatnonzero(source.unnamed).tolist())
-        known = TrainingSet(samples, values, source.names, subsets, unnamed=unnamed)
+        known = TrainingSet(
+            samples, values, source.names, subsets, unnamed=unnamed, inputs={"extra": rasters}
+        )
         training = train_classes(known, ClassLearner(method, tune, seed), plan, run.part(0.1, 0.6))
         findings, coverage = map_classes(training, source, products, run.part(0.6, 0.9))
 

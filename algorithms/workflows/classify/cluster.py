@@ -9,7 +9,6 @@ from ...features.directions import with_directions
 from ...geodata.outputs.staging import Outputs
 from ...geodata.rasters.inputs import open_features
 from ...geodata.references import FilePath, RasterInput
-from ...geodata.stored.model_file import write_model
 from ...learning.choices import FeatureFiles, OutputFiles
 from ...learning.cluster_fitting import fit_clusters
 from ...learning.maps.products import Products
@@ -94,7 +93,8 @@ def cluster(
     wanted = OutputFiles(output, model=model, report=report)
     with Outputs(features, mask) as outputs:
         products = Products.staged(outputs, wanted)
-        source = with_directions(open_features(features, run, mask), run)
+        rasters = open_features(features, run, mask)
+        source = with_directions(rasters, run)
         clustering = fit_clusters(
             source,
             run.part(0, 0.4),
@@ -104,8 +104,7 @@ def cluster(
             seed=seed,
         )
         write_map(clustering.model, source, products.maps, run.part(0.4, 0.85))
-        if products.model:
-            write_model(clustering.model, products.model)
+        products.save_model(clustering.model, {"extra": rasters}, run.part(0.85, 0.85))
         if products.report:
             settings = [
                 FeatureFiles(features, mask),

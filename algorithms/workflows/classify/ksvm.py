@@ -190,7 +190,8 @@ def ksvm(
         clusters_path = outputs.raster(cluster_map) or outputs.scratch("clusters.tif")
         if samples_path:
             check_layer_path(samples_path)
-        source = with_directions(open_features(features, run, mask), run)
+        rasters = open_features(features, run, mask)
+        source = with_directions(rasters, run)
         check_fits(source, settings.filter_size)
         original, values = read_samples(truth, class_field, source, run.part(0, 0.02), seed=seed)
         check_classes(original, run)
@@ -214,7 +215,9 @@ def ksvm(
         run.info(f"The {len(original):,} samples grew to {len(grown):,} cells.")
 
         # Train the SVM on the grown samples, and test it on the original ones.
-        known = TrainingSet(original, values, source.names, clustering.space.subsets)
+        known = TrainingSet(
+            original, values, source.names, clustering.space.subsets, inputs={"extra": rasters}
+        )
         more = MoreSamples(growth.in_fold, replace(known, samples=grown, values=grown_values))
         svm = ClassLearner("svm", tune=True, seed=seed)
         training = train_classes(known, svm, plan, run.part(0.22, 0.65), more)

@@ -9,7 +9,6 @@ from ...features.recipe import SurveyFeatures, plan_cluster_recipe, plan_recipe
 from ...features.survey import SurveyFiles, open_survey
 from ...geodata.outputs.staging import Outputs
 from ...geodata.references import FilePath, LayerInput, RasterInput
-from ...geodata.stored.model_file import write_model
 from ...geodata.tiling.passes import patch_sample
 from ...geodata.vectors.samples import read_samples
 from ...learning.choices import ClassTruth, OutputFiles, Scheme
@@ -284,8 +283,7 @@ def _map_clusters(files: SurveyFiles, settings: _ClusterSettings, wanted: Output
         coverage = write_map(model, features, replace(products.maps, reliability=None), run.part(0.35, 0.93))
         notes = log_missing_inputs(model, coverage, run)
 
-        if products.model:
-            write_model(model, products.model)
+        products.save_model(model, survey.inputs, run.part(0.93, 0.93))
         if products.report:
             page = Report("Seabed clusters", [files, settings, wanted], run.part(0.93, 1))
             picture = map_picture(products.maps.output, page.run, survey.depth)
