@@ -1,5 +1,8 @@
 """Whole jobs in qgis_process, from the start of QGIS to the last file."""
 
+import shutil
+from functools import partial
+
 import numpy as np
 from osgeo import gdal
 from sklearn.ensemble import RandomForestClassifier
@@ -106,6 +109,31 @@ def large_survey(bench):
         str(used),
         target=target,
     )
+
+
+@case("check-data")
+def check_data(bench):
+    """checkdata on 100 million cells, with and without overviews"""
+    inputs = {name.lower(): value for name, value in survey(bench, bench.side(10_000)).items()}
+    for overviews, limit in (("with", 5), ("without", 15)):
+        rasters = {name: _copy(inputs[name], overviews) for name in ("bathymetry", "backscatter")}
+        timing = bench.time(partial(api.check_data, output=bench.out / "check.html", **{**inputs, **rasters}))
+        yield Row(
+            f"`checkdata`, {size(bench, 10_000)}, depth and backscatter {overviews} overviews",
+            f"{timing}; {timing.cpu:.2g} s of CPU time",
+            target=verdict(f"under {limit} s", timing.wall < limit),
+        )
+        for path in rasters.values():
+            path.unlink()
+
+
+def _copy(path, overviews):
+    """With overviews of means, as QGIS builds them, or without any."""
+    copy = shutil.copy(path, path.with_name(f"{overviews}_{path.name}"))
+    gdal.Open(str(copy), gdal.GA_Update).BuildOverviews("NONE", [])
+    if overviews == "with":
+        gdal.Open(str(copy), gdal.GA_Update).BuildOverviews("AVERAGE", [2, 4, 8, 16, 32])
+    return copy
 
 
 @case("quantity")

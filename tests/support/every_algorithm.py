@@ -22,6 +22,7 @@ JOBS = {
         "TRUTH": "truth.gpkg",
         "VALUE_FIELD": "size",
     },
+    "checkdata": {"BATHYMETRY": "depth.tif", "BACKSCATTER": "backscatter.tif", **TRUTH},
     "imagedepth": {"IMAGE": "image.tif", "TRUTH": "truth.gpkg"},
     "importpoints": {"INPUT": "samples.csv"},
     "gridsoundings": {"INPUT": "soundings.csv", "CRS": "EPSG:32756", "CELL_SIZE": 10},

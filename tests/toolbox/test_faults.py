@@ -23,9 +23,20 @@ from support.interface import algorithms
 from support.qgis_app import Processor, recording_feedback
 from support.quick_learning import learn_quickly
 
-WINDOWED = {"mapseabed", "lfm", "lfmrgb", "lfh", "glcm", "terrain", "bpi", "benthiczones", "smooth"}
+WINDOWED = {
+    "mapseabed",
+    "checkdata",
+    "lfm",
+    "lfmrgb",
+    "lfh",
+    "glcm",
+    "terrain",
+    "bpi",
+    "benthiczones",
+    "smooth",
+}
 WINDOWED |= {"lfhcluster", "lfhprototypes", "lfhclassify", "ksvm", "comparescales", "geomorphons", "context"}
-LABELLED = {name for name, job in JOBS.items() if "CLASS_FIELD" in job} - {"comparescales"}
+LABELLED = {name for name, job in JOBS.items() if "CLASS_FIELD" in job} - {"comparescales", "checkdata"}
 LABELLED |= {"importpoints", "sedimentclass", "lfhclassify", "boxclassify", "benthiczones", "applymodel"}
 LABELLED |= {"smooth", "mergeclasses", "applypalette", "samplingdesign"}
 MISTAKES = {"CELL_SIZE": 0.001, "CLASS_FIELD": "size", "WINDOWS": "99999"}
@@ -66,6 +77,14 @@ class Job:
         assert ".seabed-" not in message, "The message names the hidden folder."
         assert self.files(changes) == before
         return message
+
+    def objection(self, **changes):
+        """What the job says of a bad input. Check my data says it on its page, where the others refuse."""
+        if self.name != "checkdata":
+            return self.refusal(**changes)
+        results = self.run(**changes)
+        assert results["PROBLEMS"] >= 1
+        return report_text(results["OUTPUT"]).partition(" Problems ")[2].partition("No map can be made")[0]
 
     def files(self, changes):
         folders = {self.folder, *(path.parent for path in paths_in({**self.inputs, **changes}))}
@@ -166,7 +185,10 @@ def test_a_disk_that_fills(job):
     sizes = [
         path.stat().st_size for path in job.good.outputs.values() if path.suffix != ".html" and path.exists()
     ]
-    for limit, exceptions in ((10, True), (max(sizes) // 2, False), (max(sizes) - 1, job.name < "l")):
+    limits = [(10, True)]
+    if job.name != "checkdata":  # It writes only a page.
+        limits += [(max(sizes) // 2, False), (max(sizes) - 1, job.name < "l")]
+    for limit, exceptions in limits:
         with gdal_exceptions(exceptions), files_limited_to(limit):
             assert "free space" in job.refusal()
 
@@ -203,7 +225,7 @@ def test_a_truncated_input(job, tmp_path):
         cut.write_bytes(whole[: 12 if path.suffix == ".csv" else len(whole) // 2])
         for exceptions in (False, True):
             with gdal_exceptions(exceptions):
-                assert path.name in job.refusal(**job.replacing(path, cut))
+                assert path.name in job.objection(**job.replacing(path, cut))
 
 
 @every_algorithm
@@ -213,14 +235,16 @@ def test_an_input_of_nodata(job, tmp_path):
         for band in map(dataset.GetRasterBand, range(1, dataset.RasterCount + 1)):
             band.Fill(band.GetNoDataValue())
         band = dataset = None
-        assert f"“{path.name}” holds only nodata" in job.refusal(**job.replacing(path, tmp_path / path.name))
+        assert f"“{path.name}” holds only nodata" in job.objection(
+            **job.replacing(path, tmp_path / path.name)
+        )
 
 
 @pytest.mark.parametrize("job", sorted(WINDOWED), indirect=True)
 def test_a_raster_smaller_than_the_window(job, tmp_path):
     path = paths_in(job.inputs)[0]
     gdal.Translate(str(tmp_path / path.name), str(path), srcWin=[35, 35, 2, 2])
-    assert "2 × 2 cells" in job.refusal(**job.replacing(path, tmp_path / path.name))
+    assert "2 × 2 cells" in job.objection(**job.replacing(path, tmp_path / path.name))
 
 
 @every_algorithm
@@ -240,8 +264,10 @@ def test_a_setting_beyond_the_limits(job):
     for parameter in job.algorithm.parameterDefinitions():
         name = parameter.name()
         whole = parameter.type() == "number" and parameter.dataType() == type(parameter).Type.Integer
-        if name in MISTAKES or (whole and name not in UNBOUNDED):
-            job.refusal(**{name: MISTAKES.get(name, HUGE)})
+        if name in MISTAKES:
+            job.objection(**{name: MISTAKES[name]})
+        elif whole and name not in UNBOUNDED:
+            job.refusal(**{name: HUGE})
 
 
 @every_algorithm

@@ -17,7 +17,7 @@ USED_AS = (
     "seabed_mapper/used_as_{}"  # So that a run can be repeated from the history, however odd its layers.
 )
 ONLY_FOR_DEPTHS = ("terrain", "bpi", "geomorphons", "benthiczones")  # Their INPUT is the bathymetry.
-WHOLE_SURVEY = ("mapseabed", "mapquantity")
+WHOLE_SURVEY = ("mapseabed", "mapquantity", "checkdata")
 
 
 def propose_layers(form: Form) -> None:

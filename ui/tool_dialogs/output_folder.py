@@ -90,6 +90,8 @@ class LastingOutputs(QObject):
             offers = [(tr("Open folder"), partial(_open, Path(output).parent))]
             if os.path.isfile(report):
                 offers.insert(0, (tr("Open report"), partial(_open, Path(report))))
+            if Path(output).suffix.lower() == ".html":
+                offers.insert(0, (tr("Open page"), partial(_open, Path(output))))
             if Path(output).suffix.lower() in (".pdf", ".png", ".svg"):
                 offers.insert(0, (tr("Open sheet"), partial(_open, Path(output))))
             inform(self.iface, tr("Saved in “{}”.").format(Path(output).parent.name), *offers)

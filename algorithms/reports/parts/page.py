@@ -87,9 +87,10 @@ class Report:
             f"<figcaption>{escape(caption)}</figcaption></figure>"
         )
 
-    def save(self, path: Path) -> None:
+    def save(self, path: Path, findings: bool = True) -> None:
+        """Without `findings`, the run's warnings and readings are not added: the page has them already."""
         command = f"<pre>{escape(self.run.command)}</pre>"
-        warnings = [f'<p class="warning">{escape(warning)}</p>' for warning in self.run.warnings]
+        warnings = [f'<p class="warning">{escape(warning)}</p>' for warning in self.run.warnings if findings]
         pointer = ""
         if warnings and self._warnings_at:
             pointer = f' · <a href="#warnings">{len(warnings)} warning{"s" * (len(warnings) > 1)}</a>'
@@ -104,7 +105,7 @@ class Report:
             *self._parts[: self._warnings_at],
             *warnings,
             *self._parts[self._warnings_at :],
-            self._readings(),
+            self._readings() if findings else "",
             "<h2>Inputs and settings</h2>",
             _table(["Setting", "Value"], self._settings_used(), ""),
             f'<p class="byline">{escape(library_versions())}</p>',
