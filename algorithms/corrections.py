@@ -82,6 +82,11 @@ class Corrections:
         except ValueError:
             raise SeabedError(f"The correction “{item}” cannot be “{text}”. Give {rule.form}.") from None
 
+    def without_item(self, item: str, field: str = "") -> Corrections:
+        """With nothing said of one item, for the whole input or for one `field`."""
+        name = f"{item}.{field}" if field else item
+        return Corrections.parse(said for said in self.statements() if not said.startswith(f"{name}="))
+
     def overruled_by(self, later: Corrections) -> Corrections:
         """With the items of `later` in place of any of the same name."""
         return Corrections.parse([*self.statements(), *later.statements()])

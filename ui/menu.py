@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Callable
 
-from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsProject
+from qgis.core import Qgis, QgsApplication, QgsMapLayerType, QgsMessageLog, QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QAction, QDialog, QMenu
@@ -30,6 +30,7 @@ class SeabedMenu:
         self.example_task: Any = None
         self.dialogs: list[QDialog] = []
         self.actions: dict[str, QAction] = {}
+        self.layer_actions: list[QAction] = []  # In the context menu of the Layers panel.
         self.menu = QMenu(TITLE, iface.mainWindow())
         self.menu.setIcon(icon("seabed"))
         self.toolbar = iface.addToolBar(TITLE)
@@ -37,8 +38,10 @@ class SeabedMenu:
 
         self._add("map", tr("Map the seabed…"), "seabed", self.map_the_seabed)
         self._add_tool("quantity", tr("Map a quantity…"), "mapquantity", self.map_a_quantity)
+        self._add_tool("check", tr("Check my data…"), "checkdata", self.check_my_data)
         self._add("example", tr("Load example survey"), "example", self.load_example)
         self.menu.addSeparator()
+        self._add_reading()
         self._add("training", tr("Training"), "training", self.toggle_training).setCheckable(True)
         self._add("feature_space", tr("Feature-space editor…"), "feature_space", self.open_feature_space)
         self._add("palette", tr("Palette…"), "palette", self.open_palette)
@@ -68,6 +71,8 @@ class SeabedMenu:
         QgsProject.instance().readProject.disconnect(self._follow_project)
         if self.edit_copy is not None:
             self.edit_copy.remove()
+        for action in self.layer_actions:
+            self.iface.removeCustomActionForLayerType(action)
         self.watcher.shut_down()
         if self.dock is not None:
             self.dock.shut_down()
@@ -89,6 +94,11 @@ class SeabedMenu:
         from .survey_layers import likely_parameters
 
         self.open_algorithm("mapquantity", likely_parameters())
+
+    def check_my_data(self) -> None:
+        from .survey_layers import likely_parameters
+
+        self.open_algorithm("checkdata", likely_parameters())
 
     def map_sheet(self) -> None:
         from .tool_dialogs.sheet_inputs import likely_sheet_inputs
@@ -142,6 +152,11 @@ class SeabedMenu:
 
         self._show(PaletteDialog)
 
+    def open_reading(self) -> None:
+        from .reading.dialog import ReadingDialog
+
+        self._show(ReadingDialog).choose(self.iface.activeLayer())
+
     def open_setup(self) -> None:
         from .setup.dialog import SetupDialog
 
@@ -169,6 +184,15 @@ class SeabedMenu:
         if algorithm is not None:
             self._add(key, text, algorithm.groupId(), act, on_toolbar=False)
 
+    def _add_reading(self) -> None:
+        text = tr("How this layer is read…")
+        entry = self._add("reading", text, "mActionPropertiesWidget", self.open_reading, on_toolbar=False)
+        for kind in (QgsMapLayerType.RasterLayer, QgsMapLayerType.VectorLayer):
+            action = QAction(entry.icon(), text, self.menu)  # QGIS removes an action from one kind only.
+            action.triggered.connect(entry.trigger)
+            self.iface.addCustomActionForLayerType(action, "", kind, True)
+            self.layer_actions.append(action)
+
     def _add_edit_copy(self) -> Any:
         try:
             from .model_action import EditCopyAction
@@ -192,7 +216,7 @@ class SeabedMenu:
     def _offer_setup(self, text: str) -> None:
         warn(self.iface, text, (tr("Setup…"), self.open_setup))
 
-    def _show(self, kind: Any) -> None:
+    def _show(self, kind: Any) -> Any:
         """One window of each kind. A closed one is made anew, so that it starts from today's layers."""
         dialog: Any = next((found for found in self._open_dialogs() if isinstance(found, kind)), None)
         if dialog is None:
@@ -202,6 +226,7 @@ class SeabedMenu:
         dialog.show()
         dialog.raise_()
         dialog.activateWindow()
+        return dialog
 
     def _open_dialogs(self) -> list[QDialog]:
         return [dialog for dialog in self.dialogs if not sip.isdeleted(dialog) and dialog.isVisible()]

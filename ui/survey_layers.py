@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -105,9 +106,10 @@ def doubt_of_field(layer: QgsVectorLayer | None, field: str) -> str:
 def ground_truth(layer: QgsVectorLayer) -> LayerInput:
     """As the algorithms take it: a table that QGIS has only listed is read from its file, by our own reader."""
     path = file_of(layer)
+    corrections = corrections_of(layer)
     if Path(path).suffix.lower() in TABLE_SUFFIXES and is_as_in_file(layer):
-        return path + "".join(re.findall(r"\|layername=[^|]*", layer.source()))
-    return plain_layer(layer, layer.getFeatures(), path)
+        return path + "".join(re.findall(r"\|layername=[^|]*", layer.source())) + corrections.after_path()
+    return replace(plain_layer(layer, layer.getFeatures(), path), corrections=corrections)
 
 
 def likely_truth() -> QgsVectorLayer | None:

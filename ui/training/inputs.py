@@ -23,6 +23,7 @@ from ...algorithms.errors import SeabedError
 from ...algorithms.features.survey import SurveyFiles
 from ...algorithms.geodata.rasters.content import BACKSCATTER, CLASSES, DEPTH, IMAGE, OTHER, PICTURE
 from ...algorithms.geodata.references import Layer, LayerInput
+from ...algorithms.toolbox.base.layer_corrections import PROPERTY
 from ...algorithms.toolbox.base.layers import file_of, raster_file
 from ...algorithms.toolbox.base.translation import tr
 from ..layer_box import layer_box
@@ -102,7 +103,7 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
         form.addRow(tr("Samples"), row)
         form.addRow(tr("Class field"), self.field)
         self.watched: list[QgsMapLayer] = []
-        self.described: QgsMapLayer | None = None  # The raster for which “It holds” was proposed.
+        self.described: object = None  # The raster, as corrected, for which “It holds” was proposed.
         self.proposed = ("", "")
         self.suggest_soon = QTimer(
             self
@@ -271,8 +272,9 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
                 box.setLayer(None)
 
     def _raster_chosen(self, layer: Any) -> None:
-        content = None if layer is None or layer is self.described else content_of(layer)
-        self.described = layer
+        described = (layer, _said(layer, "role", "positive"))
+        content = None if layer is None or described == self.described else content_of(layer)
+        self.described = described
         if content is not None:
             # A lone band that nothing else explains is most often depths.
             depths = content.kind == DEPTH or (
@@ -286,6 +288,9 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
             self.holds.setCurrentIndex(self.holds.findData(holds))
             self.holds.blockSignals(False)
         self._use_rasters()
+
+    def _raster_changed(self) -> None:
+        self._raster_chosen(self.raster.currentLayer())
 
     def _second_role(self) -> str:
         layer = self.second_raster.currentLayer()
@@ -305,14 +310,14 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
     def _use_rasters(self) -> None:
         first, second = self.raster.currentLayer(), self.second_raster.currentLayer()
         self.second_label.setText(SECOND[self._second_role()])
-        # A new CRS or nodata value changes what the algorithms would read.
+        # A new CRS, nodata value or correction changes what the algorithms would read.
         for layer in self.watched:
             for signal in (layer.crsChanged, layer.repaintRequested):
-                signal.disconnect(self._use_rasters)
+                signal.disconnect(self._raster_changed)
         self.watched = list({layer for layer in (first, second) if layer is not None})
         for layer in self.watched:
             for signal in (layer.crsChanged, layer.repaintRequested):
-                signal.connect(self._use_rasters)
+                signal.connect(self._raster_changed)
         rasters = None
         with self.session.watching("rasters"):
             if first is not None:
@@ -335,6 +340,13 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
         if layer is not None and layer.isSpatial():
             bring_into_sight(layer)
         elif layer is not None:
+            layer.repaintRequested.connect(self._table_changed)
+            self._import(ground_truth(layer))
+
+    def _table_changed(self) -> None:
+        """A table that could not be read may have been corrected."""
+        layer = self.samples.currentLayer()
+        if layer is not None and not layer.isSpatial() and ground_truth(layer) != self.table:
             self._import(ground_truth(layer))
 
     def _show_fields(self, field: str) -> None:
@@ -352,7 +364,17 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
         doubt = tr("Choose the field that holds the classes.") if unsettled else doubt_of_field(layer, field)
         if unsettled and layer is not None and layer.fields().isEmpty():
             doubt = tr("“{}” has no fields, and so no classes. Choose other samples.").format(layer.name())
+        if not doubt and _said(layer, "where", "crs"):
+            doubt = tr(
+                "The dock works on the features as QGIS draws them. Only the full map obeys the corrections of “{}”."
+            ).format(self.samples.currentText())
         self.session.set_problem("field", doubt)
+
+
+def _said(layer: QgsMapLayer | None, *items: str) -> list[str]:
+    """The layer's corrections of these items."""
+    statements = [] if layer is None else str(layer.customProperty(PROPERTY, "")).splitlines()
+    return [statement for statement in statements if statement.partition("=")[0] in items]
 
 
 def _id(layer: QgsMapLayer | None) -> str:

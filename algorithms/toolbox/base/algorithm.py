@@ -17,6 +17,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ...about import RESOURCES
+from ...corrections import MARK
 from ...errors import SeabedError
 from ...libraries import naming_missing_packages
 from ...run import Feedback, Run
@@ -122,11 +123,12 @@ class SeabedAlgorithm(QgsProcessingAlgorithm):
     ) -> tuple[bool, str]:
         for definition in self.parameterDefinitions():
             value = parameters.get(definition.name())
+            is_layer = definition.type() in ("raster", "multilayer", "source")
+            if is_layer:
+                value = _without_corrections(value)
             items = value if isinstance(value, list) and value else [value]
             # Our readers open files that QGIS cannot, and say more when they fail.
-            if definition.type() in ("raster", "multilayer", "source") and all(
-                isinstance(item, str) and _names_a_file(item) for item in items
-            ):
+            if is_layer and all(isinstance(item, str) and _names_a_file(item) for item in items):
                 continue
             if value is None and definition.defaultValue() is not None:
                 continue
@@ -180,6 +182,13 @@ class ProcessingLog(Feedback):
 
     def cancelled(self) -> bool:
         return bool(self._feedback.isCanceled())
+
+
+def _without_corrections(value: Any) -> Any:
+    """QGIS does not know a layer by an id that has corrections after it."""
+    if isinstance(value, list):
+        return [_without_corrections(item) for item in value]
+    return value.partition(MARK)[0] if isinstance(value, str) else value
 
 
 def _names_a_file(text: str) -> bool:

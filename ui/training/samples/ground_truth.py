@@ -7,6 +7,7 @@ import itertools
 import os
 import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from qgis.core import (
@@ -26,6 +27,7 @@ from ....algorithms.geodata.references import TABLE_SUFFIXES, Layer, LayerInput,
 from ....algorithms.geodata.vectors.layers import read_layer
 from ....algorithms.methods.classes.class_field import likely_class_field
 from ....algorithms.run import Run
+from ....algorithms.toolbox.base.layer_corrections import set_corrections
 from ....algorithms.toolbox.base.translation import tr
 from ...survey_layers import COPY_OF
 from .class_style import POINTS
@@ -89,7 +91,9 @@ def read_points(table: LayerInput, raster: RasterInput | None, run: Run) -> Laye
 def editable_copy(points: Layer) -> QgsVectorLayer:
     """A training layer beside the project, or else the table. One that the project has of these rows is reused."""
     project = QgsProject.instance()
-    digest = hashlib.sha256(repr((points.fields, points.rows, points.geometries)).encode()).hexdigest()
+    said = points.corrections
+    content = repr((points.fields, points.rows, points.geometries)) + (said.crs or "")
+    digest = hashlib.sha256(content.encode()).hexdigest()
     for layer in project.mapLayers().values():
         if layer.customProperty(COPY_OF) == digest and layer.isValid():
             return layer
@@ -105,6 +109,8 @@ def editable_copy(points: Layer) -> QgsVectorLayer:
         profile = Path(QgsApplication.qgisSettingsDirPath()) / "seabed_mapper" / "training"
         layer = create_layer(free_path(profile, stem), crs, POINTS, rows)
     layer.setCustomProperty(COPY_OF, digest)
+    # The copy is made by the other corrections. Those of its values are still to be obeyed.
+    set_corrections(layer, replace(said, x=None, y=None, crs=None, encoding=None, decimal=None, where=None))
     return layer
 
 
