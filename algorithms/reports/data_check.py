@@ -22,7 +22,7 @@ from ..geodata.vectors.measurements import Measurements
 from ..geodata.vectors.samples import SampledCells, Samples
 from ..run import Run
 from ..spectral_bands import BLUE, GREEN, RED, band_kinds
-from .parts.input_pictures import Marks, Picture, Scene, outline_figure, sample_marks
+from .parts.input_pictures import GREYS, Marks, Picture, Scene, outline_figure, sample_marks
 from .parts.page import Report
 from .parts.pictures import CLOSE_UP_SHARE
 from .parts.samples import add_samples, add_set_aside
@@ -142,7 +142,7 @@ def _add_input(page: Report, scene: Scene, role: str, picture: Picture, prefix: 
             page.figure(scene.values_figure(picture, band, name, "viridis"), caption)
     else:
         caption = f"{subject}. {_range_in_words(picture.values[0])}"
-        page.figure(scene.values_figure(picture, 0, names[0], "gray"), caption)
+        page.figure(scene.values_figure(picture, 0, names[0], GREYS), caption)
 
 
 def _add_close_up(page: Report, survey: Survey, scene: Scene, run: Run) -> None:

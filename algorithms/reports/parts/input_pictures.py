@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import Colormap, LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
@@ -25,6 +25,7 @@ from .plots import BLUE, new_figure, plain
 STRETCH = (1, 99)  # Percentiles. A few stray cells would otherwise take up the whole colour scale.
 LEFT_OUT = np.array([0.96, 0.62, 0.78])  # A pink that none of the colour scales has.
 LEFT_OUT_OPACITY = 0.75
+GREYS = LinearSegmentedColormap.from_list("greys", ["black", "#d9d9d9"])  # White is kept for nodata.
 SET_ASIDE = "#d7191c"
 MARGIN = 0.03  # Around the data, as a share of their extent.
 MOST_MARKS = 5000  # More would only hide the picture.
@@ -129,7 +130,7 @@ class Scene:
         *_, inside = self.grid.cells(*self.marks.set_aside.T)
         return int(np.count_nonzero(~inside))
 
-    def values_figure(self, picture: Picture, band: int, label: str, ramp: str) -> Figure:
+    def values_figure(self, picture: Picture, band: int, label: str, ramp: str | Colormap) -> Figure:
         """One of the picture's bands, with a colour bar if it has a `label`."""
         values = picture.values[band][self.cut]
         is_coded = picture.source.categorical[picture.bands[band]]
