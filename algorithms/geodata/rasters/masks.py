@@ -170,6 +170,7 @@ class UnderWater(Source):
 
     def __init__(self, ground: Source, level: float) -> None:
         super().__init__(ground.grid, ground.names, ground.label, ground.dtypes)
+        self.inherit(ground)
         self.ground = ground
         self.level = level
 
