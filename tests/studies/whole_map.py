@@ -30,18 +30,16 @@ def study(surveys, seeds):
         "Blocks − real",
     ]
     table("The whole map, on synthetic surveys (points)", header, [*rows, row("All", np.concatenate(trials))])
-    misses = {
-        case.name: np.array([on_other_half(case, half) for half in halves(case)]) for case in surveys.real
-    }
-    misses["All"] = np.concatenate(list(misses.values()))
-    table(
-        "Mean reliability less accuracy on the other half of a real survey (points)",
-        ["Survey", "Mean", "Mean absolute"],
-        [
-            [name, f"{100 * own.mean():+.1f}", f"{100 * np.abs(own).mean():.1f}"]
-            for name, own in misses.items()
-        ],
-    )
+    for title, ways_to_split in (("the other half", halves), ("the other depths", depth_splits)):
+        misses = {
+            case.name: np.array([on_the_rest(case, part) for part in ways_to_split(case)]) for case in surveys.real
+        }
+        misses["All"] = np.concatenate(list(misses.values()))
+        table(
+            f"Mean reliability less accuracy on {title} of a real survey (points)",
+            ["Survey", "Mean", "Mean absolute"],
+            [[name, f"{100 * own.mean():+.1f}", f"{100 * np.abs(own).mean():.1f}"] for name, own in misses.items()],
+        )
 
 
 def synthetic_trials(surveys, design, seeds):
@@ -113,7 +111,13 @@ def halves(case):
     ]
 
 
-def on_other_half(case, half):
-    other = case.known.take(~half)
-    overview = overview_of(case.trained(case.known.take(half)), other)
-    return 1 - overview.doubt.mean() - np.mean(overview.labels == other.samples.labels)
+def depth_splits(case):
+    """The shallower and the deeper 60% of the samples."""
+    elevations = case.known.values[:, case.known.bands.index("depth")]
+    return [elevations >= np.nanpercentile(elevations, 40), elevations <= np.nanpercentile(elevations, 60)]
+
+
+def on_the_rest(case, part):
+    rest = case.known.take(~part)
+    overview = overview_of(case.trained(case.known.take(part)), rest)
+    return 1 - overview.doubt.mean() - np.mean(overview.labels == rest.samples.labels)
