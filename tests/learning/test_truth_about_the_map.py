@@ -65,6 +65,24 @@ def test_reliability_is_each_cells_chance_and_its_mean_the_maps_accuracy(process
     np.testing.assert_array_equal(read_band(moved["OUTPUT"]), read_band(result["OUTPUT"]))
 
 
+@pytest.mark.parametrize("method", [0, 5])
+def test_seabed_unlike_the_samples_is_rated_no_higher_than_the_rest(process, tmp_path, method):
+    # The south is brighter than any sample, so that every tree votes for rock there.
+    noisy = HABITAT + np.random.default_rng(1).normal(0, 0.5, HABITAT.shape)
+    features = [write_raster(tmp_path / "band.tif", np.float32(np.where(ROWS < 60, noisy, 9)))]
+    common = {"FEATURES": features, "TRUTH": truth(tmp_path, CELLS[CELLS[:, 0] < 60]), "METHOD": method}
+    result = process("classify", **common, RELIABILITY=True, APPLICABILITY=True, CONFIDENCE=True)
+    chance = read_band(result["RELIABILITY"]).astype(float)
+    inside = read_band(result["APPLICABILITY"]) == 1
+    assert not inside[60:].any()
+    assert read_band(result["CONFIDENCE"])[60:].min() > chance[inside].mean()
+    assert chance[~inside].max() <= chance[inside].mean()
+    assert result["MAP_ACCURACY"] == pytest.approx(chance.mean(), abs=1e-5)
+
+    alone = process("classify", **common, RELIABILITY=True)
+    np.testing.assert_array_equal(read_band(alone["RELIABILITY"]), chance)
+
+
 def test_samples_in_one_corner_cannot_test_the_map(process, inputs, tmp_path):
     corner = np.argwhere((ROWS < 30) & (COLS < 30))[::7]
     result = process("classify", **inputs, TRUTH=truth(tmp_path, corner), VALIDATION=4, REPORT=True)

@@ -60,6 +60,13 @@ class Case:
         return self.at(read_samples(self.truth, None, self.survey.footprint, seabed.Run())[0])
 
     @cached_property
+    def map_cells(self):
+        """The positions in metres and the features of random cells of the map."""
+        cells = fixed_sample(self.survey.footprint, seabed.Run(), 3000, seed=1)
+        values = values_at(self.features, cells.rows, cells.cols, seabed.Run())
+        return self.survey.grid.metres(cells.rows, cells.cols), values
+
+    @cached_property
     def everywhere(self):
         """Random cells of a synthetic survey, with their true habitats."""
         cells = fixed_sample(self.survey.footprint, seabed.Run(), 30_000, seed=1)

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from seabed_mapper.algorithms.methods.assessment.whole_map import Overview, map_accuracy
+from seabed_mapper.algorithms.methods.learning.calibration import untested_ceiling
 from seabed_mapper.algorithms.methods.learning.predictions import judge_familiarity
 
 from .surveys import BLEND, table
@@ -32,13 +33,17 @@ def study(surveys, seeds):
     table("The whole map, on synthetic surveys (points)", header, [*rows, row("All", np.concatenate(trials))])
     for title, ways_to_split in (("the other half", halves), ("the other depths", depth_splits)):
         misses = {
-            case.name: np.array([on_the_rest(case, part) for part in ways_to_split(case)]) for case in surveys.real
+            case.name: np.array([on_the_rest(case, part) for part in ways_to_split(case)])
+            for case in surveys.real
         }
         misses["All"] = np.concatenate(list(misses.values()))
         table(
             f"Mean reliability less accuracy on {title} of a real survey (points)",
             ["Survey", "Mean", "Mean absolute"],
-            [[name, f"{100 * own.mean():+.1f}", f"{100 * np.abs(own).mean():.1f}"] for name, own in misses.items()],
+            [
+                [name, f"{100 * own.mean():+.1f}", f"{100 * np.abs(own).mean():.1f}"]
+                for name, own in misses.items()
+            ],
         )
 
 
@@ -65,13 +70,25 @@ def sampled(cells, design, rng):
     return cells.take(rng.permutation(pool)[:count])
 
 
-def overview_of(training, cells):
+def ratings(training, metres, values):
+    """Each cell's class, applicability, distance from a sample, and chance of being right before any cap."""
     model = training.model
-    found = model.predict(cells.values, BLEND.compiled)
-    applicable = judge_familiarity(model.submodels, cells.values).applicable
-    distances = cKDTree(training.known.samples.metres).query(cells.samples.metres)[0]
-    doubt = 1 - model.calibration.chance(found.confidence, distances, found.labels)
-    return Overview(1, cells.samples.rows, cells.samples.cols, found.labels, applicable, distances, doubt)
+    found = model.predict(values, BLEND.compiled)
+    applicable = judge_familiarity(model.submodels, values).applicable
+    distances = cKDTree(training.known.samples.metres).query(metres)[0]
+    return (
+        found.labels,
+        applicable,
+        distances,
+        model.calibration.chance(found.confidence, distances, found.labels),
+    )
+
+
+def overview_of(training, cells):
+    """For cells that stand for the whole map."""
+    labels, applicable, distances, chance = ratings(training, cells.samples.metres, cells.values)
+    overview = Overview(1, cells.samples.rows, cells.samples.cols, labels, applicable, distances, 1 - chance)
+    return overview.with_untested_capped(training.model.class_count)
 
 
 def on_truth(case, known):
@@ -119,5 +136,10 @@ def depth_splits(case):
 
 def on_the_rest(case, part):
     rest = case.known.take(~part)
-    overview = overview_of(case.trained(case.known.take(part)), rest)
-    return 1 - overview.doubt.mean() - np.mean(overview.labels == rest.samples.labels)
+    training = case.trained(case.known.take(part))
+    # The cap on untested cells comes from the whole map, and not from the few cells that test it here.
+    _, inside, _, chance = ratings(training, *case.map_cells)
+    ceiling = untested_ceiling(chance[inside].sum(), inside.sum(), training.model.class_count)
+    labels, inside, _, chance = ratings(training, rest.samples.metres, rest.values)
+    claimed = np.where(inside, chance, np.minimum(chance, ceiling))
+    return claimed.mean() - np.mean(labels == rest.samples.labels)

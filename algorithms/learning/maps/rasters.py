@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from contextlib import ExitStack
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Callable, Generic, TypeVar
 
 import numpy as np
 
@@ -36,6 +36,15 @@ class MapRasters(Generic[Item]):
 
     def with_applicability(self, item: Item | None) -> MapRasters[Item]:
         return replace(self, applicability=item)
+
+    @property
+    def judge_every_cell(self) -> bool:
+        """Whether any of these needs each cell's applicability."""
+        return self.applicability is not None or self.reliability is not None
+
+    def each(self, change: Callable[[Item], Item]) -> MapRasters[Item]:
+        items = (getattr(self, field.name) for field in fields(self))
+        return MapRasters(*(None if item is None else change(item) for item in items))  # type: ignore[arg-type]
 
     def wanted(self) -> list[Item]:
         items = (getattr(self, field.name) for field in fields(self))

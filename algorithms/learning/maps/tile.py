@@ -14,16 +14,15 @@ from ...methods.classes.legend import NO_CLASS
 from ...methods.learning.predictions import judge_familiarity
 from ...methods.learning.submodels import choose_subset
 from .distances import SampleDistances
-from .rasters import MapPaths, Mapper
+from .rasters import MapPaths, Mapper, MapRasters
 from .summary import Lattices, Summary
 
 LARGEST_DISSIMILARITY = 1e30  # Undeclared nodata can give more than a float32 holds.
 
 
 class MapTile(NamedTuple):
-    rasters: list[
-        np.ndarray
-    ]  # The (bands, rows, columns) values of each, in the order of `MapRasters.wanted`.
+    rasters: MapRasters[np.ndarray]  # The (bands, rows, columns) values of each.
+    inside: np.ndarray | None  # The cells inside the area of applicability, if the reliability is wanted.
     summary: Summary
 
 
@@ -62,14 +61,15 @@ class MapJob:
         rasters = self.mapper.rasters(found, self.paths, distances)
 
         # Far from its samples a model still gives an answer, which looks like a finding. So applicability is always
-        # judged: at every cell if its raster is wanted, and otherwise on the overview's lattice.
+        # judged: at every cell if a raster needs it, and otherwise on the overview's lattice.
         on_lattice = np.flatnonzero(_lattice(window, self.lattices.overview)[cells.indices])
-        if self.paths.applicability:
+        if self.paths.judge_every_cell:
             judged: np.ndarray | slice = slice(None)
             dissimilarity, applicable = judge_familiarity(submodels, values, served_by)
             applicable_on_lattice = applicable[on_lattice]
-            both_bands = np.stack([applicable, np.minimum(dissimilarity, LARGEST_DISSIMILARITY)])
-            rasters = rasters.with_applicability(both_bands)
+            if self.paths.applicability:
+                both_bands = np.stack([applicable, np.minimum(dissimilarity, LARGEST_DISSIMILARITY)])
+                rasters = rasters.with_applicability(both_bands)
         else:
             judged = on_lattice
             lattice_values = cells.values.take(on_lattice, axis=1).T
@@ -84,7 +84,11 @@ class MapJob:
             overview=overview,
             features=values[on_lattice[self.lattices.are_candidates(overview.rows, overview.cols)]],
         )
-        return MapTile([_as_tile(raster, cells.indices, window) for raster in rasters.wanted()], summary)
+        inside = None
+        if self.paths.reliability:
+            inside = np.zeros(window.shape, bool)
+            inside.ravel()[cells.indices] = applicable
+        return MapTile(rasters.each(lambda values: _as_tile(values, cells.indices, window)), inside, summary)
 
     def _overview(
         self,

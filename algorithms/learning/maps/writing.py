@@ -4,18 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import replace
+from tempfile import TemporaryFile
 from types import TracebackType
 
 from ...geodata.outputs.styles import write_veil_style
+from ...geodata.rasters.grid import Window
 from ...geodata.rasters.source import Source
 from ...geodata.tiling.passes import no_data_error
 from ...geodata.tiling.tiles import map_tiles, plan_tiles
-from ...methods.learning.model import Model
+from ...methods.learning.model import ClassModel, Model
 from ...run import Run
 from .distances import SampleDistances
 from .rasters import MapPaths, mapper_for, open_shares
+from .reliability import WaitingReliability
 from .summary import Coverage, Lattices, Summary
-from .tile import MapJob
+from .tile import MapJob, MapTile
 
 MOST_SUMMARIES = 8  # Small arrays kept from every tile would break up the memory that the large ones need.
 COPIES_OF_OUTPUTS = 3  # About how many arrays of each predicted number a tile holds at once.
@@ -50,6 +54,11 @@ class MapWriter:
             self._writers = writers.with_applicability(
                 open_shares(self.paths.applicability, bands, grid, self.run, stack)
             )
+            self._waiting = None
+            if self.paths.reliability:
+                # On the output's disk, since the system's temporary folder is often on a small one.
+                scratch = stack.enter_context(TemporaryFile(dir=self.paths.reliability.parent))
+                self._waiting = WaitingReliability(scratch, self.mapper.outputs)
             self._open_files = stack.pop_all()
         return self
 
@@ -64,16 +73,34 @@ class MapWriter:
 
         summaries: list[Summary] = []
         for window, tile in map_tiles(job, plan_tiles(grid, self.run, values_per_cell), self.run):
-            for writer, values in zip(self._writers.wanted(), tile.rasters):
-                writer.write(window, values)
+            self._write_tile(window, tile)
             summaries.append(tile.summary)
             if len(summaries) > MOST_SUMMARIES:
                 summaries = [Summary.of_all(summaries)]
         if not summaries:
             raise no_data_error(self.source)
+        self._write_reliability()
+
+        whole = Summary.of_all(summaries)
+        if isinstance(model, ClassModel):
+            whole = whole._replace(overview=whole.overview.with_untested_capped(model.class_count))
         has_samples = len(model.origin.trained_at) > 0
-        self._coverage = Coverage.of(Summary.of_all(summaries), lattices, has_samples)
+        self._coverage = Coverage.of(whole, lattices, has_samples)
         return self._coverage
+
+    def _write_tile(self, window: Window, tile: MapTile) -> None:
+        if self._waiting and tile.rasters.reliability is not None and tile.inside is not None:
+            self._waiting.add(window, tile.rasters.reliability[0], tile.inside)
+        writers = replace(self._writers, reliability=None)
+        rasters = replace(tile.rasters, reliability=None)
+        for writer, values in zip(writers.wanted(), rasters.wanted()):
+            writer.write(window, values)
+
+    def _write_reliability(self) -> None:
+        if self._waiting and self._writers.reliability:
+            for window, chance in self._waiting.capped_tiles():
+                self.run.check()
+                self._writers.reliability.write(window, chance)
 
     def store_accuracy(self, by_band: Sequence[str]) -> None:
         """Gives each band of the map the sentence on its accuracy that it carries."""
@@ -98,7 +125,7 @@ class MapWriter:
         message = f"{outside:.0%} of the map is unlike any training sample, so the model is untested there."
         if self.paths.applicability:
             message += " The area of applicability (APPLICABILITY) shows where."
-        else:
+        if not self.paths.judge_every_cell:
             message = f"About {message}"  # Only the lattice was judged.
         log = self.run.warn if outside > MUCH_OUTSIDE else self.run.info
         log(message)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..learning.calibration import HeldOut, ReliabilityCalibration
+from ..learning.calibration import HeldOut, ReliabilityCalibration, untested_ceiling
 from .importance import Importance
 from .validation import Accuracy, MapAccuracy
 
@@ -55,6 +55,12 @@ class Overview:
             distances=self.distances[cells],
             doubt=self.doubt[cells],
         )
+
+    def with_untested_capped(self, classes: int) -> Overview:
+        """For a map of classes: no cell outside the area of applicability is rated above the mean of those inside."""
+        chance_inside = 1 - self.doubt[self.applicable]
+        ceiling = untested_ceiling(float(chance_inside.sum()), len(chance_inside), classes)
+        return replace(self, doubt=np.where(self.applicable, self.doubt, np.maximum(self.doubt, 1 - ceiling)))
 
     @property
     def outside_share(self) -> float:

@@ -19,7 +19,7 @@ EVEN_CONFIDENCE = 0.5  # Confidence is measured from here, so that the intercept
 LOGISTIC_PENALTIES = np.array([0.01, 0.05, 1.0])
 MOST_NEWTON_STEPS = 30  # It usually needs under ten.
 NEWTON_TOLERANCE = 1e-6
-VOTE_SHARE = 2 / 3  # What the trees' own votes count for at a remote cell. From trials (docs/accuracy.md).
+VOTE_SHARE = 2 / 3  # What the trees' own votes count for beside the curve. From trials (docs/accuracy.md).
 REMOTE = 3  # A cell is wholly remote at this many times the usual distance of the blocks' tests.
 
 # Quantities.
@@ -88,18 +88,18 @@ class Calibration:
 class ReliabilityCalibration(Calibration):
     """The line gives the log odds of a cell's class being right.
 
-    Far from the samples it rests on a handful of clumps, and the trees' own votes are the better guide. So there
-    the confidence itself takes a share.
+    It often rests on a handful of clumps, so the confidence of a learner that votes takes a share. That share is the
+    same at every distance. One that grew with distance would rate a confident cell the higher, the farther it lay.
     """
 
     ceilings: np.ndarray  # By class. One that no observed sample shows is no better than a guess.
     near_distance: float  # Metres: the usual distance at which the blocks tested.
-    vote_share: float  # The confidence's share at a wholly remote cell.
+    vote_share: float  # The confidence's share.
 
     def chance(self, confidence: np.ndarray, distances: np.ndarray, labels: np.ndarray) -> np.ndarray:
         """Of each cell's class being right."""
         chance = expit(self.line.at(confidence - EVEN_CONFIDENCE, self.tested.log_distance(distances)))
-        chance += self.vote_share * self.remoteness(distances) * (confidence - chance)
+        chance += self.vote_share * (confidence - chance)
         # An unclassified cell has the label -1, which picks the 0 at the end.
         ceilings = np.append(self.ceilings, 0).astype(chance.dtype)
         return np.asarray(np.minimum(chance, ceilings[labels]))
@@ -116,6 +116,14 @@ class RangeCalibration(Calibration):
     def margin(self, spread: np.ndarray, distances: np.ndarray) -> np.ndarray:
         """Half the width of the range that holds the truth nine times in ten, on the targets' scale."""
         return np.asarray(np.exp(self.line.at(_log_spread(spread), self.tested.log_distance(distances))))
+
+
+def untested_ceiling(total_inside: float, cells_inside: int, classes: int) -> float:
+    """The greatest chance that a cell outside the area of applicability is given: the mean of those inside.
+
+    Trees vote as firmly there as anywhere, though nothing has tested them. If no cell is inside, it is a guess's.
+    """
+    return total_inside / cells_inside if cells_inside else 1 / classes
 
 
 def fit_reliability_line(held: HeldOut, tested: DistanceRange) -> Line:

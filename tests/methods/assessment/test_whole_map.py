@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.special import expit
@@ -10,6 +12,7 @@ from seabed_mapper.algorithms.methods.assessment.distance_folds import (
 from seabed_mapper.algorithms.methods.assessment.folds import make_folds
 from seabed_mapper.algorithms.methods.assessment.siting import choose_places
 from seabed_mapper.algorithms.methods.learning.calibration import (
+    VOTE_SHARE,
     DistanceRange,
     HeldOut,
     RangeCalibration,
@@ -68,6 +71,16 @@ def test_the_chance_never_rises_with_distance():
     assert found.chance(np.full(2, 0.6), np.array([10.0, 1000]), np.zeros(2, int)) == pytest.approx(
         [0.5, 0.5], abs=0.01
     )
+
+
+@pytest.mark.parametrize("confidence", [0.3, 0.6, 0.99])
+def test_nor_does_it_rise_with_the_share_that_the_votes_ship_with(confidence):
+    distances = np.geomspace(10, 1000, 500)
+    curve = curve_alone(held(distances < 100, np.full(500, 0.6), distances))
+    shipped = replace(curve, near_distance=30, vote_share=VOTE_SHARE)
+    chance = shipped.chance(np.full(500, confidence), distances, np.zeros(500, int))
+    assert (np.diff(chance) <= 0).all()
+    assert chance[0] - chance[-1] > 0.3  # The curve falls from about 1 to about 0, and counts for a third.
 
 
 def test_ranges_hold_nine_in_ten_and_widen_with_the_spread():
