@@ -10,7 +10,7 @@ from ..methods.assessment.verdict import in_a_line, near_the_samples, verdict
 from ..methods.assessment.whole_map import Findings, map_accuracy
 from ..run import Run
 from .class_training import ClassTraining
-from .evidence import class_counts, places, scored
+from .evidence import class_counts, scored
 from .maps.products import Products
 from .maps.summary import Coverage
 from .maps.writing import MapWriter
@@ -46,7 +46,7 @@ def _findings(training: ClassTraining, coverage: Coverage) -> Findings:
         calibration=calibration,
         outside=coverage.outside_by_class,
         places=class_counts(samples),
-        drawn=len(np.unique(places(samples)[~tests])),
+        drawn=len(np.unique(samples.places[~tests])),
         only_drawn=bool(samples.drawn[tests].any()),
     )
 

@@ -18,6 +18,7 @@ from ..methods.learning.calibration import (
     HeldOut,
     ReliabilityCalibration,
     fit_reliability_line,
+    remoteness,
 )
 from ..methods.learning.learners import ClassLearner
 from ..methods.learning.model import ClassModel
@@ -126,9 +127,9 @@ def train_classes(
     tested = cross_validate(_ClassifierTask(known, learner, more), plan, run.part(0, 0.85))
 
     final = more.of_all if more else known
-    split = None if more else plan.asked  # The split knows nothing of the further samples.
+    final_plan = None if more else plan  # The plan knows nothing of the further samples.
     fit = partial(learner.fit, final.values, final.samples.labels)
-    submodels = fit_to_all(fit, final, split, tested.importance, learner.seed, run.part(0.85, 1))
+    submodels = fit_to_all(fit, final, final_plan, tested.importance, learner.seed, run.part(0.85, 1))
 
     legend = known.samples.legend
     if learner.kind.leaves_unclassified:
@@ -157,13 +158,15 @@ def calibrate_reliability(
     is_tested = np.bincount(tests.labels, minlength=classes) > 0
     # Votes are no guide where drawn samples have made the model sure of itself.
     votes_guide = has_tree_votes and not samples.drawn.any()
+    near_distance = max(plan.map_splits[-1].gap, cell)
+    remote_share = float(remoteness(plan.map_distances, near_distance).mean())
     return ReliabilityCalibration(
         line=fit_reliability_line(held_out, distances),
         tested=distances,
         tested_at=tests.points,
         ceilings=np.where(is_tested, 1.0, 1 / classes),
-        near_distance=max(plan.map_splits[-1].gap, cell),
-        vote_share=VOTE_SHARE if votes_guide else 0.0,
+        near_distance=near_distance,
+        vote_share=VOTE_SHARE * remote_share if votes_guide else 0.0,
     )
 
 

@@ -98,15 +98,15 @@ class CrossValidation(Generic[AnyPrediction]):
 def cross_validate(
     task: Task[AnySubmodel, AnyPrediction], plan: Plan, run: Run
 ) -> CrossValidation[AnyPrediction]:
-    """Holds out every fold of every split of the plan, and judges importance on the split that was asked for."""
-    folds = [
-        Fold(split, test, judges_importance=split is plan.asked)
-        for split in plan.splits
-        for test in split.tests
-    ]
-    for split in plan.map_splits:
-        if not any(split is fold.split for fold in folds):
-            folds += [Fold(split, test, only_calibrates=True) for test in split.tests]
+    """Holds out every fold of every split of the plan, and judges importance on its `judging` split."""
+    folds: list[Fold] = []
+    for split in (*plan.splits, *plan.map_splits):
+        if any(split is fold.split for fold in folds):
+            continue
+        judges = split is plan.judging
+        is_reported = any(split is reported for reported in plan.splits)
+        only_calibrates = not (is_reported or judges)
+        folds += [Fold(split, test, only_calibrates, judges) for test in split.tests]
     results = map_threads(partial(_test_fold, task), folds, run)
 
     def of_split(split: Split) -> AnyPrediction:
@@ -130,18 +130,19 @@ def predict_held_out(task: Task[AnySubmodel, AnyPrediction], split: Split, run: 
 def fit_to_all(
     fit: Callable[[np.ndarray, np.ndarray], AnySubmodel],
     known: TrainingSet,
-    split: Split | None,
+    plan: Plan | None,
     importance: Importance,
     seed: int,
     run: Run,
 ) -> tuple[AnySubmodel, ...]:
     """The finished submodels, each with its area of applicability.
 
-    `fit` takes each sample's group and a subset of the bands. Without a `split`, blocks of the default size stand in
-    for its groups and its folds.
+    `fit` takes each sample's group and a subset of the bands. Without a `plan` that validates, blocks of the default
+    size stand in for its groups and its folds.
     """
-    if split:
-        groups, folds = split.groups, split.folds
+    if plan and plan.asked and plan.judging:
+        groups = plan.asked.groups
+        folds = plan.judging.folds
     else:
         groups, _ = sample_blocks(known.samples)
         folds = groups

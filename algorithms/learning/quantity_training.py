@@ -76,7 +76,7 @@ def train_quantity(
     """Cross-validates, fits the model to all samples, and calibrates its ranges on what was held out."""
     task = _QuantityTask(known, quantity, seed, run)
     tested = cross_validate(task, plan, run.part(0, 0.85))
-    submodels = fit_to_all(task.fit_all, known, plan.asked, tested.importance, seed, run.part(0.85, 1))
+    submodels = fit_to_all(task.fit_all, known, plan, tested.importance, seed, run.part(0.85, 1))
     calibration = coverage = None
     if tested.held_out:
         calibration = _calibrate_ranges(known.samples, tested.held_out)

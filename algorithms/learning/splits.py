@@ -20,7 +20,7 @@ from ..methods.assessment.validation import Split
 from ..methods.classes.legend import label_key, label_text
 from ..run import Run
 from .choices import Scheme
-from .evidence import class_counts, places, scored
+from .evidence import class_counts, scored
 
 VALIDATIONS = ("spatial", "random", "group", "none", "distance")
 FEW_SAMPLES = 2 * FOLDS  # With fewer, a fold has one sample or none to test.
@@ -36,10 +36,19 @@ class Plan:
     map_splits: tuple[Split, ...]
     neighbourhoods: np.ndarray  # Of each sample.
     cells: int  # How many the map has.
+    # Metres to the nearest scored sample from random cells of the map. Empty if there are no `map_splits`.
+    map_distances: np.ndarray
 
     @property
     def asked(self) -> Split | None:
         return self.splits[0] if self.splits else None
+
+    @property
+    def judging(self) -> Split | None:
+        """The split that judges importance and applicability. Random folds would flatter both."""
+        if self.asked and self.asked.kind == "random" and self.map_splits:
+            return self.map_splits[-1]
+        return self.asked
 
 
 def plan_validation(samples: SampledCells, footprint: Source, scheme: Scheme, run: Run) -> Plan:
@@ -52,9 +61,9 @@ def plan_validation(samples: SampledCells, footprint: Source, scheme: Scheme, ru
         warn_of_lone_classes(samples, splits[0], run)
 
     tests = samples.take(scored(samples))
-    units = _field_groups(tests, scheme.group_field) if scheme.group_field else places(tests)
+    units = _field_groups(tests, scheme.group_field) if scheme.group_field else tests.places
     if not splits or len(np.unique(units)) < 2:
-        return Plan(tuple(splits), (), np.zeros(len(samples), int), map_cells.population)
+        return Plan(tuple(splits), (), np.zeros(len(samples), int), map_cells.population, np.empty(0))
 
     near = Neighbourhoods(tests.metres, units)
     cell_metres = samples.grid.metres(map_cells.rows, map_cells.cols)
@@ -63,8 +72,10 @@ def plan_validation(samples: SampledCells, footprint: Source, scheme: Scheme, ru
         partial(match_distances, tests.metres, near, cell_metres, deal), run.part(1, 1)
     )
     matched = _split("distance", samples, groups, folds)
-    # Blocks show what happens near the samples. Random folds would show only how alike neighbours are.
-    nearby = matched if splits[0].kind == "random" else splits[0]
+    nearby = splits[0]
+    if nearby.kind == "random":
+        # Blocks show what happens near the samples. Random folds would show only how alike neighbours are.
+        nearby = _block_split(samples, scheme.seed) or matched
     if by_distance:
         splits[0] = matched
     return Plan(
@@ -72,6 +83,7 @@ def plan_validation(samples: SampledCells, footprint: Source, scheme: Scheme, ru
         map_splits=(matched, *_coarse_splits(samples, tests.metres, units), nearby),
         neighbourhoods=_with_drawn_samples(samples, near.groups(NEIGHBOURHOODS)),
         cells=map_cells.population,
+        map_distances=cKDTree(tests.metres).query(cell_metres)[0],
     )
 
 
@@ -87,7 +99,7 @@ def plan_splits(samples: SampledCells, run: Run, scheme: Scheme | None = None) -
     elif scheme.validation == "group":
         groups = _field_groups(tests, scheme.group_field)
     else:
-        groups = places(tests)
+        groups = tests.places
 
     count = len(np.unique(groups))
     unit = _group_in_words(scheme.validation, block_size)
@@ -103,7 +115,7 @@ def plan_splits(samples: SampledCells, run: Run, scheme: Scheme | None = None) -
     asked = _split(scheme.validation, samples, groups, make_folds(tests.strata, groups, scheme.seed))
     if scheme.validation == "random":
         return [asked]
-    random = _split("random", samples, places(tests), make_folds(tests.strata, places(tests), scheme.seed))
+    random = _split("random", samples, tests.places, make_folds(tests.strata, tests.places, scheme.seed))
     return [replace(asked, block_size=block_size), random]
 
 
@@ -114,8 +126,8 @@ def sample_blocks(samples: SampledCells, block_size: float | None = None) -> tup
         raise SeabedError(
             f"The block size of {block_size:g} m is less than a cell ({cell:g} m). Give it in metres."
         )
-    size = block_size or default_block_size(samples.metres, cell, places(samples))
-    return spatial_blocks(samples.metres, size, places(samples)), size
+    size = block_size or default_block_size(samples.metres, cell, samples.places)
+    return spatial_blocks(samples.metres, size, samples.places), size
 
 
 def check_classes(samples: Samples, run: Run) -> None:
@@ -179,6 +191,16 @@ def _field_groups(samples: SampledCells, group_field: str | None) -> np.ndarray:
     return groups
 
 
+def _block_split(samples: SampledCells, seed: int) -> Split | None:
+    """The split that the default validation makes, if the samples lie in two blocks or more."""
+    tests = samples.take(scored(samples))
+    blocks, size = sample_blocks(tests)
+    if len(np.unique(blocks)) < 2:
+        return None
+    split = _split("spatial", samples, blocks, make_folds(tests.strata, blocks, seed))
+    return replace(split, block_size=size)
+
+
 def _coarse_splits(samples: SampledCells, metres: np.ndarray, units: np.ndarray) -> list[Split]:
     """`metres` and `units` are those of the scored samples."""
     all_folds = [slices(metres, units, count) for count in COARSE_SLICES]
@@ -198,7 +220,7 @@ def _split(kind: str, samples: SampledCells, groups: np.ndarray, folds: np.ndarr
         distances=distances,
         scored=chosen,
         weights=tests.weights / tests.weights.mean() if np.ptp(tests.weights) else None,
-        places=len(np.unique(places(tests))),
+        places=len(np.unique(tests.places)),
     )
 
 

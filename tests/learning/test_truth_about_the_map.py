@@ -92,6 +92,27 @@ def test_samples_in_one_corner_cannot_test_the_map(process, inputs, tmp_path):
     assert "On distance-matched folds" in process.log and result["MAP_ACCURACY"] < result["OVERALL_ACCURACY"]
 
 
+def test_random_folds_do_not_change_what_is_claimed_of_the_whole_map(process, inputs, tmp_path):
+    layer = truth(tmp_path, CELLS[CELLS[:, 1] < 50])
+    blocks = process("classify", **inputs, TRUTH=layer, VALIDATION=0)
+    random = process("classify", **inputs, TRUTH=layer, VALIDATION=1)
+    for name in ("MAP_ACCURACY", "MAP_ACCURACY_LOW", "MAP_ACCURACY_HIGH"):
+        assert random[name] == pytest.approx(blocks[name], abs=0.005)
+
+
+@pytest.mark.parametrize("colours", [{}, {"class_colour": "#336699"}])
+def test_places_are_counted_by_their_shapes_and_not_by_a_column(process, inputs, tmp_path, colours):
+    def multipoint(cells, name):
+        corners = [point(row, col)["coordinates"] for row, col in cells]
+        return {"type": "MultiPoint", "coordinates": corners}, {"class": name, **colours}
+
+    stations = [multipoint(CELLS[:12].tolist(), "mud"), multipoint(CELLS[12:24].tolist(), "rock")]
+    patch = multipoint([(100 + 2 * row, 100 + 2 * col) for row in range(4) for col in range(4)], "rock")
+    layer = write_features(tmp_path / "dissolved.geojson", [*stations, patch])
+    result = process("classify", **inputs, TRUTH=layer, REPORT=True)
+    assert "Only 25 samples test this map" in report_text(result["REPORT"])
+
+
 def test_drawn_samples_train_but_do_not_test(process, inputs, tmp_path):
     observed = [
         (point(r, c), {"class": NAMES[HABITAT[r, c]], "evidence": "observed"})

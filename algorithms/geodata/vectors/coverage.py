@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from osgeo import ogr
+from scipy.spatial.distance import pdist, squareform
 
 from ...methods.hashing import cell_hashes
 from ...readings import Evidence, Item
@@ -19,13 +20,21 @@ from .shapes import burn, envelope, lay_on_grid, simple_parts
 
 POLYGON_CELLS_PER_CLASS = 2000
 MOST_TESTED_CELLS = 4e6  # Of one polygon.
+PATCH_POINTS = (
+    30  # Of a patch from the Training dock. More would let it outweigh the single points of its class.
+)
+PATCH_UNEVENNESS = (
+    1.05  # A patch's widest spacing over its closest. A change of CRS stretches its lattice a little.
+)
 
 
 class Coverage(NamedTuple):
     """Each array has one entry for each cell of each feature, in order of feature, row and column."""
 
     features: np.ndarray  # Indices in the layer.
-    places: np.ndarray  # One number for each point, and for each part of a line or polygon.
+    places: (
+        np.ndarray
+    )  # One number for each point or patch of points, and for each part of a line or polygon.
     rows: np.ndarray
     cols: np.ndarray
     weights: np.ndarray  # How many cells each stands for: 1 unless its polygon was thinned.
@@ -67,6 +76,7 @@ def cover_cells(
     points = np.array([(f, p, s.GetX(), s.GetY()) for f, p, s in placed if s.GetDimension() == 0]).reshape(
         -1, 4
     )
+    points[:, 1] = _join_patches(points[:, 0], points[:, 1], points[:, 2:])
     rows, cols, inside = grid.cells(points[:, 2], points[:, 3])
     found = [np.column_stack([points[:, 0], rows, cols, points[:, 1], np.ones(len(rows))])[inside]]
     areas = [_Area(f, p, shape, _size(shape, grid)) for f, p, shape in placed if shape.GetDimension() > 0]
@@ -83,6 +93,30 @@ def cover_cells(
     table = table[np.unique(table[:, :3].astype(np.int64), axis=0, return_index=True)[1]]
     features, rows, cols, places = table[:, :4].astype(np.int64).T
     return Coverage(features, places, rows, cols, table[:, 4], {feature for feature, _ in parts})
+
+
+def _join_patches(features: np.ndarray, places: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """The points' places, with one for all the points of a patch. `features` is sorted.
+
+    A patch is one feature whose few points lie on a lattice. That is how a layer of points holds a polygon that was
+    drawn on the map. Stations that were merely dissolved into one feature are not so evenly spaced.
+    """
+    joined = places.copy()
+    _, starts, counts = np.unique(features, return_index=True, return_counts=True)
+    could_be_patch = (counts > 1) & (counts <= PATCH_POINTS)
+    for start, count in zip(starts[could_be_patch], counts[could_be_patch]):
+        own = slice(start, start + count)
+        if _is_lattice(positions[own]):
+            joined[own] = places[start]
+    return joined
+
+
+def _is_lattice(positions: np.ndarray) -> bool:
+    """Whether most points are at the least spacing from a neighbour. An odd outline leaves a few on their own."""
+    distances = squareform(pdist(positions))
+    np.fill_diagonal(distances, np.inf)
+    to_nearest = distances.min(axis=1)
+    return bool(np.percentile(to_nearest, 75) <= PATCH_UNEVENNESS * to_nearest.min())
 
 
 def _size(shape: ogr.Geometry, grid: Grid) -> float:

@@ -143,4 +143,4 @@ def place_interval(
     sizes = np.bincount(places, weights).astype(float)
     effective_count = sizes.sum() ** 2 / (sizes**2).sum()  # Kish's effective sample size.
     share = float(np.average(correct, weights=weights))
-    return widest(wilson_interval(share, effective_count), grouped_interval(correct, blocks))
+    return widest(wilson_interval(share, effective_count), grouped_interval(correct, blocks, weights))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..learning.calibration import HeldOut, ReliabilityCalibration, untested_ceiling
+from ..learning.calibration import HeldOut, ReliabilityCalibration, remoteness, untested_ceiling
 from .importance import Importance
 from .validation import Accuracy, MapAccuracy
 
@@ -95,7 +95,8 @@ def map_accuracy(
     sampling_variance = max(
         _variance_among_groups(held, groups[held.samples]), _binomial_variance(estimate, held.weights.sum())
     )
-    unknown_share = float(np.maximum(calibration.remoteness(overview.distances), ~overview.applicable).mean())
+    remote = remoteness(overview.distances, calibration.near_distance)
+    unknown_share = float(np.maximum(remote, ~overview.applicable).mean())
     variance = sampling_variance + ERROR_OF_ANY_MAP**2 + (ERROR_OF_UNKNOWN_MAP * unknown_share) ** 2
     half_width = Z_90 * math.sqrt(variance)
     return MapAccuracy(

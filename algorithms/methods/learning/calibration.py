@@ -19,7 +19,9 @@ EVEN_CONFIDENCE = 0.5  # Confidence is measured from here, so that the intercept
 LOGISTIC_PENALTIES = np.array([0.01, 0.05, 1.0])
 MOST_NEWTON_STEPS = 30  # It usually needs under ten.
 NEWTON_TOLERANCE = 1e-6
-VOTE_SHARE = 2 / 3  # What the trees' own votes count for beside the curve. From trials (docs/accuracy.md).
+VOTE_SHARE = (
+    2 / 3
+)  # What the trees' own votes count for in a wholly remote map. From trials (docs/accuracy.md).
 REMOTE = 3  # A cell is wholly remote at this many times the usual distance of the blocks' tests.
 
 # Quantities.
@@ -88,8 +90,9 @@ class Calibration:
 class ReliabilityCalibration(Calibration):
     """The line gives the log odds of a cell's class being right.
 
-    It often rests on a handful of clumps, so the confidence of a learner that votes takes a share. That share is the
-    same at every distance. One that grew with distance would rate a confident cell the higher, the farther it lay.
+    Where much of a map is remote from the samples, the line rests on a handful of clumps, and the trees' own votes
+    are the better guide. So the confidence itself then takes a share, which is the same for every cell. One that
+    grew with a cell's own distance would rate a confident cell the higher, the farther it lay.
     """
 
     ceilings: np.ndarray  # By class. One that no observed sample shows is no better than a guess.
@@ -104,10 +107,6 @@ class ReliabilityCalibration(Calibration):
         ceilings = np.append(self.ceilings, 0).astype(chance.dtype)
         return np.asarray(np.minimum(chance, ceilings[labels]))
 
-    def remoteness(self, distances: np.ndarray) -> np.ndarray:
-        """0 as near to the samples as the blocks tested, rising to 1 at REMOTE times that."""
-        return np.asarray(np.log(np.clip(distances / self.near_distance, 1, REMOTE)) / math.log(REMOTE))
-
 
 @dataclass(frozen=True)
 class RangeCalibration(Calibration):
@@ -116,6 +115,11 @@ class RangeCalibration(Calibration):
     def margin(self, spread: np.ndarray, distances: np.ndarray) -> np.ndarray:
         """Half the width of the range that holds the truth nine times in ten, on the targets' scale."""
         return np.asarray(np.exp(self.line.at(_log_spread(spread), self.tested.log_distance(distances))))
+
+
+def remoteness(distances: np.ndarray, near_distance: float) -> np.ndarray:
+    """0 as near to the samples as the blocks tested, rising to 1 at REMOTE times that."""
+    return np.asarray(np.log(np.clip(distances / near_distance, 1, REMOTE)) / math.log(REMOTE))
 
 
 def untested_ceiling(total_inside: float, cells_inside: int, classes: int) -> float:

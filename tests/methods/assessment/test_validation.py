@@ -14,6 +14,7 @@ from seabed_mapper.algorithms.methods.assessment.folds import (
     thin_classes,
 )
 from seabed_mapper.algorithms.methods.assessment.importance import permutation_importance
+from seabed_mapper.algorithms.methods.assessment.reference import place_interval
 from seabed_mapper.algorithms.methods.assessment.validation import Split
 from seabed_mapper.algorithms.methods.learning.applicability import Applicability
 from seabed_mapper.algorithms.methods.learning.clusters.kmeans import fit_kmeans
@@ -121,3 +122,11 @@ def test_kmeans_finds_the_centres_and_refuses_too_few_kinds():
     np.testing.assert_allclose(fit_kmeans(values, 3, 0), centres, atol=0.05)
     with pytest.raises(SeabedError, match="only 3 different"):
         fit_kmeans(np.tile(centres, (9, 1)), 4, 0)
+
+
+def test_the_bootstrap_of_a_reference_weighs_its_samples():
+    # The samples that are right carry nine tenths of the weight, though they are half of the samples.
+    numbers = np.arange(400)
+    correct = numbers % 2 == 0
+    low, high = place_interval(correct, numbers, numbers // 2, np.where(correct, 9.0, 1.0))
+    assert 0.8 < low < 0.9 < high

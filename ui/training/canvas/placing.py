@@ -22,14 +22,13 @@ from ....algorithms.geodata.crs import is_geographic
 from ....algorithms.geodata.rasters.grid import Window
 from ....algorithms.geodata.references import Layer
 from ....algorithms.geodata.tiling.passes import values_at
+from ....algorithms.geodata.vectors.coverage import PATCH_POINTS
 from ....algorithms.geodata.vectors.samples import locate_samples
 from ....algorithms.learning.digitising.training_features import TrainingFeatures
 from ....algorithms.run import Run
 from ....algorithms.toolbox.base.layers import crs_wkt
 from ....algorithms.toolbox.base.translation import tr
 from ..samples.class_style import POINTS, POLYGONS, shapes_of
-
-PATCH_POINTS = 30  # More would let one patch outweigh the single points of its class.
 
 
 class Placing:
