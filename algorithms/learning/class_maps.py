@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..geodata.rasters.source import Source
+from ..methods.assessment.class_shares import class_shares
+from ..methods.assessment.class_verdict import Findings, near_the_samples
 from ..methods.assessment.validation import Accuracy
-from ..methods.assessment.verdict import in_a_line, near_the_samples, verdict
-from ..methods.assessment.whole_map import Findings, map_accuracy
+from ..methods.assessment.whole_map import map_accuracy
 from ..run import Run
 from .class_training import ClassTraining
 from .evidence import class_counts, scored
@@ -24,7 +25,7 @@ def map_classes(
         coverage = writer.write(training.plan.cells)
         findings = _findings(training, coverage)
         _log(findings, training, run)
-        writer.store_accuracy([in_a_line(findings)])
+        writer.store_verdicts([findings.verdict])
     products.write_beside_the_map(training.model, training.known, coverage, run.part(0.97, 1))
     return findings, coverage
 
@@ -32,20 +33,29 @@ def map_classes(
 def _findings(training: ClassTraining, coverage: Coverage) -> Findings:
     samples = training.known.samples
     calibration = training.model.calibration
-    whole_map = None
-    if coverage.overview and training.held_out and calibration:
+    whole_map = shares = None
+    if coverage.overview and training.held_out and training.matched and calibration:
         whole_map = map_accuracy(
             coverage.overview, training.held_out, calibration, training.plan.neighbourhoods
         )
+        shares = class_shares(coverage.overview, training.matched, whole_map, len(samples.legend.classes))
     tests = scored(samples)
     return Findings(
-        accuracy=Accuracy(training.validations, whole_map),
+        accuracy=Accuracy(
+            training.validations, whole_map, training.matched.auc if training.matched else None
+        ),
+        names=samples.legend.names,
         importance=training.importance,
         overview=coverage.overview,
         held_out=training.held_out,
         calibration=calibration,
+        shares=shares,
+        near=training.near,
+        by_submodel=coverage.share_by_submodel,
         outside=coverage.outside_by_class,
         places=class_counts(samples),
+        tests=class_counts(samples.take(tests)),
+        samples=len(np.unique(samples.places)),
         drawn=len(np.unique(samples.places[~tests])),
         only_drawn=bool(samples.drawn[tests].any()),
     )
@@ -53,7 +63,8 @@ def _findings(training: ClassTraining, coverage: Coverage) -> Findings:
 
 def _log(findings: Findings, training: ClassTraining, run: Run) -> None:
     if findings.accuracy.validations:
-        run.info(verdict(findings))
+        log = run.warn if findings.verdict.is_poor else run.info
+        log(findings.verdict.in_full)
     for validation in findings.accuracy.validations:
         run.info(near_the_samples(validation))
     if findings.drawn:

@@ -52,6 +52,8 @@ class ClassTraining:
     plan: Plan
     model: ClassModel
     validations: tuple[Validation, ...]  # One for each of the plan's `splits`.
+    near: Validation | None  # On the plan's `judging` split.
+    matched: Validation | None  # On the folds that are matched to the map's distances.
     held_out: HeldOut | None
     importance: Importance
 
@@ -65,7 +67,12 @@ class ClassTraining:
     ) -> ClassTraining:
         pairs = zip(plan.splits, tested.predictions)
         validations = tuple(_validation(known.samples, split, found) for split, found in pairs)
-        return cls(known, plan, model, validations, tested.held_out, tested.importance)
+        near = matched = None
+        if plan.judging and tested.judged:
+            near = _validation(known.samples, plan.judging, tested.judged)
+        if tested.matched:
+            matched = _validation(known.samples, plan.map_splits[0], tested.matched)
+        return cls(known, plan, model, validations, near, matched, tested.held_out, tested.importance)
 
 
 class ClassTask(Task[ClassSubmodel, ClassPrediction]):

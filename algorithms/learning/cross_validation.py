@@ -91,6 +91,7 @@ class CrossValidation(Generic[AnyPrediction]):
 
     predictions: tuple[AnyPrediction, ...]  # One for each of the plan's `splits`.
     matched: AnyPrediction | None  # On the folds that are matched to the map's distances.
+    judged: AnyPrediction | None  # On the plan's `judging` split.
     held_out: HeldOut | None  # Pooled from all the plan's `map_splits`.
     importance: Importance
 
@@ -116,6 +117,7 @@ def cross_validate(
     return CrossValidation(
         predictions=tuple(of_split(split) for split in plan.splits),
         matched=for_map[0] if for_map else None,
+        judged=of_split(plan.judging) if plan.judging else None,
         held_out=_pool(task, plan.map_splits, for_map) if for_map else None,
         importance=_mean_importance(task.known, folds, [falls for _, falls in results]),
     )

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ..errors import SeabedError
 from ..geodata.rasters.source import Source
 from ..geodata.vectors.measurements import Measurements
-from ..methods.assessment.errors import Errors, QuantityAccuracy, QuantityFindings
+from ..methods.assessment.errors import Errors, QuantityAccuracy
+from ..methods.assessment.quantity_verdict import QuantityFindings
 from ..methods.assessment.validation import Split
-from ..methods.assessment.verdict import errors_in_a_line, quantity_verdict
 from ..methods.learning.predictions import QuantityPrediction
 from ..methods.learning.quantity import Quantity
 from ..run import Run
@@ -52,10 +54,9 @@ def map_amounts(
     with MapWriter(training.model, source, products.maps, run.part(0, 0.97)) as writer:
         coverage = writer.write(training.plan.cells)
         findings = _findings(training, coverage)
-        log = run.warn if findings.is_weak else run.info
-        log(quantity_verdict(findings, quantity))
-        by_band = [errors_in_a_line(errors, quantity) for errors in findings.parts]
-        writer.store_accuracy(by_band or ["Error not known."])
+        log = run.warn if findings.verdict.is_poor else run.info
+        log(findings.verdict.in_full)
+        writer.store_verdicts(findings.verdicts)
     products.write_beside_the_map(training.model, training.known, coverage, run.part(0.97, 1))
     return findings, coverage
 
@@ -66,20 +67,27 @@ def _findings(training: QuantityTraining, coverage: Coverage) -> QuantityFinding
     by_split = [_errors(training, split, found) for split, found in zip(plan.splits, tested.predictions)]
     parts = by_split[0] if by_split else ()
 
-    whole_map = None
+    whole_map: tuple[Errors, ...] = ()
     if tested.matched:
-        whole_map = _errors(training, plan.map_splits[0], tested.matched)[0]
+        whole_map = _errors(training, plan.map_splits[0], tested.matched)
     untested = 0.0
     if coverage.overview and training.model.calibration:
         untested = coverage.overview.share_beyond(training.model.calibration.tested.farthest)
     return QuantityFindings(
-        accuracy=QuantityAccuracy(tuple(errors[0] for errors in by_split), training.coverage),
+        accuracy=QuantityAccuracy(
+            errors=tuple(errors[0] for errors in by_split),
+            coverage=training.coverage,
+            whole_map=whole_map[0] if whole_map else None,
+        ),
+        quantity=training.model.quantity,
         parts=parts,
-        as_learnt=_in_logarithms(parts[0], training.model.quantity) if parts else None,
+        as_learnt=_in_logarithms(whole_map[0], training.model.quantity) if whole_map else None,
         whole_map=whole_map,
         importance=tested.importance,
         overview=coverage.overview,
+        by_submodel=coverage.share_by_submodel,
         untested=untested,
+        samples=len(np.unique(training.known.samples.places)),
     )
 
 

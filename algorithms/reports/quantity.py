@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 from ..geodata.rasters.source import Source
 from ..geodata.vectors.measurements import Measurements
-from ..methods.assessment.errors import Errors, QuantityFindings
-from ..methods.assessment.verdict import amount, is_quantity_mostly_untested, quantity_verdict
+from ..methods.assessment.errors import Errors
+from ..methods.assessment.quantity_verdict import QuantityFindings, amount
 from ..methods.learning.model import QuantityModel
 from .parts.accuracy import SCHEMES
 from .parts.importance import add_importance
@@ -23,6 +23,7 @@ from .parts.methods import (
     features_in_words,
     folds_in_words,
     samples_in_words,
+    submodels_in_words,
 )
 from .parts.page import Report, percent
 from .parts.pictures import Overlay, quantity_picture
@@ -52,23 +53,8 @@ def add_quantity_map(
     label = f"{quantity.names[0]} ({quantity.unit})" if quantity.unit else quantity.names[0]
     overlay = Overlay(findings.overview, result.applicability)
     picture = quantity_picture(result.path, report.run.part(0, 0.7), elevation, samples, overlay)
-    report.lead(
-        quantity_verdict(findings, quantity),
-        caution=findings.is_weak or is_quantity_mostly_untested(findings),
-    )
-    for errors in findings.parts[:1]:
-        figures = [
-            (amount(errors.rmse, quantity.unit), "root mean square error, near the samples"),
-            (amount(errors.rmse_of_the_mean, quantity.unit), "the same, by always guessing the mean"),
-            (f"{errors.r2:.2f}", "R², the share of the variation explained"),
-        ]
-        held = findings.accuracy.coverage
-        report.key_figures(
-            [
-                *figures,
-                *([] if held is None else [(percent(held), "of held-out values lay in the 90% range")]),
-            ]
-        )
+    report.lead(findings.verdict.in_full, caution=findings.verdict.needs_caution)
+    _add_key_figures(report, findings)
     low, high = np.percentile(
         np.r_[picture.values[np.isfinite(picture.values)], result.measured.amounts[:1, 0]], [1, 99]
     )
@@ -99,26 +85,46 @@ def add_quantity_methods(report: Report, result: QuantityMap, more: str = "") ->
     model = result.model
     learning = [features_in_words(model.origin.bands, model.origin.cell_size), model.submodels[0].in_words()]
     if model.quantity.log_offset is not None:
-        learning.append("It was fitted to the logarithm of the values.")
+        learning.append(_logarithm_in_words(model.quantity.log_offset))
     if len(model.quantity.names) > 1:
         learning.append("The parts were predicted together, and scaled to sum to 100.")
+    learning.append(submodels_in_words(model, result.findings.by_submodel))
     tested = "The map was not validated."
     if result.findings.parts:
         tested = (
-            f"{folds_in_words(result.findings.parts[0].split)} The 90% ranges are conformal (Lei et al. 2018), from "
-            "the errors on those folds and on folds matched to the map's distances (Linnenbrink et al. 2024), scaled "
-            "by the spread among the trees and the distance to the nearest sample. The area of applicability follows "
-            "Meyer and Pebesma 2021."
+            f"{folds_in_words(result.findings.parts[0].split)} The error of the whole map is that on folds matched "
+            "to the distances between the map's cells and the samples (Linnenbrink et al. 2024). The 90% ranges are "
+            "conformal (Lei et al. 2018), from the errors on those folds, pooled with nearer and farther splits, and "
+            "scaled by the spread among the trees and the distance to the nearest sample. The area of applicability "
+            "follows Meyer and Pebesma 2021."
         )
     truth = samples_in_words(samples, f"with a mean value of {', '.join(result.measured.names)}", 0)
     add_methods(
         report,
         [
             f"{data_in_words(report.settings, samples.grid)} {truth}",
-            " ".join([*learning, more]).strip(),
+            " ".join(filter(None, [*learning, more])),
             tested,
         ],
     )
+
+
+def _add_key_figures(report: Report, findings: QuantityFindings) -> None:
+    unit = findings.quantity.unit
+    figures = []
+    for whole in findings.whole_map[:1]:
+        figures.append((amount(whole.rmse, unit), "root mean square error of the whole map"))
+        figures.append((amount(whole.rmse_of_the_mean, unit), "the same, by always guessing the mean"))
+        figures.append((f"{whole.r2:.2f}", "R² of the whole map, the share of the variation explained"))
+    if findings.accuracy.coverage is not None:
+        figures.append((percent(findings.accuracy.coverage), "of held-out values lay in the 90% range"))
+    if figures:
+        report.key_figures(figures)
+
+
+def _logarithm_in_words(offset: float) -> str:
+    shifted = f"value + {offset:.3g}" if offset > 0 else f"{-offset:.3g} − value"
+    return f"It was fitted to ln({shifted}), and the map was transformed back without a correction for bias."
 
 
 def _add_errors(report: Report, result: QuantityMap, picture: MapPicture, label: str) -> None:
@@ -129,11 +135,11 @@ def _add_errors(report: Report, result: QuantityMap, picture: MapPicture, label:
         _scatter(first, label, findings.as_learnt is not None),
         "Observed against held-out predicted. A perfect map would lie on the line.",
     )
-    tests = [first, *filter(None, [findings.whole_map]), *findings.accuracy.errors[1:]]
+    tests = [*findings.whole_map[:1], first, *findings.accuracy.errors[1:]]
     rows = [(SCHEMES[errors.split.kind], errors) for errors in tests]
     rows += [
         (f"{name}, {SCHEMES[e.split.kind].lower()}", e)
-        for name, e in zip(result.measured.names[1:], findings.parts[1:])
+        for name, e in zip(result.measured.names[1:], findings.whole_map[1:] or findings.parts[1:])
     ]
     report.table(
         ["Validation", "RMSE", "MAE", "Bias", "R²", "RMSE of guessing the mean"],
@@ -142,7 +148,11 @@ def _add_errors(report: Report, result: QuantityMap, picture: MapPicture, label:
             for name, e in rows
         ],
         "Distance-matched folds test as far from the samples as the map's cells lie. Random folds tend to flatter."
-        + (f" On a logarithmic scale, R² is {findings.as_learnt.r2:.2f}." if findings.as_learnt else ""),
+        + (
+            f" On a logarithmic scale, the whole map's R² is {findings.as_learnt.r2:.2f}."
+            if findings.as_learnt
+            else ""
+        ),
     )
     points = result.measured.points[first.split.scored]
     figure = dots_figure(picture, points, first.predicted - first.observed, "Predicted − observed")

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
+from seabed_mapper.algorithms.methods.assessment.class_shares import class_shares
 from seabed_mapper.algorithms.methods.assessment.whole_map import Overview, map_accuracy
 from seabed_mapper.algorithms.methods.learning.calibration import untested_ceiling
 from seabed_mapper.algorithms.methods.learning.predictions import judge_familiarity
@@ -29,6 +30,7 @@ def study(surveys, seeds):
         "Range held",
         "Its width",
         "Blocks − real",
+        "Area ranges held",
     ]
     table("The whole map, on synthetic surveys (points)", header, [*rows, row("All", np.concatenate(trials))])
     for title, ways_to_split in (("the other half", halves), ("the other depths", depth_splits)):
@@ -98,11 +100,17 @@ def on_truth(case, known):
         overview, training.held_out, training.model.calibration, training.plan.neighbourhoods
     )
     real = np.mean(overview.labels == cells.samples.labels)
-    return np.array([claim.estimate, claim.low, claim.high, training.validations[0].matrix.overall]) - real
+    misses = np.array([claim.estimate, claim.low, claim.high, training.validations[0].matrix.overall]) - real
+
+    classes = training.model.class_count
+    shares = class_shares(overview, training.matched, claim, classes)
+    true_shares = np.bincount(cells.samples.labels, minlength=classes) / len(cells.values)
+    held = (shares.low <= true_shares) & (true_shares <= shares.high)
+    return np.append(misses, held[np.unique(known.samples.labels)].mean())
 
 
 def row(name, trials):
-    claimed, low, high, blocks = 100 * trials.T
+    claimed, low, high, blocks, areas_held = 100 * trials.T
     figures = [
         f"{claimed.mean():+.1f}",
         f"{np.abs(claimed).mean():.1f}",
@@ -116,6 +124,7 @@ def row(name, trials):
         f"{held:.0%}",
         f"{np.mean(high - low):.0f}",
         f"{blocks.mean():+.1f}",
+        f"{areas_held.mean():.0f}%",
     ]
 
 

@@ -13,11 +13,13 @@ from osgeo import gdal, gdal_array
 
 from ...errors import SeabedError
 from ...limits import check_cells
+from ...methods.assessment.verdict import Verdict
 from ...run import Run
 from ..gdal_calls import close_dataset, gdal_errors
 from ..rasters.grid import Grid, Window
 from ..rasters.source import Source
 from ..rasters.truncation import holds_all_blocks
+from ..stored.map_verdict import store_verdicts
 from ..tiling.passes import no_data_error
 from ..tiling.tiles import map_tiles, plan_tiles
 from .creation_options import BLOCK_SIDE, creation_options
@@ -62,12 +64,9 @@ class GeoTiffWriter:
         )
         return gdal_errors(f"“{self.path.name}” cannot be written", remedy)
 
-    def store_accuracy(self, sentence: str, *of_later_bands: str) -> None:
-        """For a map sheet. It is in a domain of its own, which layer properties do not print."""
+    def store_verdicts(self, by_band: Sequence[Verdict]) -> None:
         with self.writing():
-            self.dataset.SetMetadataItem("ACCURACY", sentence, "SEABED")
-            for number, own in enumerate(of_later_bands, 2):
-                self.dataset.GetRasterBand(number).SetMetadataItem("ACCURACY", own, "SEABED")
+            store_verdicts(self.dataset, by_band)
 
     def store_unit(self, unit: str) -> None:
         with self.writing():

@@ -11,11 +11,8 @@ import numpy as np
 from ...methods.classes.legend import NO_CLASS, Legend
 from ...run import Run
 from ..rasters.grid import Window
-from ..rasters.raster import open_dataset
-from ..stored.class_map import TRAINING_DOMAIN, ClassMap, ClassMapWriter
+from ..stored.class_map import ClassMap, ClassMapWriter
 from ..tiling.tiles import map_tiles, plan_tiles
-
-MERGED = "Before classes were merged: "  # The stated accuracy was not measured on the result.
 
 
 def write_recoded(
@@ -28,11 +25,12 @@ def write_recoded(
 ) -> None:
     """Writes the map with the classes of its own legend replaced by `codes`, which are those of `legend`."""
     job = partial(_recoded_tile, class_map, np.array([*codes, NO_CLASS], np.int32))
-    accuracy = open_dataset(class_map.raster.path).GetMetadataItem("ACCURACY", TRAINING_DOMAIN)
-    merged = len(set(codes)) < len(codes)
+    verdict = class_map.verdict
+    if verdict and len(set(codes)) < len(codes):
+        verdict = verdict.after("classes were merged")
     with ClassMapWriter(path, class_map.grid, legend, run, trained_at) as writer:
-        if accuracy:
-            writer.store_accuracy(MERGED + accuracy.removeprefix(MERGED) if merged else accuracy)
+        if verdict:
+            writer.store_verdicts([verdict])
         for window, recoded in map_tiles(job, plan_tiles(class_map.grid, run), run):
             writer.write(window, recoded)
 

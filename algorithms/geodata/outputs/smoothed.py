@@ -20,14 +20,10 @@ from ...methods.classes.smoothing import (
 )
 from ...methods.windows import trim
 from ...run import Run
-from ..rasters.formats import open_dataset
 from ..rasters.grid import Window
 from ..rasters.source import Source
-from ..stored.class_map import TRAINING_DOMAIN, ClassMap, ClassMapWriter, to_codes
+from ..stored.class_map import ClassMap, ClassMapWriter, to_codes
 from ..tiling.tiles import map_tiles, plan_tiles
-from .geotiff import GeoTiffWriter
-
-BEFORE = "Before smoothing: "
 
 
 def write_smoothed(
@@ -59,21 +55,15 @@ def _write(
 ) -> tuple[np.ndarray, int]:
     legend, grid = class_map.legend, class_map.grid
     cells, changed = np.zeros(max(legend.codes) + 1, np.int64), 0
+    verdict = class_map.verdict
     with ClassMapWriter(path, grid, legend, run, class_map.trained_at) as writer:
-        _carry_accuracy(class_map, writer)
+        if verdict:
+            writer.store_verdicts([verdict.after("smoothing")])
         for window, (codes, count) in map_tiles(job, plan_tiles(grid, run), run):
             writer.write(window, codes)
             cells += np.bincount(codes[codes != NO_CLASS], minlength=len(cells))
             changed += count
     return cells, changed
-
-
-def _carry_accuracy(class_map: ClassMap, writer: GeoTiffWriter) -> None:
-    """What was stated of the map's accuracy was not measured on the result, and says so."""
-    stated = open_dataset(class_map.raster.path).GetMetadataItem("ACCURACY", TRAINING_DOMAIN)
-    if stated:
-        with writer.writing():
-            writer.dataset.SetMetadataItem("ACCURACY", BEFORE + stated.removeprefix(BEFORE), TRAINING_DOMAIN)
 
 
 def _smoothed_tile(source: Source, method: str, size: int, window: Window) -> tuple[np.ndarray, int] | None:

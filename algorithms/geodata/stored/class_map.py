@@ -20,6 +20,7 @@ import numpy as np
 from osgeo import gdal
 
 from ...errors import SeabedError
+from ...methods.assessment.verdict import Verdict
 from ...methods.classes.colours import UNCLASSIFIED_COLOUR, to_hex, to_rgb
 from ...methods.classes.legend import MAX_CODE, NO_CLASS, Legend, label_key
 from ...phrases import listed
@@ -34,6 +35,7 @@ from ..rasters.inspection import Inspected, inspect
 from ..rasters.raster import Raster, open_dataset
 from ..references import RasterInput
 from ..tiling.tiles import map_tiles, plan_tiles
+from .map_verdict import read_verdict, safe_json
 
 LEGEND_VERSION = 1
 # In a domain of its own, which layer properties and gdalinfo do not print.
@@ -94,7 +96,7 @@ def store_legend(dataset: gdal.Dataset, legend: Legend, cells: Mapping[int, int]
     dataset.GetRasterBand(1).SetCategoryNames(names)
     write_attribute_table(dataset.GetRasterBand(1), legend, cells)
     # Category names and that table live in a sidecar; this copy travels inside the TIFF.
-    dataset.SetMetadataItem(LEGEND_ITEM, _encode(legend))
+    dataset.SetMetadataItem(LEGEND_ITEM, safe_json({"version": LEGEND_VERSION, **legend.to_json()}))
 
 
 def _store_colours(dataset: gdal.Dataset, legend: Legend) -> None:
@@ -147,6 +149,10 @@ class ClassMap:
         with suppress(TypeError, ValueError, zlib.error):
             return np.frombuffer(zlib.decompress(base64.b64decode(stored)), "<f8").reshape(2, -1).T
         return None
+
+    @property
+    def verdict(self) -> Verdict | None:
+        return read_verdict(self.raster.path)
 
     def codes(self, window: Window) -> np.ndarray | None:
         values = self.raster.tile(window)
@@ -247,12 +253,6 @@ def _not_a_class_map(source: Raster, holds: str) -> SeabedError:
     return SeabedError(
         f"“{source.label}” holds {holds}, so it is not a class map. Choose a classified raster."
     )
-
-
-def _encode(legend: Legend) -> str:
-    # GDAL escapes a TIFF's metadata twice and unescapes it differently by version; JSON escapes avoid that.
-    text = json.dumps({"version": LEGEND_VERSION, **legend.to_json()})
-    return text.replace("&", "\\u0026").replace("<", "\\u003c").replace(">", "\\u003e")
 
 
 def _own_legend(path: str) -> Legend:

@@ -85,6 +85,10 @@ class Coverage:
         return int(self.by_submodel.sum())
 
     @property
+    def share_by_submodel(self) -> np.ndarray:
+        return np.asarray(self.by_submodel / self.cells)
+
+    @property
     def outside_share(self) -> float | None:
         if self.overview is None:
             return None

@@ -13,6 +13,7 @@ from ...geodata.rasters.grid import Window
 from ...geodata.rasters.source import Source
 from ...geodata.tiling.passes import no_data_error
 from ...geodata.tiling.tiles import map_tiles, plan_tiles
+from ...methods.assessment.verdict import Verdict
 from ...methods.learning.model import ClassModel, Model
 from ...run import Run
 from .distances import SampleDistances
@@ -102,9 +103,8 @@ class MapWriter:
                 self.run.check()
                 self._writers.reliability.write(window, chance)
 
-    def store_accuracy(self, by_band: Sequence[str]) -> None:
-        """Gives each band of the map the sentence on its accuracy that it carries."""
-        self._writers.output.store_accuracy(*by_band)
+    def store_verdicts(self, by_band: Sequence[Verdict]) -> None:
+        self._writers.output.store_verdicts(by_band)
 
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None

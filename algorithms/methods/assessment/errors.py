@@ -6,11 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .importance import Importance
 from .validation import Split
-from .whole_map import Overview
-
-WEAK = 0.1  # An R² below this is hardly better than the mean.
 
 
 @dataclass(frozen=True)
@@ -52,8 +48,11 @@ class QuantityAccuracy:
 
     Attributes
     ----------
+    map_rmse, map_r2 : float or None
+        The root mean square error, in the quantity's unit, and R², on samples that were held out as far from the
+        rest as the map's cells lie. Quote these.
     rmse, mae : float or None
-        The root mean square error and the mean absolute error on held-out samples, in the quantity's unit.
+        The root mean square error and the mean absolute error near the samples, in the quantity's unit.
     r2 : float or None
         The share of the variance that the map explains there. It is below 0 for a map worse than the mean.
     coverage : float or None
@@ -62,6 +61,7 @@ class QuantityAccuracy:
 
     errors: tuple[Errors, ...] = ()  # On the spatial split, then on a random one.
     coverage: float | None = None
+    whole_map: Errors | None = None
 
     @property
     def rmse(self) -> float | None:
@@ -75,22 +75,10 @@ class QuantityAccuracy:
     def r2(self) -> float | None:
         return self.errors[0].r2 if self.errors else None
 
-
-@dataclass(frozen=True)
-class QuantityFindings:
-    """All that is known of a finished map of a quantity."""
-
-    accuracy: QuantityAccuracy
-    parts: tuple[Errors, ...]  # Of each quantity, on the first split.
-    as_learnt: Errors | None  # The first of them on the learner's scale, if that is logarithmic.
-    whole_map: Errors | None  # On folds matched to the map's distances.
-    importance: Importance
-    overview: Overview | None
-    untested: float  # The share of the map beyond the folds' reach.
+    @property
+    def map_rmse(self) -> float | None:
+        return self.whole_map.rmse if self.whole_map else None
 
     @property
-    def is_weak(self) -> bool:
-        """Whether the map is hardly better than the mean, on the plain scale and on the learner's."""
-        if not self.parts:
-            return False
-        return self.parts[0].r2 < WEAK and (self.as_learnt is None or self.as_learnt.r2 < WEAK)
+    def map_r2(self) -> float | None:
+        return self.whole_map.r2 if self.whole_map else None

@@ -53,6 +53,21 @@ class Validation:
         return ConfusionMatrix.of(self.predicted, self.labels, self.classes, self.split.weights)
 
     @property
+    def auc(self) -> float | None:
+        """For two classes: the chance that a sample of the second is given more of it than a sample of the first."""
+        is_second = self.labels == 1
+        if self.classes != 2 or self.confidence is None or is_second.all() or not is_second.any():
+            return None
+        score = np.where(self.predicted == 1, self.confidence, 1 - self.confidence)
+        score[self.predicted < 0] = 0.5  # An unclassified sample leans neither way.
+        weights = np.ones(len(score)) if self.split.weights is None else self.split.weights
+        _, rank = np.unique(score, return_inverse=True)
+        first = np.bincount(rank, weights * ~is_second)
+        second = np.bincount(rank, weights * is_second)
+        first_below = np.cumsum(first) - first / 2  # A tie counts as half.
+        return float(second @ first_below / (first.sum() * second.sum()))
+
+    @property
     def interval(self) -> tuple[float, float]:
         """95% interval of the accuracy: Wilson's for the places, widened where resampling groups asks for more."""
         split = self.split
@@ -82,12 +97,16 @@ class Accuracy:
         The estimated share of all the map's cells that is right, from 0 to 1. Quote this one.
     map_accuracy_low, map_accuracy_high : float or None
         The ends of its 90% range.
+    auc : float or None
+        For a map of two classes, the area under the ROC curve, on samples that were held out as far from the rest
+        as the map's cells lie.
     overall_accuracy, kappa : float or None
         The share of held-out samples that was right, and Cohen's kappa. They hold near the samples.
     """
 
     validations: tuple[Validation, ...] = ()  # The one that was asked for, then a random one.
     whole_map: MapAccuracy | None = None
+    auc: float | None = None
 
     @property
     def overall_accuracy(self) -> float | None:

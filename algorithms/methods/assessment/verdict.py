@@ -1,98 +1,66 @@
-"""How far to trust a map, in the words that the log, the report and the map's own file all use."""
+"""A map's one verdict. The log, the report, the map's own file and its sheet all print from this record."""
 
 from __future__ import annotations
 
-from ..learning.quantity import Quantity
-from .errors import Errors, QuantityFindings
-from .validation import Split, Validation
-from .whole_map import Findings
+from dataclasses import dataclass, replace
 
-MOST = 0.5  # When more of a map than this cannot be tested, the verdict opens by saying so.
+from .validation import Split
 
-
-def is_mostly_untested(findings: Findings) -> bool:
-    whole = findings.accuracy.whole_map
-    if whole is None or findings.overview is None:
-        return False
-    return max(whole.untested, findings.overview.outside_share) > MOST
+MOST = 0.5  # When more of a map than this cannot be tested, the verdict says so.
+NOTABLY_OUTSIDE = 0.1  # A few cells are always unlike the samples. More of the map than this limits its use.
+WEAK = 0.1  # A map that removes less than this share of a guess's error is hardly better than the guess.
 
 
-def is_quantity_mostly_untested(findings: QuantityFindings) -> bool:
-    return findings.overview is not None and max(findings.untested, findings.overview.outside_share) > MOST
+@dataclass(frozen=True)
+class Verdict:
+    advice: str  # One plain sentence: what the map is good for, and where.
+    details: str  # The figures behind it, in full sentences.
+    line: str  # The main figure alone, for where there is little room.
+    is_poor: bool = False  # The map is hardly better than a guess.
+    needs_caution: bool = False  # It is poor, or mostly untested.
+    samples: int | None = None  # How many points and polygons made the map.
+    changes: tuple[str, ...] = ()  # What has changed the cells since the map was tested, such as "smoothing".
+
+    @property
+    def in_full(self) -> str:
+        return self._dated(f"{self.advice} {self.details}".strip())
+
+    @property
+    def in_brief(self) -> str:
+        return self._dated(self.line)
+
+    def after(self, change: str) -> Verdict:
+        """For a map that is made from this one by changing its cells."""
+        if change in self.changes:
+            return self
+        return replace(self, changes=(*self.changes, change))
+
+    def _dated(self, text: str) -> str:
+        if not self.changes:
+            return text
+        return f"Before {' and '.join(self.changes)}: {text}"
 
 
-def verdict(findings: Findings) -> str:
-    whole = findings.accuracy.whole_map
-    overview = findings.overview
-    if not findings.accuracy.validations:
-        return "This map was not validated, so its accuracy is unknown."
-    if whole is None or overview is None:
-        return "The samples are too few to test the whole map."
-    figure = f"{whole.estimate:.0%} of the whole map (90% range: {whole.low:.0%} to {whole.high:.0%})"
-    if findings.only_drawn:
-        claim = (
-            f"No sample was observed, so the accuracy is unknown. The model would agree with your own drawing on "
-            f"about {figure}."
-        )
-    else:
-        claim = f"An estimated {figure} is right."
-    if not is_mostly_untested(findings):
-        return claim
+def where_it_holds(outside_share: float) -> str:
+    """A phrase for the advice, from the share of the map outside the area of applicability."""
+    if outside_share <= NOTABLY_OUTSIDE:
+        return "across the survey"
+    return f"in the {1 - outside_share:.0%} of the survey that is like the samples"
+
+
+def why_untested(beyond_share: float, outside_share: float) -> str:
+    """A sentence if the samples cannot test most of the map, and otherwise nothing."""
     causes = []
-    if whole.untested > MOST:
-        causes.append(
-            f"{whole.untested:.0%} of it lies farther from the samples than they lie from each other"
-        )
-    if overview.outside_share > MOST:
-        causes.append(f"{overview.outside_share:.0%} of it is unlike any training sample")
-    return (
-        f"The samples cannot test most of this map: {', and '.join(causes)}. {claim} "
-        "Take that figure as a ceiling, since the rest may hold seabed that was never sampled."
-    )
-
-
-def in_a_line(findings: Findings) -> str:
-    whole = findings.accuracy.whole_map
-    if whole is None:
-        return "Accuracy not known."
-    what = "Agreement with drawn samples" if findings.only_drawn else "Estimated accuracy of the whole map"
-    ceiling = "; a ceiling, as the samples cannot test most of it" if is_mostly_untested(findings) else ""
-    return f"{what}: {whole.estimate:.0%} (90% range {whole.low:.0%} to {whole.high:.0%}){ceiling}."
-
-
-def near_the_samples(validation: Validation) -> str:
-    matrix = validation.matrix
-    return f"On {scheme_name(validation.split)}: overall accuracy {matrix.overall:.1%}, kappa {matrix.kappa:.3f}."
+    if beyond_share > MOST:
+        causes.append(f"{beyond_share:.0%} of it lies farther from the samples than they lie from each other")
+    if outside_share > MOST:
+        causes.append(f"{outside_share:.0%} of it is unlike any training sample")
+    if not causes:
+        return ""
+    return f"The samples cannot test most of this map: {', and '.join(causes)}."
 
 
 def scheme_name(split: Split) -> str:
     if split.block_size:
         return f"spatial blocks of {split.block_size:,.6g} m"
     return "distance-matched folds" if split.kind == "distance" else f"{split.kind} folds"
-
-
-def amount(value: float, unit: str = "") -> str:
-    number = f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
-    return f"{number} points" if unit == "%" else f"{number} {unit}".strip()
-
-
-def quantity_verdict(findings: QuantityFindings, quantity: Quantity) -> str:
-    if not findings.parts:
-        return "This map was not validated, so its error is unknown."
-    errors = findings.parts[0]
-    unit = quantity.unit
-    claim = (
-        f"On {scheme_name(errors.split)}, the error (RMSE) is {amount(errors.rmse, unit)}, against "
-        f"{amount(errors.rmse_of_the_mean, unit)} for always guessing the mean: R² {errors.r2:.2f}."
-    )
-    if findings.is_weak:
-        return f"The rasters do not explain “{quantity.names[0]}”: this map is hardly better than a guess. {claim}"
-    if findings.whole_map:
-        claim += f" At the distances of the map's own cells it is {amount(findings.whole_map.rmse, unit)}."
-    if is_quantity_mostly_untested(findings):
-        return f"The samples cannot test most of this map, which is far from them or unlike them. {claim}"
-    return claim
-
-
-def errors_in_a_line(errors: Errors, quantity: Quantity) -> str:
-    return f"Error on held-out samples: RMSE {amount(errors.rmse, quantity.unit)}, R² {errors.r2:.2f}."

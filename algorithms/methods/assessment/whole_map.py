@@ -9,8 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..learning.calibration import HeldOut, ReliabilityCalibration, remoteness, untested_ceiling
-from .importance import Importance
-from .validation import Accuracy, MapAccuracy
+from .validation import MapAccuracy
 
 Z_90 = 1.645  # Standard deviations either side of the mean that hold 90% of a normal distribution.
 # Standard deviations of the estimate that resampling cannot see, from trials on surveys whose truth is known
@@ -70,21 +69,6 @@ class Overview:
     def share_beyond(self, metres: float) -> float:
         """The share of the map that is farther than this from every sample."""
         return float(np.mean(self.distances > metres))
-
-
-@dataclass(frozen=True)
-class Findings:
-    """All that is known of a finished map of classes."""
-
-    accuracy: Accuracy
-    importance: Importance
-    overview: Overview | None
-    held_out: HeldOut | None
-    calibration: ReliabilityCalibration | None
-    outside: np.ndarray | None  # By class: the share of its cells outside the area of applicability.
-    places: np.ndarray  # By class: its separate points and polygons.
-    drawn: int  # Places that trained and did not test.
-    only_drawn: bool  # No sample was observed, so the figures are agreement with the user's own drawing.
 
 
 def map_accuracy(

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...methods.assessment.accuracy import ConfusionMatrix
+from ...methods.assessment.class_verdict import FEW_PER_CLASS
 from ...methods.assessment.validation import Split, Validation
 from ...methods.classes.legend import Legend
 from .methods import folds_in_words
 from .page import Cell, Report, percent
 
 FEW_TEST_SAMPLES = 50
-FEW_PER_CLASS = 10
 SCHEMES = {
     "spatial": "Spatial blocks",
     "group": "By group",
@@ -31,7 +31,8 @@ def add_validation(report: Report, validations: Sequence[Validation], only_drawn
     report.text(
         f"{folds_in_words(first.split)} It {'agreed' if only_drawn else 'was right'} for "
         f"{(first.predicted == first.labels).sum():,} of {len(first.labels):,} samples{weighted}: "
-        f"{percent(matrix.overall)}, with a 95% interval of {percent(low)} to {percent(high)}."
+        f"{percent(matrix.overall)}, with a 95% interval of {percent(low)} to {percent(high)}. Always guessing "
+        f"their commonest class would give {percent(matrix.commonest_share)}."
     )
     random = next((v for v in validations if v.split.kind == "random"), None)
     if random:
@@ -41,8 +42,9 @@ def add_validation(report: Report, validations: Sequence[Validation], only_drawn
             "windows, so that figure tends to flatter the map. Use it only to compare with other studies."
         )
     if low <= matrix.commonest_share:
-        report.run.warn("The map is not clearly better than guessing the commonest class everywhere.")
-    warn_of_few_samples(report, first)
+        report.run.warn("At the samples, the map is not clearly better than guessing the commonest class.")
+    if not only_drawn:  # However many they are, drawn samples leave the accuracy unknown.
+        warn_of_few_samples(report, first)
     report.table(
         ["Validation", "Accuracy", "95% interval", "Kappa", "Quantity error", "Allocation error"],
         [
@@ -66,7 +68,7 @@ def warn_of_few_samples(report: Report, validation: Validation) -> None:
     if places < FEW_TEST_SAMPLES:
         low, high = validation.interval
         report.run.warn(
-            f"Only {places} samples test this map, so its true accuracy may be anywhere from "
+            f"Only {places} samples test this map, so its accuracy near them may be anywhere from "
             f"{percent(low)} to {percent(high)}. Aim for 50 in each class."
         )
 

@@ -12,6 +12,8 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from ...methods.assessment.class_shares import ClassShares
+from ...methods.assessment.class_verdict import FEW_PER_CLASS
 from ...methods.classes.colours import to_rgb
 from ...methods.classes.legend import NO_CLASS, Legend
 from .furniture import add_furniture
@@ -84,6 +86,28 @@ def add_areas(report: Report, picture: MapPicture, outside: np.ndarray | None = 
         "Areas on the ground, as mapped: a cell with the wrong class counts for that class."
         + " Inside and outside refer to the area of applicability, where the seabed is like the samples."
         * bool(split),
+    )
+
+
+def add_true_areas(report: Report, picture: MapPicture, shares: ClassShares, unreliable: np.ndarray) -> None:
+    total = sum(picture.areas.values())
+    rows = []
+    for label, entry in enumerate(picture.legend.classes[: len(shares.estimate)]):
+        rows.append(
+            [
+                Cell(entry.name, entry.colour),
+                area(total * shares.estimate[label]),
+                f"{area(total * shares.low[label])} to {area(total * shares.high[label])}",
+                percent(shares.reliability[label]),
+                "cannot be relied on" if unreliable[label] else "",
+            ]
+        )
+    report.table(
+        ["Class", "Likely true area (ha)", "90% range (ha)", "Right where it is mapped", ""],
+        rows,
+        "Areas that allow for the map's errors. Quote these, with their ranges. They hold only for the classes that "
+        "were sampled. A class cannot be relied on if it is missed or wrongly shown more often than not, or if fewer "
+        f"than {FEW_PER_CLASS} samples test it.",
     )
 
 

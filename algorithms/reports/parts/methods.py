@@ -9,11 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from ...about import library_versions, version
+from ...features.recipe import input_of
 from ...features.words import in_words, length
 from ...geodata.crs import crs_name
 from ...geodata.rasters.grid import Grid
 from ...geodata.vectors.samples import SampledCells
 from ...methods.assessment.validation import Split
+from ...methods.learning.model import Model
 from ...phrases import joined
 from ...settings import MASK, Setting
 from .page import Report
@@ -32,6 +34,11 @@ REFERENCES = {
     "Development 17, 5897–5912.",
     "Meyer and Pebesma 2021": "Meyer, H. and Pebesma, E. (2021). Predicting into unknown space? Estimating the area of "
     "applicability of spatial prediction models. Methods in Ecology and Evolution 12, 1620–1633.",
+    "Olofsson et al. 2014": "Olofsson, P., Foody, G. M., Herold, M., Stehman, S. V., Woodcock, C. E. and Wulder, M. A. "
+    "(2014). Good practices for estimating area and assessing accuracy of land change. Remote Sensing of "
+    "Environment 148, 42–57.",
+    "Sun and Shyue 2017": "Sun, Y.-D. and Shyue, S.-W. (2017). A hybrid seabed classification method using airborne "
+    "laser bathymetric data. Journal of Marine Science and Technology 25(3), article 12.",
     "Stumpf et al. 2003": "Stumpf, R. P., Holderied, K. and Sinclair, M. (2003). Determination of water depth with "
     "high-resolution satellite imagery over variable bottom types. Limnology and Oceanography 48, 547–556.",
 }
@@ -77,6 +84,24 @@ def features_in_words(bands: Sequence[str], cell: float) -> str:
         phrases[MOST_FEATURES:] = [f"{len(phrases) - MOST_FEATURES} other measures"]
     count = f"{len(bands)} features" if len(bands) > 1 else "one feature"
     return f"Each cell was described by {count}: {'; '.join(phrases)}."
+
+
+def submodels_in_words(model: Model, shares: np.ndarray) -> str:
+    """How the cells that lack some features were mapped. `shares` are of the map, one for each submodel."""
+    bands = model.origin.bands
+    sentences = []
+    for submodel, share in zip(model.submodels, shares):
+        if not share or len(submodel.bands) == len(bands):
+            continue
+        used = f"the {len(submodel.bands)} features that they had"
+        if model.origin.recipe:
+            inputs = dict.fromkeys(input_of(bands[band]) for band in submodel.bands)
+            used = f"the {joined(list(inputs))} features alone"
+        sentences.append(
+            f"Cells that lacked an input, {share:.1%} of the map, were mapped by a separate model of the same kind, "
+            f"trained on {used}."
+        )
+    return " ".join(sentences)
 
 
 def samples_in_words(samples: SampledCells, what: str, drawn: int) -> str:

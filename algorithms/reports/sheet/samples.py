@@ -31,8 +31,12 @@ def write_samples(
     frame: Grid,
     folder: Path,
     run: Run,
+    used: int | None = None,
 ) -> list[Overlay]:
-    """Those in the frame, in the colours of their classes if there is a `legend`. `own` is the map's grid."""
+    """Those in the frame, in the colours of their classes if there is a `legend`. `own` is the map's grid.
+
+    `used` is how many samples made the map, if that is known. A count that differs is called one of symbols.
+    """
     layer = read_layer(samples, run, own)
     if own.crs and not layer.crs:
         run.warn(f"“{layer.name}” has no CRS. It is taken to be in the map's, {crs_name(own.crs)}.")
@@ -69,7 +73,8 @@ def write_samples(
         rows, shapes = [(colour,) for colour, _ in found], [wkb for _, wkb in found]
         write_layer(Layer(kind, [COLOUR_FIELD], list(rows), list(shapes), frame.crs), path, run)
         coloured = kind != "outlines" and any(colour != PLAIN for colour, _ in found)
-        label = f"{LABELS[kind]}{', by class' if coloured else ''} (n\u00a0=\u00a0{len(found):,})"
+        count = f"n\u00a0=\u00a0{len(found):,}" if used in (None, shown) else f"{len(found):,}\u00a0shown"
+        label = f"{LABELS[kind]}{', by class' if coloured else ''} ({count})"
         overlays.append(Overlay(kind, path, label, len(found)))
     return overlays
 

@@ -23,8 +23,15 @@ MAP_NUMBERS = {
     "MAP_ACCURACY_HIGH": tr("Its 90% range: high"),
     "OVERALL_ACCURACY": tr("Overall accuracy (0 to 1)"),
     "KAPPA": tr("Kappa"),
+    "AUC": tr("AUC of a map of two classes"),
 }
-ERROR_NUMBERS = {"RMSE": tr("Root mean square error"), "MAE": tr("Mean absolute error"), "R2": tr("R²")}
+ERROR_NUMBERS = {
+    "RMSE": tr("Root mean square error"),
+    "MAE": tr("Mean absolute error"),
+    "R2": tr("R²"),
+    "MAP_RMSE": tr("Root mean square error of the whole map"),
+    "MAP_R2": tr("R² of the whole map"),
+}
 
 
 def survey() -> list[p.Parameter]:

@@ -224,7 +224,7 @@ def classify(
                 products.maps.output, training.model, samples, findings, products.maps.applicability
             )
             add_supervised_map(page, result, notes=notes)
-            add_supervised_methods(page, result)
+            add_supervised_methods(page, result, tuned=tune and can_be_tuned)
             page.save(products.report)
     return findings.accuracy
 

@@ -53,6 +53,7 @@ class _Settings:
 
     def in_words(self) -> str:
         return (
+            "The method was KSVM (Sun and Shyue 2017). "
             f"The cells were divided into {self.clusters} clusters by k-means, which were filtered and labelled by "
             f"their samples. Each sample grew to the cells within {self.grow_radius} of it whose cluster had its class."
         )
@@ -243,7 +244,7 @@ def ksvm(
             add_growth(
                 page, original.legend, original.labels, grown.labels, training.model.submodels[0].chosen
             )
-            add_supervised_methods(page, result, settings.in_words())
+            add_supervised_methods(page, result, settings.in_words(), tuned=True)
             page.save(products.report)
     return findings.accuracy
 

@@ -8,9 +8,11 @@ from pathlib import Path
 from ...geodata.crs import crs_name, is_geographic, metres_per_unit, spatial_reference
 from ...geodata.rasters.grid import Grid
 from ...geodata.rasters.inputs import on_grid, open_elevation, open_raster
-from ...geodata.rasters.raster import Raster, open_dataset
+from ...geodata.rasters.raster import Raster
 from ...geodata.references import LayerInput, RasterInput
+from ...geodata.stored.map_verdict import read_verdict
 from ...geodata.vectors.places import on_earth
+from ...methods.assessment.verdict import Verdict
 from ...reports.sheet.backdrop import write_relief, write_untested
 from ...reports.sheet.content import Overlay, Sheet
 from ...reports.sheet.frame import PRINTED_CELLS, frame_around
@@ -99,7 +101,9 @@ def prepare_sheet(
     frame = frame_around(theme.codes, run.part(0.2, 0.3))
     printed = frame.grid_for(own, PRINTED_CELLS, finer=4)
     labels = write_theme(theme, printed, folder / "map.tif", run.part(0.3, 0.5))
-    notes = [accuracy.strip() or _stored_accuracy(input, band, run)]
+    source = Raster(input)
+    verdict = read_verdict(source.path, band)
+    notes = [accuracy.strip() or _accuracy_note(verdict, source.label, run)]
     about = [_crs_sentence(own, frame.crs)]
 
     overlays: list[Overlay | None] = []
@@ -118,7 +122,8 @@ def prepare_sheet(
         about.append(f"Relief is lit from the north-west{stretch}.")
     if samples is not None:
         legend = None if theme.is_quantity else theme.legend
-        overlays += write_samples(samples, class_field, legend, own, printed, folder, run)
+        used = verdict.samples if verdict else None
+        overlays += write_samples(samples, class_field, legend, own, printed, folder, run, used)
     return Sheet(
         crs=frame.crs,
         extent=frame.extent,
@@ -134,16 +139,13 @@ def prepare_sheet(
     )
 
 
-def _stored_accuracy(raster: RasterInput, band: int, run: Run) -> str:
-    """The band's own sentence. The file's speaks of the first band only."""
-    source = Raster(raster)
-    dataset = open_dataset(source.path)
-    sentence = dataset.GetRasterBand(band).GetMetadataItem("ACCURACY", "SEABED")
-    if not sentence and band == 1:
-        sentence = dataset.GetMetadataItem("ACCURACY", "SEABED")
-    if not sentence:
-        run.info(f"“{source.label}” does not record its accuracy. If you know it, give it as ACCURACY.")
-    return str(sentence or "No accuracy is recorded for this map.")
+def _accuracy_note(verdict: Verdict | None, label: str, run: Run) -> str:
+    if verdict is None:
+        run.info(f"“{label}” does not record its accuracy. If you know it, give it as ACCURACY.")
+        return "No accuracy is recorded for this map."
+    if verdict.samples is None:
+        return verdict.in_brief
+    return f"{verdict.in_brief} Made from {verdict.samples:,} samples."
 
 
 def _crs_sentence(own: Grid, drawn_in: str) -> str:

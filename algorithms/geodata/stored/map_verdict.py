@@ -1,0 +1,63 @@
+"""The verdict that a map carries inside its GeoTIFF."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict
+
+from osgeo import gdal
+
+from ...methods.assessment.verdict import Verdict
+from ..rasters.formats import open_dataset
+
+VERSION = 1
+DOMAIN = "SEABED"  # A domain of its own, which layer properties and gdalinfo do not print.
+RECORD_ITEM = "VERDICT"
+LINE_ITEM = "ACCURACY"  # The main figure as plain text. It is all that maps from version 1.1 hold.
+# How those maps begin the line after a change of their cells, and the change that each beginning stands for.
+OLD_BEGINNINGS = {"Before smoothing: ": "smoothing", "Before classes were merged: ": "classes were merged"}
+
+
+def store_verdicts(dataset: gdal.Dataset, by_band: Sequence[Verdict]) -> None:
+    for number, verdict in enumerate(by_band, 1):
+        holder = _holder(dataset, number)
+        holder.SetMetadataItem(LINE_ITEM, verdict.in_brief, DOMAIN)
+        holder.SetMetadataItem(RECORD_ITEM, safe_json({"version": VERSION, **asdict(verdict)}), DOMAIN)
+
+
+def read_verdict(path: str, band: int = 1) -> Verdict | None:
+    """None for a raster that carries none."""
+    dataset = open_dataset(path)
+    holder = _holder(dataset, band)
+    with suppress(TypeError, ValueError, KeyError):  # Absent or damaged, which leaves the line.
+        stored = json.loads(holder.GetMetadataItem(RECORD_ITEM, DOMAIN))
+        return Verdict(
+            advice=str(stored["advice"]),
+            details=str(stored["details"]),
+            line=str(stored["line"]),
+            is_poor=bool(stored["is_poor"]),
+            needs_caution=bool(stored["needs_caution"]),
+            samples=None if stored["samples"] is None else int(stored["samples"]),
+            changes=tuple(map(str, stored["changes"])),
+        )
+    line = holder.GetMetadataItem(LINE_ITEM, DOMAIN)
+    return _from_line(line) if line else None
+
+
+def safe_json(content: object) -> str:
+    """GDAL escapes a TIFF's metadata twice and unescapes it differently by version. JSON's escapes avoid that."""
+    return json.dumps(content).replace("&", "\\u0026").replace("<", "\\u003c").replace(">", "\\u003e")
+
+
+def _holder(dataset: gdal.Dataset, band: int) -> gdal.MajorObject:
+    """The file itself speaks for its first band."""
+    return dataset if band == 1 else dataset.GetRasterBand(band)
+
+
+def _from_line(line: str) -> Verdict:
+    for beginning, change in OLD_BEGINNINGS.items():
+        if line.startswith(beginning):
+            return _from_line(line.removeprefix(beginning)).after(change)
+    return Verdict(advice="", details=line, line=line)
