@@ -20,6 +20,7 @@ from ..algorithms.geodata.rasters.tile_sample import sample_tiles
 from ..algorithms.geodata.references import TABLE_SUFFIXES, LayerInput, RasterFile
 from ..algorithms.geodata.vectors.samples import CLASS_FIELDS
 from ..algorithms.methods.classes.class_field import is_unique, likely_class_field
+from ..algorithms.methods.classes.evidence import EVIDENCE_FIELD, MAPPED, are_unmarked_polygons, evidence_key
 from ..algorithms.methods.classes.legend import label_key
 from ..algorithms.run import Run
 from ..algorithms.toolbox.base.layer_corrections import corrections_of
@@ -29,6 +30,7 @@ from .layer_box import is_scenery
 from .tool_dialogs.fields import first_values
 
 COPY_OF = "seabed_mapper/copy_of"  # The property of a training layer that the dock made from a table.
+MOST_KINDS_OF_EVIDENCE = 10  # A field with more is not ours, and need not be read to its end.
 MOST_OPENED = 12  # In a project of more rasters, only those with a telling name or role are looked into.
 
 
@@ -112,12 +114,23 @@ def ground_truth(layer: QgsVectorLayer) -> LayerInput:
     return replace(plain_layer(layer, layer.getFeatures(), path), corrections=corrections)
 
 
+def is_made_from_a_map(layer: QgsVectorLayer) -> bool:
+    """Such a layer has classes too, but a map that learnt from it would only seem to be accurate."""
+    index = layer.fields().lookupField(EVIDENCE_FIELD)
+    if index < 0:
+        return are_unmarked_polygons(layer.fields().names())
+    return MAPPED in map(evidence_key, layer.uniqueValues(index, MOST_KINDS_OF_EVIDENCE))
+
+
 def likely_truth() -> QgsVectorLayer | None:
     """The only layer with classes. Where the dock has copied a table, it is the copy."""
     labelled = [
         layer
         for layer in QgsProject.instance().mapLayers().values()
-        if isinstance(layer, QgsVectorLayer) and not is_scenery(layer) and class_field(layer)
+        if isinstance(layer, QgsVectorLayer)
+        and not is_scenery(layer)
+        and class_field(layer)
+        and not is_made_from_a_map(layer)
     ]
     for is_likelier in (
         lambda layer: label_key(class_field(layer)) in CLASS_FIELDS,

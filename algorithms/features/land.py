@@ -121,6 +121,8 @@ def find_water(image: Raster, infrared_band: int | None, run: Run) -> Water | No
     if threshold is None:
         _say_no_land(image, guessed, run)
         return None
+    where = f"its infrared band “{image.names[band]}” was above {threshold:g}"
+    record(image, run, Item("land", where, Evidence.VALUES))
     land_share = np.mean(sample[:, band] > threshold)
     run.info(
         f"Land is left out: {land_share:.1%} of “{image.label}”, where the "

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..geodata.vectors.samples import DRAWN, EVIDENCE_FIELD, SampledCells, Samples
-
-__all__ = ["DRAWN", "EVIDENCE_FIELD", "class_counts", "observed", "scored"]
+from ..geodata.vectors.samples import SampledCells, Samples
 
 
 def observed(samples: SampledCells) -> np.ndarray:

@@ -22,6 +22,7 @@ from .parts.methods import (
     data_in_words,
     features_in_words,
     folds_in_words,
+    land_in_words,
     samples_in_words,
     submodels_in_words,
 )
@@ -102,7 +103,12 @@ def add_quantity_methods(report: Report, result: QuantityMap, more: str = "") ->
     add_methods(
         report,
         [
-            f"{data_in_words(report.settings, samples.grid)} {truth}",
+            " ".join(
+                filter(
+                    None,
+                    [data_in_words(report.settings, samples.grid), land_in_words(report.run.readings), truth],
+                )
+            ),
             " ".join(filter(None, [*learning, more])),
             tested,
         ],

@@ -22,6 +22,7 @@ from .parts.methods import (
     data_in_words,
     features_in_words,
     folds_in_words,
+    land_in_words,
     samples_in_words,
     submodels_in_words,
 )
@@ -81,10 +82,14 @@ def add_supervised_methods(
     findings = result.findings
     model = result.model
     classes = f"in {len(np.unique(samples.codes))} classes"
-    data = [data_in_words(report.settings, samples.grid), samples_in_words(samples, classes, findings.drawn)]
+    data = [
+        data_in_words(report.settings, samples.grid),
+        land_in_words(report.run.readings),
+        samples_in_words(samples, classes, findings.drawn),
+    ]
     if findings.only_drawn:
         data.append(
-            "The samples were drawn by eye, so the figures give agreement with them, and not accuracy."
+            "The samples were drawn by eye or taken from a map, so the figures give agreement with them, and not accuracy."
         )
     learning = [
         features_in_words(model.origin.bands, model.origin.cell_size),

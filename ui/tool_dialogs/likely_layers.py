@@ -72,12 +72,12 @@ def _is_unfit(layer: Any, role: str) -> bool:
     """Only a layer of the project can be QGIS's own choice."""
     from ...algorithms.geodata.rasters.content import BACKSCATTER, CLASSES, IMAGE, PICTURE
     from ..layer_box import is_scenery
-    from ..survey_layers import class_field, content_of
+    from ..survey_layers import class_field, content_of, is_made_from_a_map
 
     if layer not in QgsProject.instance().mapLayers().values() or layer.customProperty(USED_AS.format(role)):
         return False
     if role == "TRUTH":
-        return not class_field(layer)
+        return not class_field(layer) or is_made_from_a_map(layer)
     content = None if is_scenery(layer) else content_of(layer)
     return content is None or content.kind in (BACKSCATTER, CLASSES, IMAGE, PICTURE)
 

@@ -8,7 +8,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 
 from ...algorithms.toolbox.base.placing import RESULT
 from ..palette.class_layer import likely_class_map
-from ..survey_layers import class_field, likely_parameters
+from ..survey_layers import class_field, is_made_from_a_map, likely_parameters
 
 FROM_SURVEY = {"BATHYMETRY": "BATHYMETRY", "POSITIVE_DOWN": "POSITIVE_DOWN", "TRUTH": "SAMPLES"}
 
@@ -17,7 +17,11 @@ def likely_sheet_inputs(active: Any) -> dict[str, Any]:
     survey = likely_parameters()
     inputs = {name: survey[there] for there, name in FROM_SURVEY.items() if there in survey}
     shown = QgsProject.instance().layerTreeRoot().checkedLayers()
-    samples = [layer for layer in shown if isinstance(layer, QgsVectorLayer) and class_field(layer)]
+    samples = [
+        layer
+        for layer in shown
+        if isinstance(layer, QgsVectorLayer) and class_field(layer) and not is_made_from_a_map(layer)
+    ]
     if len(samples) == 1:  # Of a layer and its edited copy, the dock shows only the copy.
         inputs["SAMPLES"] = samples[0].id()
     maps = [

@@ -22,11 +22,10 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...algorithms.learning.evidence import DRAWN
 from ...algorithms.learning.splits import FEW_SAMPLES
+from ...algorithms.methods.classes.evidence import DRAWN, OBSERVED
 from ...algorithms.toolbox.base.translation import tr
 from ..icons import icon
-from .samples.evidence import OBSERVED
 from .session import Session
 
 KEY, NAME, COUNT, DRAWN_COUNT = range(4)

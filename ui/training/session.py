@@ -14,7 +14,7 @@ from ...algorithms.errors import SeabedError
 from ...algorithms.features.survey import SurveyFiles
 from ...algorithms.learning.digitising.sample_review import Review, review_samples
 from ...algorithms.learning.digitising.training_features import TrainingFeatures
-from ...algorithms.learning.evidence import DRAWN
+from ...algorithms.methods.classes.evidence import DRAWN
 from ...algorithms.run import Run
 from ...algorithms.toolbox.base.translation import tr
 from ..tasks import start_task

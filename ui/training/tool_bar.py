@@ -7,12 +7,11 @@ from functools import partial
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtWidgets import QAction, QComboBox, QHBoxLayout, QLabel, QToolBar, QWidget
 
-from ...algorithms.learning.evidence import DRAWN
+from ...algorithms.methods.classes.evidence import DRAWN, OBSERVED
 from ...algorithms.toolbox.base.translation import tr
 from ..icons import icon
 from .canvas.map_tools import TOOLS, SampleTool
 from .probe import Probe
-from .samples.evidence import OBSERVED
 from .session import Session
 
 

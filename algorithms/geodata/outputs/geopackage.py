@@ -119,6 +119,8 @@ def _copy(layer: NewLayer, target: gdal.Dataset) -> None:
             target.DeleteLayer(index)
     geometry = features.GetGeometryColumn()
     options = [f"FID={features.GetFIDColumn()}", *[f"GEOMETRY_NAME={geometry}"] * bool(geometry)]
+    if description := features.GetMetadataItem("DESCRIPTION"):
+        options.append(f"DESCRIPTION={description}")
     # Not CopyLayer, which insists on a transaction of its own.
     copied = target.CreateLayer(layer.name, features.GetSpatialRef(), features.GetGeomType(), options)
     copied.CreateFields(features.schema)

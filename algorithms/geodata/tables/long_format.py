@@ -100,7 +100,7 @@ def mixed_labels(table: Table, groups: Groups, field: str, labels: Sequence[str]
         remedy += f" Or map “{amounts[0]}” with “Map a quantity”, and {how_to_correct(statement)}."
     return Problem(
         f"“{table.name}” has several rows at a position, each with another class in “{field}”, so no class wins "
-        "there and those positions are lost.",
+        "there, and each gets an equal share.",
         remedy,
     )
 

@@ -212,11 +212,13 @@ def check_layer_path(path: Path) -> None:
         )
 
 
-def write_layer(layer: Layer, path: Path, run: Run, more: Iterable[Feature] = (), total: int = 0) -> None:
+def write_layer(
+    layer: Layer, path: Path, run: Run, more: Iterable[Feature] = (), total: int = 0, description: str = ""
+) -> None:
     """Writes GeoPackage, Shapefile, GeoJSON or CSV, by the path's suffix.
 
     `more` gives further features one by one, up to `total` in all, so that a large layer need not be in
-    memory. They are typed like the layer's own.
+    memory. They are typed like the layer's own. Only a GeoPackage or GeoJSON file can hold a `description`.
     """
     check_layer_path(path)
     shapes = [wkb and ogr.CreateGeometryFromWkb(wkb) for wkb in checked(layer.geometries, run)]
@@ -240,6 +242,8 @@ def write_layer(layer: Layer, path: Path, run: Run, more: Iterable[Feature] = ()
     options = {"GPKG": [f"FID={key}", f"GEOMETRY_NAME={geometry}"], "ESRI Shapefile": ["ENCODING=UTF-8"]}
     if max(len(shapes), total) > INDEXED_FEATURES:
         options["GPKG"].append("SPATIAL_INDEX=NO")
+    if description and driver in ("GPKG", "GeoJSON"):
+        options.setdefault(driver, []).append(f"DESCRIPTION={description}")
     name = own_layer_name(path) if driver == "GPKG" else path.stem
     with gdal_errors(f"“{path.name}” cannot be written", "Check that the disk has free space."):
         dataset = gdal.GetDriverByName(driver).Create(str(path), 0, 0, 0, gdal.GDT_Unknown)

@@ -12,6 +12,13 @@ import numpy as np
 from ...errors import SeabedError
 from ...methods.classes.class_field import is_unique, likely_class_field
 from ...methods.classes.colours import is_colour
+from ...methods.classes.evidence import (
+    EVIDENCE_FIELD,
+    MAPPED,
+    are_unmarked_polygons,
+    counts_as_drawn,
+    evidence_key,
+)
 from ...methods.classes.legend import Legend, code_labels, label_key
 from ...readings import Evidence, Item
 from ...run import Run
@@ -36,7 +43,6 @@ from .set_aside import (
     record_set_aside,
 )
 
-EVIDENCE_FIELD, DRAWN = "evidence", "drawn"
 CLASS_FIELDS = ("class", "habitat", "label", "substrate", "sediment")
 COLOUR_FIELD = "class_colour"  # Not plain "colour", which in a table of grabs is the sediment's.
 
@@ -60,7 +66,9 @@ class SampledCells(ABC):
     cols: np.ndarray
     features: np.ndarray  # The index in `layer` of the point or polygon that gave the cell.
     places: np.ndarray  # One number for each point, and for each part of a line or polygon.
-    weights: np.ndarray  # How many cells each stands for: 1 unless its polygon was thinned.
+    weights: (
+        np.ndarray
+    )  # How many cells each stands for: 1 unless its polygon was thinned, or its cell is mixed.
     set_aside: tuple[SetAside, ...]
 
     def __len__(self) -> int:
@@ -70,6 +78,11 @@ class SampledCells(ABC):
     @abstractmethod
     def strata(self) -> np.ndarray:
         """Groups of like samples, numbered from 0, which folds and thinning spread evenly."""
+
+    @property
+    def cells(self) -> np.ndarray:
+        """Each sample's cell, counted row by row."""
+        return np.asarray(self.rows * self.grid.width + self.cols)
 
     @property
     def metres(self) -> np.ndarray:
@@ -82,11 +95,11 @@ class SampledCells(ABC):
 
     @property
     def drawn(self) -> np.ndarray:
-        """True for the samples that a user drew by eye, as against those that were observed."""
-        if EVIDENCE_FIELD not in map(label_key, self.layer.fields):
+        """True for the samples that were drawn by eye or made from a map, as against those that were observed."""
+        evidence = evidence_in(self.layer)
+        if evidence is None:
             return np.zeros(len(self), bool)
-        drawn = [label_key(str(value)) == DRAWN for value in self.layer.column(EVIDENCE_FIELD)]
-        return np.array(drawn, bool)[self.features]
+        return np.array([counts_as_drawn(value) for value in evidence], bool)[self.features]
 
     def take(self: Cells, chosen: np.ndarray) -> Cells:
         """The samples at these indices, or where this is true."""
@@ -143,6 +156,7 @@ def read_samples(
     *,
     seed: int = 0,
     one_per_cell: bool = True,
+    share_ties: bool = True,
     complete: bool = False,
     most: int = POLYGON_CELLS_PER_CLASS,
     by_area: bool = False,
@@ -150,9 +164,11 @@ def read_samples(
     """The ground truth that lies on the source's data, and the (samples, bands) values there.
 
     A cell has data when any band has, or all if `complete`. With `one_per_cell`, as for training, a
-    cell takes its commonest label and a tie is set aside. `cover_cells` explains `most` and `by_area`.
+    cell takes its commonest label. With `share_ties`, observed points that tie each keep a share of their cell; any
+    other tie is set aside. `cover_cells` explains `most` and `by_area`.
     """
     samples = locate_samples(truth, class_field, source.grid, run, seed, most=most, by_area=by_area)
+    _warn_if_made_from_a_map(samples.layer, run)
     values = values_at(source, samples.rows, samples.cols, run)
     missing = np.isnan(values).any(axis=1) if complete else np.isnan(values).all(axis=1)
     check_excluded_samples(source, samples.rows, samples.cols, ~missing, samples.layer.name, run)
@@ -163,9 +179,10 @@ def read_samples(
                 f"The class of “{samples.layer.name}” differs for every feature, so each is a class of its own. "
                 "Check that the right class field is chosen."
             )
-        for rule, reason in ((_outvoted, CONFLICT), (_repeated, REPEAT)):
-            drop = rule(samples.rows * samples.grid.width + samples.cols, samples)
-            samples, values = samples.without(drop, reason), values[~drop]
+        drop = _outvoted(samples, share_ties)
+        samples, values = samples.without(drop, CONFLICT), values[~drop]
+        drop = _repeated(samples)
+        samples, values = _with_shares(samples.without(drop, REPEAT), run), values[~drop]
     counts = Counter(sample.reason for sample in samples.set_aside)
     record_set_aside(samples.layer.name, samples.layer.path, counts, run)
     if not len(samples):
@@ -243,24 +260,69 @@ def _check_one_class_for_a_position(
             run.problem(problem.cause, problem.remedy)
 
 
-def _outvoted(cells: np.ndarray, samples: Samples) -> np.ndarray:
-    codes, drawn = samples.codes, samples.drawn
+def evidence_in(layer: Layer) -> list[str] | None:
+    """What each feature rests on, if the layer says."""
+    if are_unmarked_polygons(layer.fields):
+        return [MAPPED] * len(layer.rows)
+    if EVIDENCE_FIELD not in map(label_key, layer.fields):
+        return None
+    return [evidence_key(value) for value in layer.column(EVIDENCE_FIELD)]
+
+
+def _warn_if_made_from_a_map(layer: Layer, run: Run) -> None:
+    mapped = (evidence_in(layer) or []).count(MAPPED)
+    if mapped:
+        run.warn(
+            f"{mapped:,} features of “{layer.name}” were made from a map, and not observed on the seabed. They count "
+            "as drawn: agreement with them is no accuracy. Set the field “evidence” to “observed” for any that you "
+            "have checked in the field."
+        )
+
+
+def _outvoted(samples: Samples, share_ties: bool) -> np.ndarray:
+    """Polygons or drawings that overlap are a slip of the hand. Observed points that disagree show a mixed seabed."""
+    cells = samples.cells
+    drawn = samples.drawn
     voting = ~(drawn & np.isin(cells, cells[~drawn]))  # Where something was observed, drawing has no say.
+    is_point = np.bincount(samples.places)[samples.places] == 1
+    unshared_cells = set(cells[voting & (drawn | ~is_point)].tolist())
+
     votes: dict[int, Counter[int]] = defaultdict(Counter)
-    for cell, code in zip(cells[voting].tolist(), codes[voting].tolist()):
+    for cell, code in zip(cells[voting].tolist(), samples.codes[voting].tolist()):
         votes[cell][code] += 1
     winners = {}
     for cell, counts in votes.items():
-        (code, most), *others = counts.most_common(2)
-        winners[cell] = code if not others or most > others[0][1] else None
-    return np.array([winners[cell] != code for cell, code in zip(cells.tolist(), codes.tolist())], bool)
+        most = max(counts.values())
+        leaders = [code for code, count in counts.items() if count == most]
+        may_share = share_ties and cell not in unshared_cells
+        winners[cell] = leaders if len(leaders) == 1 or may_share else []
+    return np.array(
+        [code not in winners[cell] for cell, code in zip(cells.tolist(), samples.codes.tolist())], bool
+    )
 
 
-def _repeated(cells: np.ndarray, samples: Samples) -> np.ndarray:
-    repeated = np.ones(len(cells), bool)
+def _repeated(samples: Samples) -> np.ndarray:
+    """All but one sample of each class in a cell."""
     observed_first = np.argsort(samples.drawn, kind="stable")
-    repeated[observed_first[np.unique(cells[observed_first], return_index=True)[1]]] = False
+    cell_and_class = samples.cells * len(samples.legend.classes) + samples.labels
+    _, first = np.unique(cell_and_class[observed_first], return_index=True)
+    repeated = np.ones(len(samples), bool)
+    repeated[observed_first[first]] = False
     return repeated
+
+
+def _with_shares(samples: Samples, run: Run) -> Samples:
+    """The samples in a mixed cell share its weight. They are one place, and so are held out together."""
+    _, first, cell, counts = np.unique(
+        samples.cells, return_index=True, return_inverse=True, return_counts=True
+    )
+    mixed = np.count_nonzero(counts > 1)
+    if not mixed:
+        return samples
+    run.info(
+        f"In {mixed:,} cells the classes tie. Each has an equal share of its cell, in training and in testing."
+    )
+    return replace(samples, places=samples.places[first][cell], weights=samples.weights / counts[cell])
 
 
 def _with_own_colours(legend: Legend, layer: Layer, codes: np.ndarray) -> Legend:

@@ -38,7 +38,7 @@ class Verdict:
     def _dated(self, text: str) -> str:
         if not self.changes:
             return text
-        return f"Before {' and '.join(self.changes)}: {text}"
+        return f"Before {' and before '.join(self.changes)}: {text}"
 
 
 def where_it_holds(outside_share: float) -> str:

@@ -17,6 +17,7 @@ from ...geodata.vectors.samples import SampledCells
 from ...methods.assessment.validation import Split
 from ...methods.learning.model import Model
 from ...phrases import joined
+from ...readings import Reading
 from ...settings import MASK, Setting
 from .page import Report
 
@@ -68,6 +69,20 @@ def data_in_words(settings: Sequence[Setting], grid: Grid) -> str:
     return text
 
 
+def land_in_words(readings: Sequence[Reading]) -> str:
+    """How land was left out, from the record of how the inputs were read."""
+    sentences = []
+    for reading in readings:
+        for item in reading.items:
+            if item.what == "land":
+                sentences.append(f"Land was left out of {reading.label} where {item.value}.")
+            elif item.what == "water_level" and not item.value.startswith("none"):
+                sentences.append(
+                    f"Cells of {reading.label} above a water level of {item.value} were left out."
+                )
+    return " ".join(sentences)
+
+
 def features_in_words(bands: Sequence[str], cell: float) -> str:
     """One phrase for each measure, with the range of its windows."""
     windows: dict[str, list[str]] = {}
@@ -105,12 +120,15 @@ def submodels_in_words(model: Model, shares: np.ndarray) -> str:
 
 
 def samples_in_words(samples: SampledCells, what: str, drawn: int) -> str:
-    by_eye = (
-        f" Among them, {drawn:,} points or patches were drawn by eye; they trained the model and did not test it."
-        if drawn
-        else ""
-    )
-    return f"The ground truth ({samples.layer.name}) gave {len(samples):,} cells {what}.{by_eye}"
+    cells, counts = np.unique(samples.cells, return_counts=True)
+    text = f"The ground truth ({samples.layer.name}) gave {len(cells):,} cells {what}."
+    if (counts > 1).any():
+        text += (
+            f" In {(counts > 1).sum():,} of them the classes tied, and each took an equal share of the cell."
+        )
+    if drawn:
+        text += f" Among them, {drawn:,} points or patches were drawn by eye; they trained the model and did not test it."
+    return text
 
 
 def folds_in_words(split: Split) -> str:

@@ -11,7 +11,9 @@ from ...geodata.crs import crs_name
 from ...geodata.rasters.grid import Grid
 from ...geodata.references import Layer, LayerInput
 from ...geodata.vectors.layers import read_layer, write_layer
+from ...geodata.vectors.samples import evidence_in
 from ...geodata.vectors.shapes import envelope, reproject, simple_parts
+from ...methods.classes.evidence import counts_as_drawn
 from ...methods.classes.legend import Legend, label_key, label_text
 from ...run import Run
 from .content import COLOUR_FIELD, Overlay
@@ -41,8 +43,7 @@ def write_samples(
     if own.crs and not layer.crs:
         run.warn(f"“{layer.name}” has no CRS. It is taken to be in the map's, {crs_name(own.crs)}.")
     colours = _colours(layer, class_field, legend, run) if legend else [PLAIN] * len(layer.rows)
-    has_evidence = "evidence" in map(label_key, layer.fields)
-    drawn = [label_key(label_text(v)) == "drawn" for v in layer.column("evidence")] if has_evidence else None
+    drawn = [counts_as_drawn(value) for value in evidence_in(layer) or ()]
 
     parts = [(index, part) for index, wkb in enumerate(layer.geometries) for part in simple_parts(wkb)]
     moved = reproject([part for _, part in parts], layer.crs or own.crs, frame.crs)

@@ -30,6 +30,7 @@ from ...learning.splits import check_classes, plan_validation
 from ...libraries import require_sklearn
 from ...limits import MAX_CLASSES, MAX_WINDOW, check_whole, check_window
 from ...methods.assessment.validation import Accuracy, Validation
+from ...methods.classes.evidence import DRAWN, EVIDENCE_FIELD, MAPPED, OBSERVED
 from ...methods.learning.learners import ClassLearner
 from ...methods.learning.model import ClassModel
 from ...reports.ksvm import add_comparison, add_growth, gain_in_words
@@ -279,10 +280,17 @@ def _map_clusters(
 
 def _write_samples(grown: Samples, originals: int, path: Path, run: Run) -> None:
     names = grown.legend.names
-    rows: list[Sequence[object]] = [
-        (names[label], "original" if index < originals else "grown", feature + 1)
-        for index, (label, feature) in enumerate(zip(grown.labels, grown.features.tolist()))
-    ]
+    drawn = grown.drawn
+    rows: list[Sequence[object]] = []
+    for index, (label, feature) in enumerate(zip(grown.labels, grown.features.tolist())):
+        if index < originals:
+            rows.append((names[label], "original", feature + 1, DRAWN if drawn[index] else OBSERVED))
+        else:
+            rows.append((names[label], "grown", feature + 1, MAPPED))
     points = [point_wkb(x, y) for x, y in grown.points.tolist()]
-    write_layer(Layer("samples", ["class", "origin", "parent"], rows, points, grown.grid.crs), path, run)
+    write_layer(
+        Layer("samples", ["class", "origin", "parent", EVIDENCE_FIELD], rows, points, grown.grid.crs),
+        path,
+        run,
+    )
     write_point_style(path, "class", grown.legend)

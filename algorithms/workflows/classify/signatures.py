@@ -170,7 +170,9 @@ def sampled_signatures(
     truth: LayerInput, class_field: str | None, source: Source, run: Run, seed: int = 0
 ) -> tuple[Signatures, Sequence[SetAside]]:
     """A box needs every band, so a sample that lacks one is set aside, and the band is named."""
-    found, values = read_samples(truth, class_field, source, run, seed=seed, by_area=True, most=POLYGON_CELLS)
+    found, values = read_samples(
+        truth, class_field, source, run, seed=seed, share_ties=False, by_area=True, most=POLYGON_CELLS
+    )
     missing = np.isnan(values)
     incomplete = missing.any(axis=1)
     if incomplete.all():

@@ -19,6 +19,7 @@ from ...geodata.vectors.layers import DRIVERS, write_layer
 from ...geodata.vectors.patches import Patches, find_patches
 from ...geodata.vectors.zones import Zone, areas_within, read_zones, union
 from ...limits import check_range
+from ...methods.classes.evidence import EVIDENCE_FIELD, MAPPED, POLYGON_FIELDS
 from ...phrases import quoted
 from ...run import Run
 
@@ -48,8 +49,8 @@ def map_polygons(
     input : str, Path or RasterFile
         A raster of class codes.
     output : str or Path
-        The polygons to write, as a GeoPackage, Shapefile or GeoJSON file. Their fields are code, name and
-        area_m2, the true area in square metres.
+        The polygons to write, as a GeoPackage, Shapefile or GeoJSON file. Their fields are code, name,
+        area_m2 (the true area in square metres) and evidence, which marks them as made from a map.
     band : int
         The band of `input` to use, counted from 1.
     min_area : float
@@ -118,7 +119,8 @@ def map_polygons(
             _write_zone_areas(patches, class_map, found_zones, table_path, run.part(0.6, 0.75))
         elif table_path:
             _write_class_areas(patches, class_map, table_path)
-        _write_polygons(patches, class_map, measure is not None, path, run.part(0.75, 1))
+        verdict = _carried_verdict(class_map, patches, smooth)
+        _write_polygons(patches, class_map, measure is not None, verdict, path, run.part(0.75, 1))
 
 
 def _log_joining(patches: Patches, class_map: ClassMap, min_area: float, run: Run) -> None:
@@ -135,11 +137,25 @@ def _log_joining(patches: Patches, class_map: ClassMap, min_area: float, run: Ru
         run.warn(f"No patch of {quoted(gone)} is left. A lower smallest area (MIN_AREA) may keep some.")
 
 
-def _write_polygons(patches: Patches, class_map: ClassMap, measured: bool, path: Path, run: Run) -> None:
+def _carried_verdict(class_map: ClassMap, patches: Patches, smooth: bool) -> str:
+    """Empty for a map without one."""
+    verdict = class_map.verdict
+    if verdict is None:
+        return ""
+    if patches.changed_area:
+        verdict = verdict.after("small patches were joined")
+    if smooth:
+        verdict = verdict.after("the outlines were smoothed")
+    return verdict.in_full
+
+
+def _write_polygons(
+    patches: Patches, class_map: ClassMap, measured: bool, verdict: str, path: Path, run: Run
+) -> None:
     classes = {entry.code: (class_map.stored_code(entry.code), entry) for entry in class_map.legend.classes}
     # A Shapefile's field names have ten letters.
     mean_field = "reliab" if path.suffix.lower() == ".shp" else "reliability"
-    fields = ["code", "name", "area_m2", *([mean_field] if measured else [])]
+    fields = [*POLYGON_FIELDS, *([mean_field] if measured else []), EVIDENCE_FIELD]
 
     def features() -> Iterator[tuple[tuple[object, ...], bytes]]:
         columns = zip(
@@ -149,11 +165,13 @@ def _write_polygons(patches: Patches, class_map: ClassMap, measured: bool, path:
             if done % 2048 == 0:
                 run.progress(done / len(patches))
             value, entry = classes[code]
-            yield (value, entry.name, area, mean)[: len(fields)], shape
+            yield (value, entry.name, area, *([mean] if measured else []), MAPPED), shape
 
     rest = features()
     row, shape = next(rest)
-    write_layer(Layer(path.stem, fields, [row], [shape], patches.grid.crs), path, run, rest, len(patches))
+    write_layer(
+        Layer(path.stem, fields, [row], [shape], patches.grid.crs), path, run, rest, len(patches), verdict
+    )
     write_polygon_style(path, "code", list(classes.values()))
 
 

@@ -8,10 +8,9 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QKeyEvent, QKeySequence
 
 from ....algorithms.errors import SeabedError
-from ....algorithms.learning.evidence import DRAWN
+from ....algorithms.methods.classes.evidence import DRAWN, OBSERVED
 from ....algorithms.toolbox.base.translation import tr
 from ..samples.class_style import LINES, POINTS, shapes_of
-from ..samples.evidence import OBSERVED
 from ..session import Session
 from .marks import Mark
 

@@ -31,7 +31,7 @@ except ImportError:  # Qt 5 has it here.
 
 POINTS, LINES, POLYGONS = "MultiPoint", "MultiLineString", "MultiPolygon"
 # By name: a bare field would be an error in a layer that has yet to gain it.
-IS_DRAWN = "lower(trim(attribute($currentfeature, 'evidence'))) = 'drawn'"
+IS_DRAWN = "lower(trim(attribute($currentfeature, 'evidence'))) in ('drawn', 'mapped')"
 
 
 class SampleClass(NamedTuple):

@@ -7,22 +7,20 @@ from typing import Any
 from qgis.core import QgsVectorLayer
 
 from ....algorithms.errors import SeabedError
-from ....algorithms.learning.evidence import DRAWN
+from ....algorithms.methods.classes.evidence import DRAWN, MAPPED, OBSERVED, counts_as_drawn
 from ....algorithms.methods.classes.legend import label_key
 from ....algorithms.toolbox.base.translation import tr
 from .class_style import label_of
 
-OBSERVED = "observed"
-
 
 def evidence_of(value: Any) -> str:
     """A sample that does not say is observed."""
-    return DRAWN if label_key(label_of(value)) == DRAWN else OBSERVED
+    return DRAWN if counts_as_drawn(label_of(value)) else OBSERVED
 
 
 def is_evidence(value: Any) -> bool:
     """False for what a field of the same name holds in someone else's table, such as “video”."""
-    return label_key(label_of(value)) in ("", OBSERVED, DRAWN)
+    return label_key(label_of(value)) in ("", OBSERVED, DRAWN, MAPPED)
 
 
 def check_evidence_field(layer: QgsVectorLayer, index: int) -> None:

@@ -23,7 +23,7 @@ from ....algorithms.geodata.outputs.staging import Outputs
 from ....algorithms.geodata.references import Layer
 from ....algorithms.geodata.tables.layout import distinct_columns
 from ....algorithms.geodata.vectors.samples import COLOUR_FIELD
-from ....algorithms.learning.evidence import EVIDENCE_FIELD
+from ....algorithms.methods.classes.evidence import EVIDENCE_FIELD
 from ....algorithms.methods.classes.legend import label_key, label_text
 from ....algorithms.toolbox.base.layers import file_of
 from ....algorithms.toolbox.base.translation import tr

@@ -14,9 +14,9 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from ....algorithms.errors import SeabedError
 from ....algorithms.geodata.references import Layer
 from ....algorithms.geodata.vectors.samples import COLOUR_FIELD, read_labels
-from ....algorithms.learning.evidence import DRAWN, EVIDENCE_FIELD
 from ....algorithms.limits import MAX_CLASSES
 from ....algorithms.methods.classes.colours import default_colours, is_colour
+from ....algorithms.methods.classes.evidence import DRAWN, EVIDENCE_FIELD
 from ....algorithms.methods.classes.legend import label_key, label_text
 from ....algorithms.run import Run
 from ....algorithms.toolbox.base.layers import file_of, plain_layer
