@@ -37,8 +37,8 @@ def usual(values, labels, cells):
     return RandomForestClassifier(300, random_state=0).fit(values, labels).predict(cells)
 
 
-def scores(mapped, labels, classes):
-    matrix = ConfusionMatrix.of(mapped, labels, classes)
+def scores(mapped, labels, classes, weights=None):
+    matrix = ConfusionMatrix.of(mapped, labels, classes, weights)
     return matrix.kappa, matrix.overall, np.nanmean(matrix.producers)
 
 
@@ -49,8 +49,10 @@ def on_folds(case, known, seeds):
         for test in (folds == fold for fold in range(5)):
             mapped[0, test] = predicted(known.take(~test), known.values[test])
             mapped[1, test] = usual(by_hand[~test], labels[~test], by_hand[test])
-        found.append([scores(own, labels, len(known.samples.legend.classes)) for own in mapped])
-    return len(labels), np.mean(found, axis=0)
+        found.append(
+            [scores(own, labels, len(known.samples.legend.classes), known.samples.weights) for own in mapped]
+        )
+    return len(np.unique(known.samples.cells)), np.mean(found, axis=0)
 
 
 def on_truth(case):

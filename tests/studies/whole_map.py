@@ -151,4 +151,4 @@ def on_the_rest(case, part):
     ceiling = untested_ceiling(chance[inside].sum(), inside.sum(), training.model.class_count)
     labels, inside, _, chance = ratings(training, rest.samples.metres, rest.values)
     claimed = np.where(inside, chance, np.minimum(chance, ceiling))
-    return claimed.mean() - np.mean(labels == rest.samples.labels)
+    return np.average(claimed - (labels == rest.samples.labels), weights=rest.samples.weights)
