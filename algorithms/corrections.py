@@ -31,9 +31,8 @@ class Corrections:
     unit: str | None = None  # Empty for "none".
     positive: str | None = None  # "up" or "down".
     water_level: float | None = None  # As an elevation in metres. Infinite for "none": nothing is land.
-    nodata: tuple[float, ...] | None = (
-        None  # Beside what the file declares. With any, even none, none is guessed.
-    )
+    # Beside what the file declares. With any, even none, none is guessed.
+    nodata: tuple[float, ...] | None = None
     scale: float | None = None  # The value is the stored number × scale + offset.
     offset: float | None = None
     bands: tuple[str, ...] | None = None  # A name for each band of the file. An empty one changes nothing.
@@ -45,9 +44,8 @@ class Corrections:
     decimal: str | None = None  # "point" or "comma".
     where: tuple[str, str] | None = None  # (field, value): only the rows that hold this value are used.
     bounds: tuple[float | None, float | None] | None = None  # The least and the most that a quantity can be.
-    outliers: tuple[float, ...] | None = (
-        None  # The values to set aside. With any, even none, none is guessed.
-    )
+    # The values to set aside. With any, even none, none is guessed.
+    outliers: tuple[float, ...] | None = None
     by_field: tuple[tuple[str, Corrections], ...] = ()
 
     @classmethod
@@ -217,9 +215,8 @@ def _written(value: Any) -> str:
 class Rule(NamedTuple):
     """How one item is written."""
 
-    applies_to: tuple[
-        str, ...
-    ]  # RASTER, TABLE for any table or vector layer, and FIELD if each field has its own.
+    # RASTER, TABLE for any table or vector layer, and FIELD if each field has its own.
+    applies_to: tuple[str, ...]
     form: str  # What to write, in words that follow "Give".
     parse: Callable[[str], Any]  # It raises ValueError for what it cannot read.
     write: Callable[[Any], str] = _written

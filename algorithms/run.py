@@ -94,9 +94,8 @@ class Run:
     warnings: list[str] = field(default_factory=list, init=False)
     readings: list[Reading] = field(default_factory=list, init=False)
     problems: list[Problem] = field(default_factory=list, init=False)
-    _meanwhile: list[bool] = field(
-        default_factory=list, init=False, repr=False
-    )  # Once known: use NumPy for now.
+    # Once known: use NumPy for now.
+    _meanwhile: list[bool] = field(default_factory=list, init=False, repr=False)
     _span: tuple[float, float] = field(default=(0.0, 1.0), init=False, repr=False)
 
     def info(self, message: str) -> None:

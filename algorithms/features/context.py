@@ -44,9 +44,8 @@ BACKSCATTER_LEVELS: Levels = {
 FIRST_HELD_LEVEL = 3
 MOST_HELD_CELLS = 500_000
 HELD_TILE = 256  # The side of the tiles in which they are made. It is a whole number of any level's cells.
-MARGIN = (
-    RADIUS + 1
-)  # Smoothing reaches RADIUS cells, and curvature needs the cells next to those that it is for.
+# Smoothing reaches RADIUS cells, and curvature needs the cells next to those that it is for.
+MARGIN = RADIUS + 1
 
 # Backscatter comes in decibels, bytes or fractions, so the least difference that counts is a part of its spread.
 SPREAD_PERCENTILES = (2, 98)

@@ -26,9 +26,8 @@ CLUSTER_LEVELS: Levels = {"mean": (0,), "log_deviation": (0,)}
 
 # Saved models depend on these three, which their recipes do not store.
 MOST_CONTEXT_BANDS = 8  # Each adds about ten features, so of more bands only some get context and ratios.
-RATIO_WINDOWS = (
-    2  # Ratios are taken of the means in so many of the finest windows, and of the cells themselves.
-)
+# Ratios are taken of the means in so many of the finest windows, and of the cells themselves.
+RATIO_WINDOWS = 2
 LEAST_CONTRAST = 1e-3  # As a difference of logarithms, this is 0.1% of the brightness.
 
 # A band's range runs from its darkest water to its bright cells. Percentiles keep a few extreme cells from setting it.

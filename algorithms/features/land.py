@@ -39,13 +39,11 @@ GUESSED_WATER_SHARE = 0.2
 FEWEST_GUESSED_LEVELS = 8  # A last band with fewer different values is a mask or a flag, and no light.
 
 FEWEST_LAND_CELLS = 10  # Of the sample. Fewer bright cells are not taken for an islet.
-ISLET_PERCENTILE = (
-    2  # The threshold lies this far up an islet's cells, so that nearly all of them are above it.
-)
+# The threshold lies this far up an islet's cells, so that nearly all of them are above it.
+ISLET_PERCENTILE = 2
 
-BandChoice = Callable[
-    [Source], list[int]
-]  # It gives the positions of those bands of an image that are wanted.
+# It gives the positions of those bands of an image that are wanted.
+BandChoice = Callable[[Source], list[int]]
 
 
 class Water(Source):

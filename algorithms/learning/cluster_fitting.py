@@ -21,9 +21,8 @@ from ..run import Run
 
 # Clusters with close numbers lie side by side, so they must not take the palette's neighbouring hues.
 COLOUR_ORDER = (1, 5, 3, 6, 0, 2, 7, 4, 8)
-SAMPLE_CELLS = (
-    50_000  # k-means takes time in proportion, and a cluster of 1% of the map still gets 500 cells.
-)
+# k-means takes time in proportion, and a cluster of 1% of the map still gets 500 cells.
+SAMPLE_CELLS = 50_000
 
 
 def fit_components(

@@ -36,9 +36,8 @@ class TrainingSet(Generic[Cells]):
     values: np.ndarray  # (samples, bands)
     bands: Sequence[str]
     subsets: Sequence[np.ndarray]  # The sets of bands that each get a submodel of their own.
-    families: Mapping[str, Sequence[int]] = field(
-        default_factory=dict
-    )  # Bands whose importance is judged together.
+    # Bands whose importance is judged together.
+    families: Mapping[str, Sequence[int]] = field(default_factory=dict)
     recipe: Recipe | None = None  # As in `Origin`.
     unnamed: tuple[int, ...] = ()  # As in `Origin`.
     inputs: Mapping[str, Source] = field(default_factory=dict)  # The rasters behind the bands, by their role.

@@ -21,9 +21,8 @@ from ..run import Run
 
 # The symmetric chi-squared distance that one histogram adds when it has no bin in common with the prototype's.
 UNLIKE = 2
-UNLIKE_SHARE = (
-    0.1  # Edges and spikes are always unlike any prototype. More of the map than this is a warning.
-)
+# Edges and spikes are always unlike any prototype. More of the map than this is a warning.
+UNLIKE_SHARE = 0.1
 
 
 def write_nearest(

@@ -10,9 +10,8 @@ import numpy as np
 GOLDEN_STEP = np.uint64(0x9E3779B97F4A7C15)
 FIRST_FACTOR = np.uint64(0xBF58476D1CE4E5B9)
 SECOND_FACTOR = np.uint64(0x94D049BB133111EB)
-SEED_STEP = (
-    0xD1B54A32D192ED03  # Another large odd number, so that seeds do not merely shift the cells' numbers.
-)
+# Another large odd number, so that seeds do not merely shift the cells' numbers.
+SEED_STEP = 0xD1B54A32D192ED03
 
 
 def splitmix64(bits: Any) -> Any:

@@ -53,9 +53,8 @@ class StoredMap:
     areas: dict[int, float]
     is_ours: bool
     stamp: tuple[int, int] | None
-    values: dict[
-        int, int
-    ]  # In the file, by code. They differ where a legend cannot hold the value, as with -1.
+    # In the file, by code. They differ where a legend cannot hold the value, as with -1.
+    values: dict[int, int]
 
 
 def read_stored_map(raster: RasterFile, band: int, run: Run) -> StoredMap:

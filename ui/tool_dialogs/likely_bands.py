@@ -41,9 +41,8 @@ def likely_bands(names: Sequence[str], tool: str, parameter: str) -> list[int]:
 def _kinds(names: Sequence[str]) -> Sequence[str | None]:
     words = [re.sub(r"[_\W]+", " ", name).lower() for name in names]
     kinds = [_kind(name, spectral) for name, spectral in zip(words, band_kinds(names))]
-    numbered = any(
-        re.search(r"\bb\d+a?\b", name) for name in words
-    )  # Such as B4, which need not be the fourth.
+    # Such as B4, which need not be the fourth.
+    numbered = any(re.search(r"\bb\d+a?\b", name) for name in words)
     if len(names) != len(UNNAMED) or numbered:
         return kinds
     if not any(kinds):

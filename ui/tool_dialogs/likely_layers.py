@@ -13,9 +13,8 @@ from ...algorithms.libraries import naming_missing_packages
 from ...algorithms.toolbox.base.parameters import Parameter
 from .form import Form
 
-USED_AS = (
-    "seabed_mapper/used_as_{}"  # So that a run can be repeated from the history, however odd its layers.
-)
+# So that a run can be repeated from the history, however odd its layers.
+USED_AS = "seabed_mapper/used_as_{}"
 ONLY_FOR_DEPTHS = ("terrain", "bpi", "geomorphons", "benthiczones")  # Their INPUT is the bathymetry.
 WHOLE_SURVEY = ("mapseabed", "mapquantity", "checkdata")
 

@@ -105,9 +105,8 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
         self.watched: list[QgsMapLayer] = []
         self.described: object = None  # The raster, as corrected, for which “It holds” was proposed.
         self.proposed = ("", "")
-        self.suggest_soon = QTimer(
-            self
-        )  # After the boxes, and a project that is being read, have had their turn.
+        # After the boxes, and a project that is being read, have had their turn.
+        self.suggest_soon = QTimer(self)
         self.suggest_soon.setSingleShot(True)
         self.suggest_soon.timeout.connect(self.suggest)
         QgsProject.instance().layersAdded.connect(self._layers_added)

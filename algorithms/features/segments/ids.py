@@ -31,9 +31,8 @@ ROUNDS = 4  # Of moving the centres. Each is a pass over the whole raster.
 LEAST_SHARE = 0.25  # Of a block: a smaller piece joins a neighbour.
 NO_KEY = 2**32 - 1  # It is above MAX_CELLS, so no cell has this number.
 NO_SEGMENT = 0
-WORKING_COPIES = (
-    4  # SLIC holds several arrays for each band, so tiles are sized as if for this many times the bands.
-)
+# SLIC holds several arrays for each band, so tiles are sized as if for this many times the bands.
+WORKING_COPIES = 4
 
 
 class Segments(NamedTuple):

@@ -16,9 +16,8 @@ FEWEST_CELLS = 2  # A block of one cell would group nothing.
 MOST_CELLS = 200
 
 TILE_BLOCKS = 4  # The least side of a tile, or its margin would be most of the work.
-MOST_VALUES = (
-    100_000_000  # In a tile with its margin. This bounds memory, and so the size of a block of many bands.
-)
+# In a tile with its margin. This bounds memory, and so the size of a block of many bands.
+MOST_VALUES = 100_000_000
 
 
 @dataclass(frozen=True)

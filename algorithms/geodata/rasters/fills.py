@@ -137,9 +137,8 @@ def _rim(band: TileSample, value: float) -> tuple[np.ndarray, np.ndarray]:
     """The other values that lie beside this one, and those one cell further on."""
     rims, beyond = [np.empty(0)], [np.empty(0)]
     common = np.count_nonzero(band.values == value) > band.values.size / 200
-    every = (
-        1 + common * sum(tile.size for tile in band.varied) // ENOUGH_VALUES
-    )  # Some lines give the same medians.
+    # Some lines give the same medians.
+    every = 1 + common * sum(tile.size for tile in band.varied) // ENOUGH_VALUES
     for tile in band.varied:
         for lines in (tile[::every], tile.T[::every]):
             held = lines == value

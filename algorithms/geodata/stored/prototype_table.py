@@ -92,9 +92,8 @@ def _drop_repeated_headers(table: Table) -> None:
 def _histogram_columns(table: Table) -> dict[str, int]:
     keys = [re.sub(r"[\s_.-]+", "_", name.casefold()) for name in table.columns]
     found = {key: n for n, key in enumerate(keys) if re.fullmatch(r"lfh[0-3]_[0-9]{1,2}", key)}
-    in_turn = [
-        n for n, key in enumerate(keys) if re.fullmatch(r"lfh_?[0-9]+", key)
-    ]  # The report's LFH 1…LFH 32.
+    # The report's LFH 1…LFH 32.
+    in_turn = [n for n, key in enumerate(keys) if re.fullmatch(r"lfh_?[0-9]+", key)]
     in_turn = in_turn if table.has_header else list(range(1, len(keys)))
     if not found and len(in_turn) == len(LfhSettings().names):
         found = dict(zip(LfhSettings().names, in_turn))

@@ -20,21 +20,18 @@ from .shapes import burn, envelope, lay_on_grid, simple_parts
 
 POLYGON_CELLS_PER_CLASS = 2000
 MOST_TESTED_CELLS = 4e6  # Of one polygon.
-PATCH_POINTS = (
-    30  # Of a patch from the Training dock. More would let it outweigh the single points of its class.
-)
-PATCH_UNEVENNESS = (
-    1.05  # A patch's widest spacing over its closest. A change of CRS stretches its lattice a little.
-)
+# Of a patch from the Training dock. More would let it outweigh the single points of its class.
+PATCH_POINTS = 30
+# A patch's widest spacing over its closest. A change of CRS stretches its lattice a little.
+PATCH_UNEVENNESS = 1.05
 
 
 class Coverage(NamedTuple):
     """Each array has one entry for each cell of each feature, in order of feature, row and column."""
 
     features: np.ndarray  # Indices in the layer.
-    places: (
-        np.ndarray
-    )  # One number for each point or patch of points, and for each part of a line or polygon.
+    # One number for each point or patch of points, and for each part of a line or polygon.
+    places: np.ndarray
     rows: np.ndarray
     cols: np.ndarray
     weights: np.ndarray  # How many cells each stands for: 1 unless its polygon was thinned.

@@ -66,9 +66,8 @@ class SampledCells(ABC):
     cols: np.ndarray
     features: np.ndarray  # The index in `layer` of the point or polygon that gave the cell.
     places: np.ndarray  # One number for each point, and for each part of a line or polygon.
-    weights: (
-        np.ndarray
-    )  # How many cells each stands for: 1 unless its polygon was thinned, or its cell is mixed.
+    # How many cells each stands for: 1 unless its polygon was thinned, or its cell is mixed.
+    weights: np.ndarray
     set_aside: tuple[SetAside, ...]
 
     def __len__(self) -> int:

@@ -18,9 +18,8 @@ class Spool:
 
     def __init__(self, path: Path, width: int) -> None:
         self.path, self.width, self.count = path, width, 0
-        self._runs = np.empty(
-            (0, 3), np.int64
-        )  # Key, first row and number of rows, in the order of the keys.
+        # Key, first row and number of rows, in the order of the keys.
+        self._runs = np.empty((0, 3), np.int64)
         path.touch()
 
     @property

@@ -26,9 +26,8 @@ SAME_VALUES = 0.03  # A misfit that rounding and resampling can give.
 NEAR_VALUES = 0.15  # A misfit that a site much like that of training has.
 EVEN_SHIFT = 0.3  # An offset moves every band alike, to within this share. Haze moves blue far more than red.
 CLEARLY_BETTER = 4  # Another order of the bands is named if it leaves a misfit so many times smaller.
-PLAIN_RATIO = (
-    2.5  # A usual conversion is named for another site if it leaves the values no further off than this.
-)
+# A usual conversion is named for another site if it leaves the values no further off than this.
+PLAIN_RATIO = 2.5
 
 
 class Conversion(NamedTuple):

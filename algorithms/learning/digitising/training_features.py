@@ -31,9 +31,8 @@ SCALE_PATCHES = 24
 SCALE_PATCH_HALO = 8  # In cells.
 SCALE_PERCENTILES = (1, 99)
 
-MOST_CACHED_CELLS = (
-    100_000  # With more, the cache of values at samples starts afresh, which bounds its memory.
-)
+# With more, the cache of values at samples starts afresh, which bounds its memory.
+MOST_CACHED_CELLS = 100_000
 
 
 @dataclass(frozen=True)

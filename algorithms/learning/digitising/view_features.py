@@ -24,9 +24,8 @@ MOST_COMPUTED = 25_000_000  # Cells with data, whose features have to be compute
 # A view of more values than this is thinned. Two views' worth are cached, in 200 MB.
 MOST_VALUES = 25_000_000
 CACHED_VIEWS = 2
-LARGEST_STEP = (
-    128  # Steps are powers of two that divide TILE, so that every tile is thinned to the same lattice.
-)
+# Steps are powers of two that divide TILE, so that every tile is thinned to the same lattice.
+LARGEST_STEP = 128
 
 
 class Cells(NamedTuple):

@@ -21,9 +21,8 @@ class ClassShares:
     estimate: np.ndarray
     low: np.ndarray  # With `high`, a 90% range.
     high: np.ndarray
-    reliability: (
-        np.ndarray
-    )  # The mean chance of the cells mapped as that class being right. NaN if there are none.
+    # The mean chance of the cells mapped as that class being right. NaN if there are none.
+    reliability: np.ndarray
 
     @property
     def commonest(self) -> int:

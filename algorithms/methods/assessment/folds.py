@@ -7,12 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-FOLDS = (
-    5  # Each model then learns from four fifths of the samples, and so is nearly as good as the final one.
-)
-LEAST_BLOCK_CELLS = (
-    10  # In a smaller block, most samples would share their feature windows with the next block's.
-)
+# Each model then learns from four fifths of the samples, and so is nearly as good as the final one.
+FOLDS = 5
+# In a smaller block, most samples would share their feature windows with the next block's.
+LEAST_BLOCK_CELLS = 10
 WANTED_BLOCKS = 40  # Eight to a fold, which leaves room to spread every class over the folds.
 DECADES = 8  # Of block sizes to try: from ten cells to more than any survey.
 ORDER_JITTER = (

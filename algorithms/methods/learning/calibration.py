@@ -19,17 +19,15 @@ EVEN_CONFIDENCE = 0.5  # Confidence is measured from here, so that the intercept
 LOGISTIC_PENALTIES = np.array([0.01, 0.05, 1.0])
 MOST_NEWTON_STEPS = 30  # It usually needs under ten.
 NEWTON_TOLERANCE = 1e-6
-VOTE_SHARE = (
-    2 / 3
-)  # What the trees' own votes count for in a wholly remote map. From trials (docs/accuracy.md).
+# What the trees' own votes count for in a wholly remote map. From trials (docs/accuracy.md).
+VOTE_SHARE = 2 / 3
 REMOTE = 3  # A cell is wholly remote at this many times the usual distance of the blocks' tests.
 
 # Quantities.
 COVERAGE = 0.9  # The share of true values that a range should hold.
 LEAST_SPREAD = 0.1  # Of the targets' deviation. The trees can agree and still be wrong.
-ERROR_FLOOR = (
-    0.3  # Of the mean error. It is added to each, so that a lucky hit does not dominate the logarithms.
-)
+# Of the mean error. It is added to each, so that a lucky hit does not dominate the logarithms.
+ERROR_FLOOR = 0.3
 SIZE_PENALTIES = (1e-6, 0.5, 0.5)  # Ridge penalties, in the same order and unit as the logistic ones.
 # A range must widen with the spread and with the distance, but few samples must not make it do so wildly.
 SPREAD_SLOPE_LIMITS = (0.25, 1.5)

@@ -39,9 +39,8 @@ class Origin:
     # The (n, 2) x and y of the training samples, in that CRS. Clusters have none.
     trained_at: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
     recipe: dict[str, Any] | None = None  # How to compute the bands from a survey's rasters, if they were.
-    unnamed: tuple[
-        int, ...
-    ] = ()  # The bands that were named after their file, and so are known only by order.
+    # The bands that were named after their file, and so are known only by order.
+    unnamed: tuple[int, ...] = ()
     inputs: tuple[InputBand, ...] = ()  # Only a saved model has them, and none of format 1 or 2.
 
 

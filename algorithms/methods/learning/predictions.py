@@ -38,9 +38,8 @@ class QuantityPrediction(NamedTuple):
 
 
 class Familiarity(NamedTuple):
-    dissimilarity: (
-        np.ndarray
-    )  # From the nearest training sample. NaN if the model does not record its samples.
+    # From the nearest training sample. NaN if the model does not record its samples.
+    dissimilarity: np.ndarray
     applicable: np.ndarray  # Whether each cell is within the area of applicability.
 
 

@@ -12,9 +12,8 @@ import numpy as np
 from .quantity_bounds import WHOLE, Bounds
 
 DEPTH_NAME = "elevation"  # What Depth from an image calls its quantity.
-SKEWED = (
-    1.5  # With a greater skewness, a few large values would decide the whole fit, so logarithms are learnt.
-)
+# With a greater skewness, a few large values would decide the whole fit, so logarithms are learnt.
+SKEWED = 1.5
 # How far an estimate may pass the samples, as a share of their range. A little in logarithms is much.
 EXTRAPOLATION = 0.5
 EXTRAPOLATION_IN_LOGS = 0.03

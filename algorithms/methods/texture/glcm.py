@@ -97,9 +97,8 @@ class PairTables(NamedTuple):
     terms: np.ndarray
     start: np.ndarray  # Where each kind's counter starts in `steps`.
     steps: np.ndarray  # (counter, 2): how one more pair changes the matrix's Σ c ln c and Σ c².
-    sums: (
-        np.ndarray
-    )  # (2, n): what n pairs of a kind add to Σ c ln c, if its levels differ and if they are alike.
+    # (2, n): what n pairs of a kind add to Σ c ln c, if its levels differ and if they are alike.
+    sums: np.ndarray
 
 
 def glcm_measures(z: np.ndarray, settings: GlcmSettings, compiled: bool) -> np.ndarray:

@@ -40,9 +40,8 @@ class MapPicture:
     north: float = 0  # Degrees clockwise from the top of the picture to true north.
     outside: np.ndarray | None = None  # True beyond the area of applicability.
     doubt: np.ndarray | None = None  # As in an `Overview`.
-    values: np.ndarray = field(
-        default_factory=lambda: np.empty((0, 0))
-    )  # Of a quantity, whose `codes` only say where there are data.
+    # Of a quantity, whose `codes` only say where there are data.
+    values: np.ndarray = field(default_factory=lambda: np.empty((0, 0)))
     close_up: MapPicture | None = None  # Around the samples, when they lie in a small part of the map.
 
 

@@ -23,9 +23,8 @@ class Sheet:
     crs: str
     extent: tuple[float, float, float, float]  # West, east, south, north.
     metres_per_unit: float
-    degrees: (
-        tuple[float, float, float, float] | None
-    )  # Likewise, along the labelled edges. None without a CRS.
+    # Likewise, along the labelled edges. None without a CRS.
+    degrees: tuple[float, float, float, float] | None
     title: str
     heading: str  # Of the legend.
     labels: list[str]  # Its line for each class.

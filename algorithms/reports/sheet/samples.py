@@ -19,9 +19,8 @@ from ...run import Run
 from .content import COLOUR_FIELD, Overlay
 
 PLAIN = "#ffffff"
-LEAST_MATCH = (
-    0.6  # The share of a field's values that must be classes of the map, for it to be the class field.
-)
+# The share of a field's values that must be classes of the map, for it to be the class field.
+LEAST_MATCH = 0.6
 LABELS = {"outlines": "Sample areas", "drawn": "Samples placed by eye", "observed": "Ground truth"}
 
 

@@ -6,9 +6,8 @@ from qgis.core import QgsMapLayer
 
 from ...corrections import Corrections
 
-PROPERTY = (
-    "seabed_mapper/corrections"  # Its value has a statement on each line. Saved projects depend on both.
-)
+# Its value has a statement on each line. Saved projects depend on both.
+PROPERTY = "seabed_mapper/corrections"
 
 
 def corrections_of(layer: QgsMapLayer | None) -> Corrections:

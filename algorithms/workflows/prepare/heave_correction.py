@@ -24,9 +24,8 @@ from ...reports.parts.page import Report
 from ...run import Run
 
 MAX_FILTER_SIZE = 2000
-SHOWN_PINGS = (
-    400  # The report shows this many around the largest heave, or four filter sizes if that is more.
-)
+# The report shows this many around the largest heave, or four filter sizes if that is more.
+SHOWN_PINGS = 400
 
 
 @dataclass(frozen=True)

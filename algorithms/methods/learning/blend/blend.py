@@ -26,9 +26,8 @@ TREE_BALANCE = 0.75
 LINEAR_BALANCE = 0.25
 
 MEAN_WEIGHT = 64  # The trees need whole weights. With this mean, rounding changes them little.
-MOST_LINEAR_SAMPLES = (
-    3000  # The logistic regression's time grows with its samples, and it has few terms to fit.
-)
+# The logistic regression's time grows with its samples, and it has few terms to fit.
+MOST_LINEAR_SAMPLES = 3000
 
 
 @dataclass(frozen=True)

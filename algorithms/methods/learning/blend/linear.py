@@ -9,14 +9,12 @@ from scipy.optimize import minimize
 
 from ..classifiers.base import softmax
 
-CELLS_AT_ONCE = (
-    2048  # Their bytes become float32 in the processor's cache, and not as a copy of the whole tile.
-)
+# Their bytes become float32 in the processor's cache, and not as a copy of the whole tile.
+CELLS_AT_ONCE = 2048
 EXACT_UP_TO = 2**24  # float32 adds whole numbers up to this without rounding, in any order.
 LARGEST_BYTE = 255
-INTERCEPT_PENALTY = (
-    1e-3  # Next to none. Without any, adding one number to all intercepts would change nothing.
-)
+# Next to none. Without any, adding one number to all intercepts would change nothing.
+INTERCEPT_PENALTY = 1e-3
 TOLERANCE = 1e-7  # The fit ends when a step lowers the loss by less than this share.
 
 
@@ -35,9 +33,8 @@ class Linear:
     def rounded(cls, slopes: np.ndarray, intercepts: np.ndarray, bands: np.ndarray) -> Linear:
         """From the terms that were fitted to these (bands, samples) bytes after standardising them."""
         slopes = slopes / _deviations(bands)
-        largest_sum = (
-            np.abs(slopes).sum(axis=1) * 2 * LARGEST_BYTE
-        )  # Doubled, to leave room for the rounding.
+        # Doubled, to leave room for the rounding.
+        largest_sum = np.abs(slopes).sum(axis=1) * 2 * LARGEST_BYTE
         unit = np.maximum(largest_sum / EXACT_UP_TO, 1e-12)
         whole_slopes = np.rint(slopes / unit[:, None])
         intercepts = intercepts - unit * (whole_slopes @ bands.mean(axis=1))

@@ -14,12 +14,10 @@ from .byte_scale import ByteScale
 RIDGE_PENALTIES = (1.0, 10.0, 100.0, 1000.0)  # On standardised bands: from hardly any to nearly a flat trend.
 UNTESTED_PENALTY = 10.0  # For samples in one group, where nothing can be held out to choose with.
 INNER_FOLDS = 5
-LEAST_TREND = (
-    1 / 3
-)  # The trend is never scaled down by more, as it is all that follows the bands past the samples.
-EXTRAPOLATION = (
-    0.5  # How far past the samples the trend is followed, as a share of each band's range among them.
-)
+# The trend is never scaled down by more, as it is all that follows the bands past the samples.
+LEAST_TREND = 1 / 3
+# How far past the samples the trend is followed, as a share of each band's range among them.
+EXTRAPOLATION = 0.5
 LEAF_SAMPLES = 4  # A leaf's value is then a mean, and not one sample's noise.
 STEPS = 1024  # The trees need whole numbers, so they count the residuals in these parts of the target's deviation.
 
@@ -37,9 +35,8 @@ class BlendedRegression:
     byte_scale: ByteScale
     # A leaf holds the mean residual of each quantity, and last the square of the first, from which the spread comes.
     trees: Trees
-    limits: (
-        np.ndarray
-    )  # (2, bands): the least and greatest distance from a band's middle that the trend follows.
+    # (2, bands): the least and greatest distance from a band's middle that the trend follows.
+    limits: np.ndarray
     slopes: np.ndarray  # (quantities, bands)
 
     @classmethod

@@ -8,9 +8,8 @@ import numpy as np
 
 from ....errors import SeabedError
 
-FIRST_CELLS = (
-    5000  # These nearly always show that there are enough different cells, which spares sorting all.
-)
+# These nearly always show that there are enough different cells, which spares sorting all.
+FIRST_CELLS = 5000
 
 
 def fit_kmeans(values: np.ndarray, clusters: int, seed: int, starts: int = 4) -> np.ndarray:

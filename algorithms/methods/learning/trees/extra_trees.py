@@ -53,9 +53,8 @@ class Growth(NamedTuple):
     tries: int  # The random cuts that are compared at each node.
     leaf_samples: int  # The fewest samples in a leaf.
     seed: int
-    leaf_weight: int = (
-        NO_WEIGHT_IS_ENOUGH  # With this weight fewer will do, so that a very rare class has a leaf.
-    )
+    # With this weight fewer will do, so that a very rare class has a leaf.
+    leaf_weight: int = NO_WEIGHT_IS_ENOUGH
 
 
 def tree_count(rough: bool) -> int:

@@ -86,9 +86,8 @@ def _symbol(overlay: Overlay) -> QgsSymbol:
     marker.symbolLayer(0).setDataDefinedProperty(fill, QgsProperty.fromField(COLOUR_FIELD))
     if overlay.features > CROWD:
         return marker
-    symbol = QgsMarkerSymbol.createSimple(
-        {**look, "outline_style": "no", "size": str(size * 1.35)}
-    )  # A halo.
+    # A halo.
+    symbol = QgsMarkerSymbol.createSimple({**look, "outline_style": "no", "size": str(size * 1.35)})
     symbol.appendSymbolLayer(marker.symbolLayer(0).clone())
     return symbol
 
