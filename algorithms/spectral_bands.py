@@ -47,7 +47,7 @@ _TABLE = (
     ),
     _Row(
         NIR,
-        "nir|(near )?infra red",
+        "nir( narrow)?|(near )?infra red",
         range(760, 900),
         {SENTINEL_2: ("8", "8a"), LANDSAT_8: ("5",), LANDSAT_7: ("4",)},
     ),

@@ -19,12 +19,14 @@ from ..geodata.rasters.reading.record import record
 from ..geodata.rasters.source import Source, Stack
 from ..geodata.references import RasterInput
 from ..geodata.tiling.passes import fixed_sample
+from ..geodata.tiling.patches import sample_patches
 from ..methods.imagery.water import LAND_OVER_WATER, TWO_MODES, water_threshold
 from ..readings import Evidence, Item
 from ..run import Run
 from ..spectral_bands import find_infrared
 
 SAMPLED_CELLS = 200_000  # As many as Land mask takes its threshold from.
+MOST_READ_QUICKLY = 16_000_000  # Cells. A pass over so many takes about a second.
 VISIBLE_BANDS = 3  # The first so many bands, other than the infrared, are taken to be visible.
 FEWEST_UNNAMED_BANDS = VISIBLE_BANDS + 1  # With fewer, the last band is no infrared but a colour.
 LEAST_BRIGHTNESS = 1e-9  # Keeps a black cell from dividing by zero.
@@ -67,6 +69,7 @@ def open_scene(
     run: Run,
     band_count: int | None = None,
     choose_bands: BandChoice | None = None,
+    quick: bool = False,
 ) -> tuple[Source, Water | None]:
     """An image's bands, and its water as `find_water` gives it.
 
@@ -74,7 +77,7 @@ def open_scene(
     """
     image = open_image(raster, run, [infrared_band] if infrared_band else [], band_count)
     if choose_bands is None:
-        return _scene(image, raster, run), find_water(image, infrared_band, run)
+        return _scene(image, raster, run), find_water(image, infrared_band, run, quick)
     # A model's own bands show the land as they did in training. The infrared need not be one of them.
     positions = choose_bands(image)
     chosen = image.select(positions)
@@ -91,11 +94,12 @@ def _scene(image: Raster, file: RasterInput, run: Run) -> Source:
     return check_gaps(Stack([image], distinct_names([image])), file, run)
 
 
-def find_water(image: Raster, infrared_band: int | None, run: Run) -> Water | None:
+def find_water(image: Raster, infrared_band: int | None, run: Run, quick: bool = False) -> Water | None:
     """The image's water, or None if no band is known to be infrared or the image shows no land.
 
     `infrared_band` is the band's number in the file, or 0 to leave no land out. Without it, the band is the one that
-    is named as infrared, or else the last of four or more unnamed bands if it behaves so.
+    is named as infrared, or else the last of four or more unnamed bands if it behaves so. With `quick`, a large
+    image is judged from some patches, which can give a slightly different threshold.
     """
     if infrared_band == 0:
         return None
@@ -104,7 +108,7 @@ def find_water(image: Raster, infrared_band: int | None, run: Run) -> Water | No
     guessed = band is None
     if band is None:
         band = len(image.names) - 1
-    sample = fixed_sample(image, run, SAMPLED_CELLS, complete=True).values
+    sample = _sample_of(image, quick, run)
     may_guess = len(image.names) >= FEWEST_UNNAMED_BANDS and all(image.unnamed)
     threshold = None
     if may_guess or not guessed:
@@ -127,6 +131,16 @@ def find_water(image: Raster, infrared_band: int | None, run: Run) -> Water | No
         f"infrared band “{image.names[band]}” is above {threshold:g}. To keep it, set INFRARED_BAND to 0."
     )
     return Water(image.select([band]), threshold)
+
+
+def _sample_of(image: Raster, quick: bool, run: Run) -> np.ndarray:
+    """The (cells, bands) values of some cells that have every band."""
+    if quick and image.grid.height * image.grid.width > MOST_READ_QUICKLY:
+        _, values = sample_patches(image, run)
+        complete = values.T[~np.isnan(values).any(axis=0)]
+        if len(complete):
+            return np.asarray(complete[:: 1 + len(complete) // SAMPLED_CELLS])
+    return fixed_sample(image, run, SAMPLED_CELLS, complete=True).values
 
 
 def _evidence(image: Raster, number: int, chosen: bool, guessed: bool) -> Evidence:

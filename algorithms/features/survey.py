@@ -83,11 +83,13 @@ def open_survey(
     keep: Collection[str] = (),
     image_bands: int | None = None,
     choose_bands: BandChoice | None = None,
+    quick: bool = False,
 ) -> Survey:
     """Opens the rasters, puts them on one grid, and decides which cells are mapped.
 
     `keep` names bands of the extra rasters that a saved model needs, even if they are bookkeeping.
     `image_bands` is the number of bands in the image that it was trained on, and `choose_bands` finds them.
+    `quick` is for a look at the data, from which no map is made: see `find_water`.
     """
     depth = None
     has_stated_level = False
@@ -96,7 +98,11 @@ def open_survey(
             files.bathymetry, run, files.bathymetry_band, files.positive_down, files.z_factor
         )
         has_stated_level = corrections_of(files.bathymetry).water_level is not None
-    image, water = _open_image(files, run, image_bands, choose_bands)
+    image: Source | None = None
+    water: Source | None = None
+    if files.image is not None:
+        image, water = open_scene(files.image, files.infrared_band, run, image_bands, choose_bands, quick)
+        image = _masked(image, water)
     backscatter: Source | None = None
     if files.backscatter is not None:
         backscatter = open_surface(files.backscatter, run, files.backscatter_band)
@@ -131,16 +137,6 @@ def open_survey(
         image = image and Masked(image, mask)
     extra = open_features(files.extra, run, grid=grid, keep=keep) if files.extra else None
     return Survey(footprint, depth, backscatter, image, extra, mask, has_stated_level)
-
-
-def _open_image(
-    files: SurveyFiles, run: Run, band_count: int | None, choose_bands: BandChoice | None
-) -> tuple[Source | None, Source | None]:
-    """The image without its land, and the mask of its water if land was found. Both are on the image's own grid."""
-    if files.image is None:
-        return None, None
-    image, water = open_scene(files.image, files.infrared_band, run, band_count, choose_bands)
-    return _masked(image, water), water
 
 
 def _masked(source: Source, mask: Source | None) -> Source:

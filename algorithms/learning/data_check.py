@@ -44,7 +44,7 @@ def check_inputs(
     """What is wrong is left in `run.problems` and `run.warnings`."""
     data = CheckedData()
     with refusal_as_problem(run):
-        data.survey = open_survey(files, run.part(0, 0.5))
+        data.survey = open_survey(files, run.part(0, 0.5), quick=True)
     if data.survey is None:
         _open_what_can_be(data, files, run.part(0.5, 0.6))
 
@@ -84,7 +84,7 @@ def _open_what_can_be(data: CheckedData, files: SurveyFiles, run: Run) -> None:
         opened = None
         with refusal_as_problem(run):
             if has_main or role in MAIN_RASTERS:
-                opened = open_survey(replace(taken, **change), _trial(run))
+                opened = open_survey(replace(taken, **change), _trial(run), quick=True)
             elif role == "extra":
                 open_raster(raster, run)
         if opened is None:
@@ -94,7 +94,7 @@ def _open_what_can_be(data: CheckedData, files: SurveyFiles, run: Run) -> None:
             has_main = True
     if has_main:
         with refusal_as_problem(run):
-            data.survey = open_survey(taken, run)
+            data.survey = open_survey(taken, run, quick=True)
 
 
 def _given_rasters(files: SurveyFiles) -> list[tuple[str, RasterInput]]:

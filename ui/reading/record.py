@@ -52,7 +52,7 @@ def _read_raster(file: RasterFile, name: str, run: Run) -> Run:
         kind = describe_raster(file, name).kind
         if kind in SURVEY_INPUT:
             given: dict[str, Any] = {SURVEY_INPUT[kind]: file}
-            survey = open_survey(SurveyFiles(**given), run)
+            survey = open_survey(SurveyFiles(**given), run, quick=True)
             check_survey(survey, None, run)
         else:
             open_features([file], run)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from seabed_mapper.algorithms.features import land
 from seabed_mapper.algorithms.reports.parts import page
 from seabed_mapper.algorithms.reports.parts.input_pictures import LEFT_OUT
 from support.files import NORTH, WEST, point, read_band, report_text, write_features, write_raster
@@ -132,3 +133,16 @@ def test_a_missing_group_field_is_a_problem(process, survey):
 
 def test_no_input_at_all_is_one_problem(process):
     assert process("checkdata")["PROBLEMS"] == 1
+
+
+def test_a_large_images_land_is_found_without_a_pass_over_it(process, tmp_path, monkeypatch):
+    rng = np.random.default_rng(0)
+    bands = rng.normal(np.array([600, 500, 300, 100])[:, None, None], 10, (4, 60, 60))
+    bands[:, :, :15] = rng.normal(2000, 100, (4, 60, 15))
+    image = write_raster(
+        tmp_path / "scene.tif", np.float32(bands), names=["blue", "green", "red", "NIRnarrow"]
+    )
+    monkeypatch.setattr(land, "MOST_READ_QUICKLY", 1000)
+    monkeypatch.delattr(land, "fixed_sample")
+    assert process("checkdata", IMAGE=image)["PROBLEMS"] == 0
+    assert "Land is left out: 25.0%" in process.log
