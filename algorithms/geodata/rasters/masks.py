@@ -114,6 +114,11 @@ def open_mask(file: RasterInput, data: Source, run: Run) -> Mask:
     over_data = seen[~np.isnan(values[0])]
     kept = mask.keeps(over_data)
     if not kept.any() and not has_any_data(Masked(data, mask), run) and has_any_data(data, run):
+        if not has_any_data(raster, run):
+            raise SeabedError(
+                f"The mask “{mask.label}” holds only nodata, so it hides everything. If its nodata value marks the "
+                f"cells to be mapped, {how_to_correct('keep=…')}. Otherwise choose another mask."
+            )
         raise SeabedError(
             f"The mask “{mask.label}” hides all of “{data.label}”: it keeps the cells where it is {mask.rule}, and "
             f"none of those has data. {mask.remedy}"

@@ -41,7 +41,8 @@ def class_shares(overview: Overview, tested: Validation, whole: MapAccuracy, cla
     Of the cells mapped as a class, the share given by their reliability stays with it. The rest goes to the other
     classes in proportion to the confusions in `tested`.
     """
-    assert overview.labels is not None
+    if overview.labels is None:
+        raise ValueError("a map of a quantity has no classes")
     mapped_as = np.where(overview.labels < 0, classes, overview.labels)  # The unclassified cells come last.
     cells = np.bincount(mapped_as, minlength=classes + 1)
     mapped_shares = cells / cells.sum()

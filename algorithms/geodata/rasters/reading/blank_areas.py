@@ -108,12 +108,11 @@ def _judge_holes(
 def _distance(bands: Sequence[Band], layers: tuple[np.ndarray, ...], stored: float) -> np.ndarray:
     """How far each cell's farthest band lies from the value, in stored units. It is 0 where all hold it."""
     is_constant = not any(layers[0].strides)
-    farthest = None
+    gaps = []
     for band, layer in zip(bands, layers):
         cells = layer[:1, :1] if is_constant else layer
-        gap = np.abs(cells - cells.dtype.type(stored * band.scale + band.offset)) / abs(band.scale)
-        farthest = gap if farthest is None else np.maximum(farthest, gap)
-    assert farthest is not None
+        gaps.append(np.abs(cells - cells.dtype.type(stored * band.scale + band.offset)) / abs(band.scale))
+    farthest = np.asarray(np.max(gaps, axis=0))
     return np.broadcast_to(farthest, layers[0].shape) if is_constant else farthest
 
 
