@@ -70,7 +70,12 @@ def test_seabed_unlike_the_samples_is_rated_no_higher_than_the_rest(process, tmp
     # The south is brighter than any sample, so that every tree votes for rock there.
     noisy = HABITAT + np.random.default_rng(1).normal(0, 0.5, HABITAT.shape)
     features = [write_raster(tmp_path / "band.tif", np.float32(np.where(ROWS < 60, noisy, 9)))]
-    common = {"FEATURES": features, "TRUTH": truth(tmp_path, CELLS[CELLS[:, 0] < 60]), "METHOD": method}
+    common = {
+        "FEATURES": features,
+        "TRUTH": truth(tmp_path, CELLS[CELLS[:, 0] < 60]),
+        "METHOD": method,
+        "CLASS_FIELD": "class",
+    }
     result = process("classify", **common, RELIABILITY=True, APPLICABILITY=True, CONFIDENCE=True)
     chance = read_band(result["RELIABILITY"]).astype(float)
     inside = read_band(result["APPLICABILITY"]) == 1

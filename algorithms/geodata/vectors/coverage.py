@@ -100,7 +100,7 @@ def _join_patches(features: np.ndarray, places: np.ndarray, positions: np.ndarra
     """
     joined = places.copy()
     _, starts, counts = np.unique(features, return_index=True, return_counts=True)
-    could_be_patch = (counts > 1) & (counts <= PATCH_POINTS)
+    could_be_patch = (counts > 2) & (counts <= PATCH_POINTS)
     for start, count in zip(starts[could_be_patch], counts[could_be_patch]):
         own = slice(start, start + count)
         if _is_lattice(positions[own]):
@@ -113,7 +113,11 @@ def _is_lattice(positions: np.ndarray) -> bool:
     distances = squareform(pdist(positions))
     np.fill_diagonal(distances, np.inf)
     to_nearest = distances.min(axis=1)
-    return bool(np.percentile(to_nearest, 75) <= PATCH_UNEVENNESS * to_nearest.min())
+    spacing = to_nearest.min()
+    # Evenly spaced points in one row are the stations of a transect.
+    _, spread_across = np.linalg.svd(positions - positions.mean(axis=0), compute_uv=False)
+    is_a_row = spread_across <= spacing / 2
+    return bool(np.percentile(to_nearest, 75) <= PATCH_UNEVENNESS * spacing and not is_a_row)
 
 
 def _size(shape: ogr.Geometry, grid: Grid) -> float:

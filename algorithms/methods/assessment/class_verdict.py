@@ -120,7 +120,7 @@ def _advice(findings: Findings, whole: MapAccuracy, overview: Overview) -> str:
         use = "is good for the broad pattern of the classes, not for single places,"
     else:
         use = "is only a rough guide, good for planning more sampling,"
-    advice = f"This map {use} {where_it_holds(overview.outside_share)}"
+    advice = f"This map {use} {where_it_holds(whole.untested, overview.outside_share)}"
     names = [f"“{name}”" for name, doubtful in zip(findings.names, findings.unreliable) if doubtful]
     if not names:
         return f"{advice}."

@@ -64,14 +64,16 @@ def _judge(findings: QuantityFindings, part: int) -> Verdict:
     untested = why_untested(findings.untested, outside_share)
 
     is_poor = whole.r2 < WEAK
-    where = where_it_holds(outside_share)
+    where = where_it_holds(findings.untested, outside_share)
     if is_poor and findings.as_learnt and findings.as_learnt.r2 >= WEAK:
         advice = (
             f"This map shows only where “{name}” tends to be high or low {where}: its amounts are hardly better "
             "than a guess."
         )
     elif is_poor:
-        advice = f"Do not rely on this map: it is hardly better than a guess, as the rasters do not explain “{name}”."
+        advice = (
+            f"Do not rely on this map: it is hardly better than a guess. The rasters do not explain “{name}”."
+        )
     elif whole.r2 >= GOOD:
         advice = f"This map is good for telling “{name}” at a given place {where}."
     elif whole.r2 >= FAIR:

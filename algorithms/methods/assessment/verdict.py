@@ -41,8 +41,10 @@ class Verdict:
         return f"Before {' and before '.join(self.changes)}: {text}"
 
 
-def where_it_holds(outside_share: float) -> str:
-    """A phrase for the advice, from the share of the map outside the area of applicability."""
+def where_it_holds(beyond_share: float, outside_share: float) -> str:
+    """A phrase for the advice, from the shares of the map beyond the folds' reach and unlike the samples."""
+    if beyond_share > max(MOST, outside_share):
+        return f"in the {1 - beyond_share:.0%} of the survey that is near the samples"
     if outside_share <= NOTABLY_OUTSIDE:
         return "across the survey"
     return f"in the {1 - outside_share:.0%} of the survey that is like the samples"
