@@ -54,6 +54,7 @@ def test_the_record_of_a_packed_depth_grid(tmp_path, run):
         "nodata of band 1": ("9999", Evidence.VALUES),
         "scale": ("0.01", Evidence.FILE),
         "offset": ("2", Evidence.FILE),
+        "water level": ("none, so no height is left out", Evidence.ASSUMED),
     }
 
 
