@@ -92,7 +92,8 @@ def test_samples_in_one_corner_cannot_test_the_map(process, inputs, tmp_path):
     corner = np.argwhere((ROWS < 30) & (COLS < 30))[::7]
     result = process("classify", **inputs, TRUTH=truth(tmp_path, corner), VALIDATION=4, REPORT=True)
     assert re.search(
-        r"warnings? The samples cannot test most of this map.*ceiling", report_text(result["REPORT"])
+        r"warnings? This map .* of the survey that is .* The samples cannot test most of this map.*ceiling",
+        report_text(result["REPORT"]),
     )
     assert "On distance-matched folds" in process.log and result["MAP_ACCURACY"] < result["OVERALL_ACCURACY"]
 

@@ -218,8 +218,8 @@ def test_replicates_and_repeat_visits_are_averaged_quietly(table, raster, run, c
 def test_long_format_among_classes(table, raster, run):
     sites = np.repeat(UP_TO_59, 2)
     columns = {"level": ["bottom", "biota"] * SITES, "class": ["Sand", "Kelp", "Rock", "Coral"] * 30}
-    with pytest.raises(SeabedError, match="their classes tie"):
-        read_samples(table(columns, sites), "class", raster, run)
+    mixed, _ = read_samples(table(columns, sites), "class", raster, run)
+    assert mixed.weights.tolist() == [0.5] * 2 * SITES
     assert "where=level:bottom" in run.problems[0].remedy
     samples, _ = read_samples(table(columns, sites, "where=level:bottom"), "class", raster, run)
     assert (len(samples), sorted(samples.legend.names)) == (SITES, ["Rock", "Sand"])

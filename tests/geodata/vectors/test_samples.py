@@ -23,12 +23,11 @@ def test_every_sample_is_accounted_for(tmp_path, raster, run):
         write_points(tmp_path / "t.geojson", cells, labels), "class", raster, run
     )
     assert samples.legend.names == ["Rock", "Sand"]
-    assert (samples.codes.tolist(), values[:, 0].tolist()) == ([2, 1], [1, 44])
+    assert (samples.codes.tolist(), values[:, 0].tolist()) == ([2, 2, 1, 1], [1, 22, 22, 44])
+    assert samples.weights.tolist() == [1, 0.5, 0.5, 1]
     assert {s.number: s.reason for s in samples.set_aside} == {
         2: truth.REPEAT,
         3: truth.CONFLICT,
-        4: truth.CONFLICT,
-        5: truth.CONFLICT,
         6: truth.ON_NODATA,
         7: truth.OFF_GRID,
         8: truth.UNLABELLED,

@@ -114,14 +114,15 @@ def test_sediment_sums_to_100_and_gives_folk_classes(mapped):
 @pytest.mark.parametrize("name", ["classes", "cover"])
 def test_models_of_format_2_give_the_maps_that_they_gave(process, name):
     folder = ROOT / "tests/fixtures/models_v2"
-    extra = "RELIABILITY" if name == "classes" else "INTERVAL"
+    # The reliability of version 1.1 rose with distance, and has been corrected.
+    outputs = ["OUTPUT"] if name == "classes" else ["OUTPUT", "INTERVAL"]
     result = process(
         "applymodel",
         MODEL=folder / f"{name}.seabed",
         BATHYMETRY=folder / "synthetic_depth.tif",
-        **{extra: True},
+        **dict.fromkeys(outputs, True),
     )
-    for output in ("OUTPUT", extra):
+    for output in outputs:
         np.testing.assert_allclose(
             read_band(result[output]),
             read_band(folder / f"{name}_{output.lower()}.tif"),
