@@ -68,7 +68,7 @@ def test_reliability_is_each_cells_chance_and_its_mean_the_maps_accuracy(process
 @pytest.mark.parametrize("method", [0, 5])
 def test_seabed_unlike_the_samples_is_rated_no_higher_than_the_rest(process, tmp_path, method):
     # The south is brighter than any sample, so that every tree votes for rock there.
-    noisy = HABITAT + np.random.default_rng(1).normal(0, 0.5, HABITAT.shape)
+    noisy = HABITAT + np.random.default_rng(1).uniform(-0.9, 0.9, HABITAT.shape)
     features = [write_raster(tmp_path / "band.tif", np.float32(np.where(ROWS < 60, noisy, 9)))]
     common = {
         "FEATURES": features,

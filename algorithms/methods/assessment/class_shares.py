@@ -62,9 +62,10 @@ def class_shares(overview: Overview, tested: Validation, whole: MapAccuracy, cla
     tests = places.sum(axis=1, keepdims=True)
     sampling_variance = mapped_shares**2 @ (within * (1 - within) / (tests + 1))
     # The accuracy itself is uncertain. That moves each class's own cells, and those that it may gain from others.
+    # A model that favours a class errs that way in both, so the two are added, and not their squares.
     accuracy_margin = (whole.high - whole.low) / 2
     moved = mapped_shares[:, None] * (np.eye(classes + 1, classes) + confusions) * accuracy_margin
-    margin = np.sqrt(Z_90**2 * sampling_variance + (moved**2).sum(axis=0))
+    margin = np.sqrt(Z_90**2 * sampling_variance + moved.sum(axis=0) ** 2)
     return ClassShares(
         estimate=estimate,
         low=np.maximum(estimate - margin, 0),
