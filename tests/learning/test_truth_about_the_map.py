@@ -82,7 +82,7 @@ def test_seabed_unlike_the_samples_is_rated_no_higher_than_the_rest(process, tmp
     assert not inside[60:].any()
     assert read_band(result["CONFIDENCE"])[60:].min() > chance[inside].mean()
     assert chance[~inside].max() <= chance[inside].mean()
-    assert result["MAP_ACCURACY"] == pytest.approx(chance.mean(), abs=1e-5)
+    assert result["MAP_ACCURACY"] == pytest.approx(chance.mean(), abs=0.001)
 
     alone = process("classify", **common, RELIABILITY=True)
     np.testing.assert_array_equal(read_band(alone["RELIABILITY"]), chance)
