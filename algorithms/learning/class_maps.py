@@ -55,7 +55,7 @@ def _findings(training: ClassTraining, coverage: Coverage) -> Findings:
         outside=coverage.outside_by_class,
         places=class_counts(samples),
         tests=class_counts(samples.take(tests)),
-        samples=len(np.unique(samples.places)),
+        samples=int(class_counts(samples).sum()),
         drawn=len(np.unique(samples.places[~tests])),
         only_drawn=bool(samples.drawn[tests].any()),
     )

@@ -39,7 +39,7 @@ class Findings:
     by_submodel: np.ndarray  # The share of the map that each submodel made.
     places: np.ndarray  # By class: its separate points and polygons.
     tests: np.ndarray  # By class: those of them that test the map.
-    samples: int  # The places of all classes.
+    samples: int  # The sum of `places`.
     drawn: int  # Places that trained and did not test.
     only_drawn: bool  # No sample was observed, so the figures are agreement with the user's own drawing.
 
