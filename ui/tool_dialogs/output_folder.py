@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from contextlib import suppress
 from datetime import date
 from functools import partial
 from itertools import count
@@ -14,6 +15,7 @@ from qgis.core import QgsProject, QgsProviderRegistry, QgsRasterLayer
 from qgis.PyQt.QtCore import QObject, QStandardPaths, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 
+from ...algorithms.errors import SeabedError
 from ...algorithms.toolbox.base.styling import is_temporary
 from ...algorithms.toolbox.base.translation import tr
 from ..layer_box import is_scenery
@@ -94,8 +96,22 @@ class LastingOutputs(QObject):
                 offers.insert(0, (tr("Open page"), partial(_open, Path(output))))
             if Path(output).suffix.lower() in (".pdf", ".png", ".svg"):
                 offers.insert(0, (tr("Open sheet"), partial(_open, Path(output))))
-            inform(self.iface, tr("Saved in “{}”.").format(Path(output).parent.name), *offers)
+            saved = tr("Saved in “{}”.").format(Path(output).parent.name)
+            inform(self.iface, f"{saved} {_advice_in(output)}".strip(), *offers)
         self._name_outputs()
+
+
+def _advice_in(output: str) -> str:
+    """The first sentence of a map's verdict, unless its cells have changed since."""
+    if Path(output).suffix.lower() not in (".tif", ".tiff"):
+        return ""
+    from ...algorithms.geodata.stored.map_verdict import read_verdict
+
+    with suppress(SeabedError):
+        verdict = read_verdict(output)
+        if verdict and not verdict.changes:
+            return verdict.advice
+    return ""
 
 
 def _file_name(output: Any, number: int) -> str:
