@@ -11,6 +11,8 @@ from qgis.PyQt.QtCore import QEventLoop, QTimer
 from seabed_mapper.algorithms.geodata.crs import crs_name, to_wkt
 from seabed_mapper.algorithms.geodata.local_crs import drawing_crs
 from seabed_mapper.algorithms.geodata.rasters.grid import Grid
+from seabed_mapper.algorithms.geodata.stored.map_verdict import store_verdicts
+from seabed_mapper.algorithms.methods.assessment.verdict import Verdict
 from seabed_mapper.algorithms.toolbox.base.sheet import export
 from seabed_mapper.algorithms.workflows.refine_and_assess.map_sheet import prepare_sheet
 from support.files import NORTH, WEST, point, write_features, write_raster
@@ -81,6 +83,15 @@ def test_a_sheet_says_what_a_reader_needs(process, survey, tmp_path):
     assert "Band" not in words and "147°00′00″" not in words  # That label would stand on a corner.
     # QGIS notes the statistics of any raster that it is given in an .aux.xml.
     assert [path.name for path in set(tmp_path.iterdir()) - before if path.suffix != ".xml"] == ["s.svg"]
+
+
+def test_a_sheet_says_how_many_samples_made_the_map(process, survey, tmp_path):
+    dataset = gdal.Open(str(survey["INPUT"]), gdal.GA_Update)
+    store_verdicts(dataset, [Verdict("Advice.", "Details.", ACCURACY, samples=2)])
+    del dataset
+    words = words_in(process("mapsheet", **survey, OUTPUT=tmp_path / "s.svg")["OUTPUT"])
+    assert f"{ACCURACY} Made from 2 samples." in words
+    assert "(2 shown)" in words and "(n =" not in words
 
 
 def test_the_picture_has_the_colours_in_place_and_a_true_scale_bar(process, survey, tmp_path):
