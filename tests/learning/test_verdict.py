@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 from osgeo import gdal, ogr
+from qgis.core import QgsProject, QgsVectorLayer
 from sklearn.metrics import roc_auc_score
 
 import seabed_mapper.api as seabed
@@ -12,6 +13,7 @@ from seabed_mapper.algorithms.geodata.stored.map_verdict import read_verdict
 from seabed_mapper.algorithms.methods.assessment.class_shares import class_shares
 from seabed_mapper.algorithms.methods.assessment.validation import MapAccuracy, Split, Validation
 from seabed_mapper.algorithms.methods.assessment.whole_map import Overview
+from seabed_mapper.ui.survey_layers import likely_truth
 from seabed_mapper.ui.tool_dialogs import output_folder
 from support.files import box, point, read_band, report_text, write_features, write_points, write_raster
 
@@ -142,6 +144,19 @@ def test_a_maps_own_polygons_count_as_drawn(process, tmp_path, marked):
     assert "were made from a map" in process.log
     assert "its accuracy is unknown" in read_verdict(again["OUTPUT"]).advice
     assert "samples test this map" not in report_text(again["REPORT"])
+
+
+def test_a_maps_own_polygons_are_never_proposed_as_ground_truth(process, tmp_path):
+    truth = points(tmp_path)
+    seabed.map_polygons(classify(process, tmp_path, truth)["OUTPUT"], tmp_path / "habitats.gpkg")
+    project = QgsProject.instance()
+    try:
+        project.addMapLayer(QgsVectorLayer(str(tmp_path / "habitats.gpkg"), "habitats"))
+        assert likely_truth() is None
+        observed = project.addMapLayer(QgsVectorLayer(str(truth), "truth"))
+        assert likely_truth() is observed
+    finally:
+        project.removeAllMapLayers()
 
 
 def test_overlapping_polygons_do_not_share_their_cells(process, tmp_path):
