@@ -89,7 +89,7 @@ def add_supervised_methods(
     ]
     if findings.only_drawn:
         data.append(
-            "The samples were drawn by eye or taken from a map, so the figures give agreement with them, and not accuracy."
+            "The samples were drawn by eye or taken from a map, so the figures give agreement and not accuracy."
         )
     learning = [
         features_in_words(model.origin.bands, model.origin.cell_size),

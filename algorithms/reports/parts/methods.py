@@ -127,7 +127,8 @@ def samples_in_words(samples: SampledCells, what: str, drawn: int) -> str:
             f" In {(counts > 1).sum():,} of them the classes tied, and each took an equal share of the cell."
         )
     if drawn:
-        text += f" Among them, {drawn:,} points or patches were drawn by eye; they trained the model and did not test it."
+        text += f" Among them, {drawn:,} points or patches were drawn by eye; "
+        text += "they trained the model and did not test it."
     return text
 
 
