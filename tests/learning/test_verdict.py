@@ -197,9 +197,8 @@ def test_a_quantity_leads_with_the_error_of_its_whole_map(process, tmp_path):
 def test_a_quantity_that_the_rasters_do_not_explain_is_called_useless(process, tmp_path):
     result = map_quantity(process, tmp_path, -20 - 0.1 * ROWS, 50 + 10 * NOISE, CELLS)
     verdict = read_verdict(result["OUTPUT"])
-    assert (
-        verdict.advice.startswith("Do not rely on this map") and "hardly better than a guess" in verdict.line
-    )
+    assert result["MAP_R2"] < 0
+    assert verdict.advice.startswith("Do not rely on this map") and "no better than a guess" in verdict.line
 
 
 def test_the_methods_give_the_offset_of_a_logarithm_and_the_water_level(tmp_path):

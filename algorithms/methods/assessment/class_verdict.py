@@ -13,7 +13,7 @@ from ..learning.calibration import HeldOut, ReliabilityCalibration
 from .class_shares import ClassShares
 from .importance import Importance
 from .validation import Accuracy, MapAccuracy, Validation
-from .verdict import WEAK, Verdict, scheme_name, where_it_holds, why_untested
+from .verdict import WEAK, Verdict, how_much_better, scheme_name, where_it_holds, why_untested
 from .whole_map import Overview
 
 GOOD = 0.8  # The accuracy that is commonly asked of a habitat map which guides decisions.
@@ -100,8 +100,9 @@ def _judge(findings: Findings) -> Verdict:
         caveat = "; a ceiling, as the samples cannot test most of it"
     is_poor = whole.estimate - shares.baseline < WEAK * (1 - shares.baseline)
     if is_poor:
-        advice = f"Do not rely on this map: it is hardly better than calling the whole survey “{commonest}”."
-        caveat += "; hardly better than a guess"
+        better = how_much_better(whole.estimate - shares.baseline)
+        advice = f"Do not rely on this map: it is {better} than calling the whole survey “{commonest}”."
+        caveat += f"; {better} than a guess"
     else:
         advice = _advice(findings, whole, overview)
     return Verdict(

@@ -10,7 +10,7 @@ import numpy as np
 from ..learning.quantity import Quantity
 from .errors import Errors, QuantityAccuracy
 from .importance import Importance
-from .verdict import WEAK, Verdict, scheme_name, where_it_holds, why_untested
+from .verdict import WEAK, Verdict, how_much_better, scheme_name, where_it_holds, why_untested
 from .whole_map import Overview
 
 GOOD = 0.75  # The R² at which the error is half that of a guess.
@@ -64,16 +64,15 @@ def _judge(findings: QuantityFindings, part: int) -> Verdict:
     untested = why_untested(findings.untested, outside_share)
 
     is_poor = whole.r2 < WEAK
+    better = how_much_better(whole.r2)
     where = where_it_holds(findings.untested, outside_share)
     if is_poor and findings.as_learnt and findings.as_learnt.r2 >= WEAK:
         advice = (
-            f"This map shows only where “{name}” tends to be high or low {where}: its amounts are hardly better "
+            f"This map shows only where “{name}” tends to be high or low {where}: its amounts are {better} "
             "than a guess."
         )
     elif is_poor:
-        advice = (
-            f"Do not rely on this map: it is hardly better than a guess. The rasters do not explain “{name}”."
-        )
+        advice = f"Do not rely on this map: it is {better} than a guess. The rasters do not explain “{name}”."
     elif whole.r2 >= GOOD:
         advice = f"This map is good for telling “{name}” at a given place {where}."
     elif whole.r2 >= FAIR:
@@ -90,5 +89,5 @@ def _judge(findings: QuantityFindings, part: int) -> Verdict:
     if untested:
         line += "; a best case, as the samples cannot test most of it"
     if is_poor:
-        line += "; hardly better than a guess"
+        line += f"; {better} than a guess"
     return Verdict(advice, details.strip(), f"{line}.", is_poor, needs_caution=is_poor or bool(untested))

@@ -41,6 +41,11 @@ class Verdict:
         return f"Before {' and before '.join(self.changes)}: {text}"
 
 
+def how_much_better(gain: float) -> str:
+    """For a poor map, from its gain over a guess."""
+    return "hardly better" if gain > 0 else "no better"
+
+
 def where_it_holds(beyond_share: float, outside_share: float) -> str:
     """A phrase for the advice, from the shares of the map beyond the folds' reach and unlike the samples."""
     if beyond_share > max(MOST, outside_share):
