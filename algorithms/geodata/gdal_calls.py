@@ -58,9 +58,15 @@ def close_dataset(dataset: gdal.Dataset | None) -> None:
     With exceptions on, Python ignores an error that comes from merely dropping it. Before GDAL 3.8 there is no
     other way to close one.
     """
-    close = getattr(dataset, "Close", None)
-    if close is not None:
-        close()
+    if dataset is None or not hasattr(dataset, "Close") or dataset.this is None:
+        return
+    try:
+        dataset.Close()
+    except RuntimeError:
+        # GDAL 3.10 has freed the dataset, but Python still holds it. Closing or dropping it again would crash.
+        dataset.thisown = False
+        dataset.this = None
+        raise
 
 
 @WhileJobsRun
