@@ -66,6 +66,8 @@ _SATELLITE_SIGNS = {
     LANDSAT_8: "l[co]0?[89](?![0-9])|landsat [89](?![0-9])|sr b6|st b10",
     SENTINEL_2: "s2[a-d]?(?![0-9])|sentinel 2",
 }
+_ANY_LANDSAT = "landsat|sr b[0-9]"
+_ONLY_NUMBERED = re.compile(r"((?<![a-z])(b|band|layer|channel) ?|_)\d{1,2}(_\d+m)?$", re.IGNORECASE)
 _NUMBER = re.compile(r"(?<![a-z])b0?(\d{1,2}a?)(?![a-z0-9])", re.IGNORECASE)
 # Processors of water colour name their reflectances Rrs_443, rhow_443 and so on.
 _WAVELENGTH = re.compile(
@@ -101,7 +103,17 @@ def find_kinds(names: Sequence[str], wanted: Sequence[str], guess: bool = False)
 def find_infrared(names: Sequence[str]) -> int | None:
     """The position from 0 of a band that tells land from water. Short-wave bands come second, being often coarser."""
     found = find_kinds(names, [NIR]) or find_kinds(names, [SWIR])
-    return found[0] if found else None
+    if found:
+        return found[0]
+    # B5 is near infrared on Landsat 8 and short-wave on Landsat 7, so it serves whichever this is.
+    if any(_has_words(name, _ANY_LANDSAT) for name in names):
+        return next((n for n, name in enumerate(names) if _number_in(name) == "5"), None)
+    return None
+
+
+def is_only_numbered(name: str) -> bool:
+    """Whether a name gives a band's number and no more, as "Band_4", "B5" and "scene_4" do."""
+    return bool(_ONLY_NUMBERED.search(name)) and not (_by_words(name) or _WAVELENGTH.search(name))
 
 
 def names_a_band(name: str) -> bool:

@@ -20,10 +20,10 @@ from ..geodata.rasters.source import Source, Stack
 from ..geodata.references import RasterInput
 from ..geodata.tiling.passes import fixed_sample
 from ..geodata.tiling.patches import sample_patches
-from ..methods.imagery.water import LAND_OVER_WATER, TWO_MODES, water_threshold
+from ..methods.imagery.water import LAND_OVER_WATER, TWO_MODES, shared_offset, water_threshold
 from ..readings import Evidence, Item
 from ..run import Run
-from ..spectral_bands import find_infrared
+from ..spectral_bands import band_kinds, find_infrared, is_only_numbered
 
 SAMPLED_CELLS = 200_000  # As many as Land mask takes its threshold from.
 MOST_READ_QUICKLY = 16_000_000  # Cells. A pass over so many takes about a second.
@@ -98,8 +98,8 @@ def find_water(image: Raster, infrared_band: int | None, run: Run, quick: bool =
     """The image's water, or None if no band is known to be infrared or the image shows no land.
 
     `infrared_band` is the band's number in the file, or 0 to leave no land out. Without it, the band is the one that
-    is named as infrared, or else the last of four or more unnamed bands if it behaves so. With `quick`, a large
-    image is judged from some patches, which can give a slightly different threshold.
+    is named as infrared, or else the last of four or more bands if its name tells nothing and it behaves so. With
+    `quick`, a large image is judged from some patches, which can give a slightly different threshold.
     """
     if infrared_band == 0:
         return None
@@ -109,10 +109,9 @@ def find_water(image: Raster, infrared_band: int | None, run: Run, quick: bool =
     if band is None:
         band = len(image.names) - 1
     sample = _sample_of(image, quick, run)
-    may_guess = len(image.names) >= FEWEST_UNNAMED_BANDS and all(image.unnamed)
     threshold = None
-    if may_guess or not guessed:
-        threshold = _land_threshold(sample, band, guessed)
+    if not guessed or _may_end_in_infrared(image):
+        threshold = land_threshold(sample, band, guessed)
     if threshold is not None or not guessed:
         evidence = _evidence(image, numbers[band], bool(infrared_band), guessed)
         record(
@@ -155,6 +154,15 @@ def _named_infrared(image: Source) -> int | None:
     return find_infrared(["" if unnamed else name for name, unnamed in zip(image.names, image.unnamed)])
 
 
+def _may_end_in_infrared(image: Source) -> bool:
+    """Whether the names leave it open. Bands that were stacked or exported are called "Band_4" and the like."""
+    if len(image.names) < FEWEST_UNNAMED_BANDS:
+        return False
+    if image.unnamed[-1]:
+        return True
+    return is_only_numbered(image.names[-1]) and band_kinds(image.names)[-1] is None
+
+
 def _say_no_land(image: Source, guessed: bool, run: Run) -> None:
     if guessed:
         cause = "no band is known to be infrared"
@@ -165,15 +173,23 @@ def _say_no_land(image: Source, guessed: bool, run: Run) -> None:
     run.info(f"No land is left out of “{image.label}”, since {cause}. If it has land, give {remedy}.")
 
 
-def _land_threshold(sample: np.ndarray, band: int, guessed: bool) -> float | None:
+def land_threshold(sample: np.ndarray, band: int, guessed: bool = False) -> float | None:
     """The value of `band` above which the (cells, bands) sample is land, or None if it shows no land."""
-    infrared = sample[:, band]
+    infrared = sample[:, band].astype(np.float64)
     if guessed and len(np.unique(infrared)) < FEWEST_GUESSED_LEVELS:
         return None
-    threshold = _histogram_threshold(infrared)
     if sample.shape[1] == 1:
-        return threshold
+        return _histogram_threshold(infrared)
     visible = np.delete(sample, band, axis=1)[:, :VISIBLE_BANDS]
+    # Ratios and logarithms mean nothing until the offset is off.
+    offset = shared_offset(infrared, visible)
+    threshold = _checked_threshold(infrared - offset, visible - offset, guessed)
+    return None if threshold is None else threshold + offset
+
+
+def _checked_threshold(infrared: np.ndarray, visible: np.ndarray, guessed: bool) -> float | None:
+    """The histogram's threshold if what lies above it looks like land, and otherwise that of any islet."""
+    threshold = _histogram_threshold(infrared)
     ratios = infrared / np.maximum(visible.max(axis=1), LEAST_BRIGHTNESS)
     if guessed and np.mean(ratios < WATER_RATIO) < GUESSED_WATER_SHARE:
         return None

@@ -15,6 +15,15 @@ LAND_OVER_WATER = 2.5  # The least ratio of their brightness that a second searc
 ONE_MODE = 0.7
 WATER_SPREAD = 5  # Standard deviations of the logarithm, beyond which a cell is no water.
 
+# The darkest water lies between these percentiles of an infrared band.
+DARK_PERCENTILES = (1, 5)
+# Noise about 0 puts the second at 0.7 times the first. With more, the water's own level is below 0.
+NEGATIVE_LEVEL = 0.8
+# Open water gives back far less infrared than visible light. With more than this share, all bands have an offset.
+OFFSET_RATIO = 0.5
+# Without an offset, the darkest water is about this many times the gap between those percentiles above 0.
+USUAL_DARK_LEVEL = 5
+
 
 class Split(NamedTuple):
     threshold: float
@@ -26,6 +35,43 @@ class Split(NamedTuple):
 def water_threshold(values: np.ndarray) -> Split | None:
     """Otsu's threshold on the logarithm of an infrared band, or None if there is nothing to divide."""
     values = values.astype(np.float64)
+    zero = _true_zero(values) if _has_negative_level(values) else 0.0
+    split = _threshold_above_zero(values - zero)
+    return split and split._replace(threshold=split.threshold + zero)
+
+
+def shared_offset(infrared: np.ndarray, visible: np.ndarray) -> float:
+    """About what was added to all of an image's bands, or 0 if nothing shows it. `visible` is (cells, bands).
+
+    Sentinel-2's numbers hold 1,000 too many, and Landsat's 7,273. Taking an offset off twice leaves a negative one.
+    """
+    is_dark = infrared <= np.percentile(infrared, DARK_PERCENTILES[1])
+    dark_infrared = np.median(infrared[is_dark])
+    dark_visible = np.median(visible[is_dark], axis=0)
+    if dark_visible.max() <= dark_infrared:  # These cells are no water.
+        return 0.0
+    if _has_negative_level(infrared):
+        is_shared = dark_visible.min() < 0
+    else:
+        is_shared = dark_infrared > OFFSET_RATIO * dark_visible.max() > 0
+    return _true_zero(infrared) if is_shared else 0.0
+
+
+def _has_negative_level(infrared: np.ndarray) -> bool:
+    darkest, dark = np.percentile(infrared, DARK_PERCENTILES)
+    return bool(dark < NEGATIVE_LEVEL * darkest < 0)
+
+
+def _true_zero(infrared: np.ndarray) -> float:
+    """The value that stands for no light. It is a whole number if the band's are."""
+    darkest, dark = np.percentile(infrared, DARK_PERCENTILES)
+    zero = darkest - USUAL_DARK_LEVEL * (dark - darkest)
+    if darkest > 0:
+        zero = max(zero, 0)
+    return float(np.floor(zero) if (infrared == np.rint(infrared)).all() else zero)
+
+
+def _threshold_above_zero(values: np.ndarray) -> Split | None:
     # Corrected reflectances of water scatter around 0, where the logarithm would make a mode of the noise.
     noise, floor = -np.percentile(values, 1), np.percentile(values, 99.9) / 100
     if floor <= 0:

@@ -19,7 +19,7 @@ class Deglint(SeabedAlgorithm):
         "Draw a few polygons over deep water that show both weak and strong glint, clear of boats, breaking waves "
         "and cloud. Choose the visible bands, and the near-infrared band of the same resolution. The output holds "
         "only the corrected bands, in the order chosen.\n\n"
-        "Mask the land first: it and seabed less than a metre or two deep reflect infrared, and come out too dark."
+        "Land becomes nodata. Seabed less than a metre or two deep reflects infrared too, and comes out too dark."
     )
     next_steps = tr(
         "In the report, each band should rise with the infrared along a line. If it does not, the image has little "
@@ -35,6 +35,7 @@ class Deglint(SeabedAlgorithm):
             nir_band,
             p.polygons("SAMPLE", tr("Polygons of deep water with glint")),
             p.mask(),
+            p.advanced(p.flag("KEEP_LAND", tr("Keep the land"), False)),
             p.raster_output("OUTPUT", tr("Image without glint")),
             p.report(),
         ]
@@ -46,6 +47,6 @@ class Deglint(SeabedAlgorithm):
             values["INPUT"],
             values["SAMPLE"],
             values["OUTPUT"],
-            **values.keywords("BANDS", "NIR_BAND", "MASK", "REPORT"),
+            **values.keywords("BANDS", "NIR_BAND", "MASK", "KEEP_LAND", "REPORT"),
             run=run,
         )

@@ -9,12 +9,13 @@ import numpy as np
 
 from ...errors import SeabedError
 from ...features.imagery import FEW_CELLS, check_infrared, open_bands, polygon_values, write_image
+from ...features.land import FEWEST_LAND_CELLS, SAMPLED_CELLS, land_threshold
 from ...geodata.outputs.staging import Outputs
 from ...geodata.rasters.grid import Window
 from ...geodata.rasters.masks import masked
 from ...geodata.rasters.source import Source
 from ...geodata.references import FilePath, LayerInput, RasterInput
-from ...geodata.tiling.passes import thumbnail
+from ...geodata.tiling.passes import fixed_sample, thumbnail
 from ...methods.imagery.water_column import Fit, glint_fit, remove_glint
 from ...reports.imagery import PICTURE_SIDE, add_glint
 from ...reports.parts.page import Report
@@ -23,22 +24,41 @@ from ...settings import MASK, data
 
 WEAK_R2 = 0.5  # The log warns where the infrared explains less of a band's variance than this.
 DECISIVE_SHARE = 0.6  # It also warns where a hundredth of the cells hold more of the infrared's than this.
+# Land is brighter in the infrared than glint that is as bright in the visible, so the correction takes it below the
+# level of deep water. It must do so by this share of the correction, which is more than the slopes are usually off.
+LAND_OVERSHOOT = 0.15
+WATER_PERCENTILE = 99  # Of the sample's infrared. A boat in the polygons does not move it.
+LEAST_GLINT_SLOPE = 0.7  # Glint is nearly white.
 
 
 class Deglinted(Source):
-    """All bands of `image` but the last, which is the near infrared."""
+    """All bands of `image` but the last, which is the near infrared. Land above `shore` in that band is nodata."""
 
-    def __init__(self, image: Source, slopes: np.ndarray, least_nir: float) -> None:
+    def __init__(self, image: Source, fits: Sequence[Fit], shore: float | None) -> None:
         super().__init__(image.grid, image.names[:-1], image.label)
         self.image = image
-        self.slopes = slopes
-        self.least_nir = least_nir
+        self.shore = shore
+        self.slopes = np.array([fit.slope for fit in fits])
+        self.least_nir = float(fits[0].x.min())
+        self.deep_water = np.array([np.median(fit.y - fit.slope * (fit.x - self.least_nir)) for fit in fits])
 
     def tile(self, window: Window) -> np.ndarray | None:
         values = self.image.tile(window)
         if values is None:
             return None
-        return remove_glint(values[:-1], values[-1], self.slopes, self.least_nir).astype(self.dtype)
+        corrected = remove_glint(values[:-1], values[-1], self.slopes, self.least_nir).astype(self.dtype)
+        if self.shore is not None:
+            corrected[:, self.is_land(values)] = np.nan
+        return corrected
+
+    def is_land(self, values: np.ndarray) -> np.ndarray:
+        """For (bands, …) values of `image`. Strong glint also passes the shore's infrared, but is no land."""
+        nir = values[-1]
+        brightening = np.min([band - level for band, level in zip(values[:-1], self.deep_water)], axis=0)
+        # Without glint the slopes mean nothing, and glint's own is near 1.
+        slope = self.slopes.min() if self.slopes.min() > LEAST_GLINT_SLOPE else 1.0
+        outshines_glint = brightening < (1 - LAND_OVERSHOOT) * slope * (nir - self.least_nir)
+        return np.asarray((nir > self.shore) & outshines_glint)
 
 
 @dataclass(frozen=True)
@@ -51,6 +71,7 @@ class _Settings:
     bands: Sequence[str | int] = ()
     nir_band: str | int = 4
     mask: RasterInput | None = data(MASK, None)
+    keep_land: bool = False
     report: FilePath | None = None
 
 
@@ -62,6 +83,7 @@ def deglint(
     bands: Sequence[str | int],
     nir_band: str | int = 4,
     mask: RasterInput | None = None,
+    keep_land: bool = False,
     report: FilePath | None = None,
     run: Run | None = None,
 ) -> None:
@@ -89,6 +111,9 @@ def deglint(
     mask : str, Path or RasterFile, optional
         A raster on any grid. Cells where its first band is 0 or nodata are left out. Without it, all cells
         with data are used.
+    keep_land : bool
+        Whether land keeps its corrected values, which mean nothing. Otherwise it becomes nodata, since the
+        output has no infrared band by which a later tool could find it.
     report : str or Path, optional
         An HTML report with each band's line against the infrared, and the image before and after.
 
@@ -106,7 +131,14 @@ def deglint(
     """
     run = run or Run()
     settings = _Settings(
-        input=input, sample=sample, output=output, bands=bands, nir_band=nir_band, mask=mask, report=report
+        input=input,
+        sample=sample,
+        output=output,
+        bands=bands,
+        nir_band=nir_band,
+        mask=mask,
+        keep_land=keep_land,
+        report=report,
     )
     if not bands:
         raise SeabedError("No band was chosen. Choose the visible bands to correct.")
@@ -124,14 +156,29 @@ def deglint(
             )
         fits = [glint_fit(nir, band) for band in visible]
         _judge(fits, image.names, run)
-        corrected = Deglinted(image, np.array([fit.slope for fit in fits]), float(nir.min()))
-        write_image(corrected, path, run.part(0.2, 0.8))
+        shore = None if keep_land else _find_shore(image, nir, run.part(0.2, 0.3))
+        corrected = Deglinted(image, fits, shore)
+        write_image(corrected, path, run.part(0.3, 0.8))
         if report_path:
             page = Report("Sun glint removal", [settings], run)
             values = thumbnail(image, image.grid.window, run.part(0.8, 1), PICTURE_SIDE)
             after = remove_glint(values[:1], values[-1], corrected.slopes[:1], corrected.least_nir)
             add_glint(page, image.names, fits, values[0], after[0])
             page.save(report_path)
+
+
+def _find_shore(image: Source, water_nir: np.ndarray, run: Run) -> float | None:
+    """The infrared above which a cell may be land, or None if the image shows none. It is above the sampled water."""
+    sample = fixed_sample(image, run, SAMPLED_CELLS, complete=True).values
+    threshold = land_threshold(sample, band=len(image.names) - 1)
+    if threshold is None or np.count_nonzero(sample[:, -1] > threshold) < FEWEST_LAND_CELLS:
+        return None
+    shore = max(threshold, float(np.percentile(water_nir, WATER_PERCENTILE)))
+    run.info(
+        f"Land becomes nodata: the cells above {shore:g} in “{image.names[-1]}” that glint cannot explain. "
+        "To keep it, set KEEP_LAND."
+    )
+    return shore
 
 
 def _judge(fits: Sequence[Fit], names: Sequence[str], run: Run) -> None:
