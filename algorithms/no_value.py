@@ -22,6 +22,11 @@ _SHEET_ERROR = re.compile(r"#[^\W_][\w/]*[!?]|#¡\w[\w/]*!|Err:5[0-9]{2}")  # Su
 # These are empty in a column of numbers, but as labels they may be an observation: no seagrass, or a code.
 WORDS_THAT_MAY_BE_CLASSES = ("none", "nd", "nil")
 
+# What annotators write where the seabed cannot be seen or told. In lower case, without spaces or punctuation.
+UNSCORABLE_LABELS = frozenset(
+    ["unknown", "unscorable", "unscoreable", "notscorable", "unscored", "openwater", "unidentifiable"]
+)
+
 _NINES = [10**digits - 1 for digits in range(3, 11)]
 _NINES_WITH_DECIMALS = [999.9, 999.99, 999.999, 9999.9, 9999.99, 9999.999]
 _INTEGER_LIMITS = [2**bits + step for bits in (15, 16, 31, 32, 63) for step in (-1, 0)]
@@ -62,3 +67,8 @@ def is_missing_label(label: str) -> bool:
     if label.casefold() in WORDS_THAT_MAY_BE_CLASSES:
         return False
     return is_missing(label) or label in map(str, NUMBERS_IN_LABELS)
+
+
+def is_unscorable(label: str) -> bool:
+    """Whether a label says that the seabed could not be seen or told, as "Unknown" and "Open Water" do."""
+    return re.sub(r"[\W_]+", "", label.casefold()) in UNSCORABLE_LABELS

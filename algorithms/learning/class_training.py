@@ -33,6 +33,7 @@ from .cross_validation import (
     cross_validate,
     fit_to_all,
     predict_held_out,
+    record_weights,
 )
 from .evidence import scored
 from .splits import Plan
@@ -111,6 +112,7 @@ class _ClassifierTask(ClassTask):
         super().__init__(known, learner.seed, learner.compiled)
         self.learner = learner
         self.more = more
+        self.weights = known.samples.training_weights
 
     def fit(self, fold: Fold, subsets: Sequence[np.ndarray]) -> list[ClassSubmodel]:
         learner = self.learner
@@ -121,9 +123,9 @@ class _ClassifierTask(ClassTask):
         else:
             samples = np.flatnonzero(~fold.test)
             values = self.known.values[samples]
-        return [
-            learner.fit(values, self.labels[samples], fold.split.groups[samples], bands) for bands in subsets
-        ]
+        labels = self.labels[samples]
+        weights = None if self.weights is None else self.weights[samples]
+        return [learner.fit(values, labels, fold.split.groups[samples], bands, weights) for bands in subsets]
 
 
 def train_classes(
@@ -131,11 +133,13 @@ def train_classes(
 ) -> ClassTraining:
     """Cross-validates, fits the model to all samples, and calibrates it on what was held out."""
     learner = _in_run(learner, run)
+    if learner.kind.takes_weights:
+        record_weights(known.samples, run)
     tested = cross_validate(_ClassifierTask(known, learner, more), plan, run.part(0, 0.85))
 
     final = more.of_all if more else known
     final_plan = None if more else plan  # The plan knows nothing of the further samples.
-    fit = partial(learner.fit, final.values, final.samples.labels)
+    fit = partial(learner.fit, final.values, final.samples.labels, weights=final.samples.training_weights)
     submodels = fit_to_all(fit, final, final_plan, tested.importance, learner.seed, run.part(0.85, 1))
 
     legend = known.samples.legend

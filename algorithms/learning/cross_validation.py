@@ -13,14 +13,16 @@ import numpy as np
 from ..features.recipe import Recipe
 from ..geodata.rasters.source import Source
 from ..geodata.tiling.tiles import map_threads
-from ..geodata.vectors.samples import Cells
+from ..geodata.vectors.samples import Cells, SampledCells
 from ..methods.assessment.importance import Importance, permutation_importance
 from ..methods.assessment.validation import Split
+from ..methods.classes.stations import HALF_WEIGHT_POINTS, POINTS_FIELD
 from ..methods.learning.applicability import Applicability
 from ..methods.learning.calibration import HeldOut
 from ..methods.learning.model import Origin
 from ..methods.learning.predictions import ClassPrediction, QuantityPrediction
 from ..methods.learning.submodels import AnySubmodel, choose_subset
+from ..readings import Evidence, Item
 from ..run import Run
 from .evidence import scored
 from .splits import Plan, sample_blocks
@@ -93,6 +95,14 @@ class CrossValidation(Generic[AnyPrediction]):
     judged: AnyPrediction | None  # On the plan's `judging` split.
     held_out: HeldOut | None  # Pooled from all the plan's `map_splits`.
     importance: Importance
+
+
+def record_weights(samples: SampledCells, run: Run) -> None:
+    """For a learner that uses the samples' `training_weights`."""
+    if samples.training_weights is not None:
+        weights = f"n / (n + {HALF_WEIGHT_POINTS}), where n is the number of annotated points"
+        item = Item("weights", weights, Evidence.NAME, f"“{POINTS_FIELD}”")
+        run.record(samples.layer.name, samples.layer.path, item)
 
 
 def cross_validate(

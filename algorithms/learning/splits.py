@@ -18,12 +18,15 @@ from ..methods.assessment.distance_folds import Neighbourhoods, fold_distances, 
 from ..methods.assessment.folds import FOLDS, default_block_size, make_folds, spatial_blocks
 from ..methods.assessment.validation import Split
 from ..methods.classes.legend import label_key, label_text
+from ..methods.classes.stations import TRANSECT_FIELD, has_own_transects
+from ..readings import Evidence, Item
 from ..run import Run
 from .choices import Scheme
 from .evidence import class_counts, scored
 
 VALIDATIONS = ("spatial", "random", "group", "none", "distance")
 FEW_SAMPLES = 2 * FOLDS  # With fewer, a fold has one sample or none to test.
+FEWEST_TRANSECTS = 3  # With fewer, each model would learn from one transect, and blocks tell more.
 MAP_CELLS = 3000  # A sample of the map's cells that is ample to show their distances from the ground truth.
 NEIGHBOURHOODS = 12  # Few enough to be far apart, and enough to give a variance among them.
 COARSE_SLICES = (2, 4)  # Halves and quarters of the samples test at the greatest distances that they allow.
@@ -54,6 +57,7 @@ class Plan:
 def plan_validation(samples: SampledCells, footprint: Source, scheme: Scheme, run: Run) -> Plan:
     """`footprint` has data on the cells of the map."""
     check_choice("validation", scheme.validation, VALIDATIONS)
+    scheme = _by_own_transects(scheme, samples, run)
     map_cells = fixed_sample(footprint, run, MAP_CELLS)
     by_distance = scheme.validation == "distance"
     splits = plan_splits(samples, run, replace(scheme, validation="spatial") if by_distance else scheme)
@@ -89,7 +93,7 @@ def plan_validation(samples: SampledCells, footprint: Source, scheme: Scheme, ru
 
 def plan_splits(samples: SampledCells, run: Run, scheme: Scheme | None = None) -> list[Split]:
     """The split that was asked for, then a random one to show beside it. Empty if there can be none."""
-    scheme = scheme or Scheme()
+    scheme = _by_own_transects(scheme or Scheme(), samples, run)
     if scheme.validation == "none":
         return []
     tests = samples.take(scored(samples))
@@ -169,6 +173,28 @@ def warn_of_lone_classes(samples: Samples, split: Split, run: Run) -> None:
             )
 
 
+def _by_own_transects(scheme: Scheme, samples: SampledCells, run: Run) -> Scheme:
+    """The transects that our own tools name are held out whole, unless the user has chosen how to validate."""
+    is_default = scheme.validation == "spatial" and scheme.block_size is None
+    lacks_its_field = scheme.validation == "group"
+    if (
+        scheme.group_field
+        or not (is_default or lacks_its_field)
+        or not has_own_transects(samples.layer.fields)
+    ):
+        return scheme
+    names = _group_names(samples.take(scored(samples)), TRANSECT_FIELD)
+    if is_default and ((names == "").any() or len(np.unique(names)) < FEWEST_TRANSECTS):
+        return scheme
+    layer = samples.layer
+    run.record(layer.name, layer.path, Item("group field", f"“{TRANSECT_FIELD}”", Evidence.NAME))
+    run.info(
+        f"Each of the {len(np.unique(names)):,} groups in “{TRANSECT_FIELD}” is held out whole. To validate on square "
+        "blocks instead, give BLOCK_SIZE."
+    )
+    return replace(scheme, validation="group", group_field=TRANSECT_FIELD)
+
+
 def _group_in_words(validation: str, block_size: float | None) -> str:
     if block_size:
         return f"block of {block_size:g} m"
@@ -180,8 +206,7 @@ def _field_groups(samples: SampledCells, group_field: str | None) -> np.ndarray:
         raise SeabedError(
             "Validation by group needs a group field (GROUP_FIELD), such as the transect's name."
         )
-    key_of_feature = np.array([label_key(label_text(value)) for value in samples.layer.column(group_field)])
-    keys = key_of_feature[samples.features]
+    keys = _group_names(samples, group_field)
     if (keys == "").any():
         empty = len(np.unique(samples.features[keys == ""]))
         raise SeabedError(
@@ -189,6 +214,11 @@ def _field_groups(samples: SampledCells, group_field: str | None) -> np.ndarray:
         )
     _, groups = np.unique(keys, return_inverse=True)
     return groups
+
+
+def _group_names(samples: SampledCells, group_field: str) -> np.ndarray:
+    of_features = np.array([label_key(label_text(value)) for value in samples.layer.column(group_field)])
+    return np.asarray(of_features[samples.features])
 
 
 def _block_split(samples: SampledCells, seed: int) -> Split | None:

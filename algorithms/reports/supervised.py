@@ -25,6 +25,7 @@ from .parts.methods import (
     land_in_words,
     samples_in_words,
     submodels_in_words,
+    weights_in_words,
 )
 from .parts.page import Report, percent
 from .parts.pictures import Overlay, map_picture
@@ -86,6 +87,7 @@ def add_supervised_methods(
         data_in_words(report.settings, samples.grid),
         land_in_words(report.run.readings),
         samples_in_words(samples, classes, findings.drawn),
+        weights_in_words(report.run.readings),
     ]
     if findings.only_drawn:
         data.append(

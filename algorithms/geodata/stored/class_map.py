@@ -114,6 +114,7 @@ def write_class_map(
     run: Run,
     bands: int = 1,
     trained_at: np.ndarray | None = None,
+    verdict: Verdict | None = None,
 ) -> None:
     """Writes the codes that `job` gives for each tile. `bands` is how many the job holds at once."""
     any_class = False
@@ -123,6 +124,8 @@ def write_class_map(
             writer.write(window, codes)
         if not any_class:
             raise SeabedError("No cell has the data to be given a class. Check that the inputs overlap.")
+        if verdict:
+            writer.store_verdicts([verdict])
 
 
 @dataclass(frozen=True)

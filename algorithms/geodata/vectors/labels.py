@@ -9,7 +9,7 @@ from collections import Counter
 from ...errors import SeabedError
 from ...limits import MAX_CLASSES
 from ...methods.classes.legend import label_key, label_text
-from ...no_value import WORDS_THAT_MAY_BE_CLASSES, is_missing, is_missing_label
+from ...no_value import WORDS_THAT_MAY_BE_CLASSES, is_missing, is_missing_label, is_unscorable
 from ...phrases import quoted
 from ...run import Run
 from ..references import Layer
@@ -43,6 +43,7 @@ def field_labels(layer: Layer, field: str, run: Run) -> list[str]:
         run.warn(
             f"In “{field}”, {quoted(doubtful)} is read as a class. If it means no label, empty those cells."
         )
+    _check_unscorable(layer, field, counts, run)
     _check_stray_marks([label for label in counts if label not in blank], run)
     labels = ["" if label in blank else label for label in labels]
     _check_classes(layer, field, Counter(filter(None, map(label_key, labels))), run)
@@ -53,6 +54,19 @@ def _means_no_label(label: str, others: Counter[str]) -> bool:
     if label == "-" and "+" in others:  # Absent and present.
         return False
     return not label_key(label) or is_missing_label(label)
+
+
+def _check_unscorable(layer: Layer, field: str, counts: Counter[str], run: Run) -> None:
+    """They stay classes, since the user may mean to map them."""
+    # To an annotator open water hides the seabed, but in a satellite image it is a class like any other.
+    unseen = [label for label in counts if is_unscorable(label) and "water" not in label.casefold()]
+    if unseen:
+        features = sum(counts[label] for label in unseen)
+        run.problem(
+            f"In “{field}” of “{layer.name}”, {features:,} of {len(layer.rows):,} features are labelled "
+            f"{quoted(unseen)}. That says that the seabed was not seen, but it is taken as a habitat.",
+            "Empty those cells or filter those features out. If it is a class that you mean to map, rename it.",
+        )
 
 
 def _check_stray_marks(labels: list[str], run: Run) -> None:

@@ -20,6 +20,7 @@ from ...methods.classes.evidence import (
     evidence_key,
 )
 from ...methods.classes.legend import Legend, code_labels, label_key
+from ...methods.classes.stations import POINTS_FIELD, counted_points, station_weights
 from ...readings import Evidence, Item
 from ...run import Run
 from ..rasters.grid import Grid
@@ -99,6 +100,11 @@ class SampledCells(ABC):
         if evidence is None:
             return np.zeros(len(self), bool)
         return np.array([counts_as_drawn(value) for value in evidence], bool)[self.features]
+
+    @property
+    def training_weights(self) -> np.ndarray | None:
+        """Less for a station of few annotated points than for one of many. None if the layer does not tell them."""
+        return station_weights(points_in(self.layer)[self.features])
 
     def take(self: Cells, chosen: np.ndarray) -> Cells:
         """The samples at these indices, or where this is true."""
@@ -257,6 +263,13 @@ def _check_one_class_for_a_position(
         problem = mixed_labels(as_table(layer), groups, class_field or _class_field(layer), labels)
         if problem:
             run.problem(problem.cause, problem.remedy)
+
+
+def points_in(layer: Layer) -> np.ndarray:
+    """How many annotated points each feature rests on, or NaN where the layer does not say."""
+    if POINTS_FIELD not in map(label_key, layer.fields):
+        return np.full(len(layer.rows), np.nan)
+    return counted_points(layer.column(POINTS_FIELD))
 
 
 def evidence_in(layer: Layer) -> list[str] | None:

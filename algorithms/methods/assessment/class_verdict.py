@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Callable
 
 import numpy as np
 
 from ...phrases import joined
 from ..learning.calibration import HeldOut, ReliabilityCalibration
 from .class_shares import ClassShares
+from .errors import Errors
 from .importance import Importance
 from .validation import Accuracy, MapAccuracy, Validation
 from .verdict import WEAK, Verdict, how_much_better, scheme_name, where_it_holds, why_untested
@@ -63,6 +65,43 @@ class Findings:
 def near_the_samples(validation: Validation) -> str:
     matrix = validation.matrix
     return f"On {scheme_name(validation.split)}: overall accuracy {matrix.overall:.1%}, kappa {matrix.kappa:.3f}."
+
+
+def derived_verdict(
+    parts: Sequence[Errors],
+    classes_of: Callable[[np.ndarray], np.ndarray],
+    names: Sequence[str],
+    of_parts: Verdict,
+) -> Verdict:
+    """For classes that a rule derives from a map of several shares. `classes_of` takes (parts, samples) shares.
+
+    The same rule classes each held-out sample, once from its measured shares and once from its mapped ones.
+    """
+    if not parts:
+        return replace(of_parts, details="", line="Accuracy not known.")
+    observed = classes_of(np.array([errors.observed for errors in parts]))
+    mapped = classes_of(np.array([errors.predicted for errors in parts]))
+    weights = parts[0].split.weights
+    right = float(np.average(mapped == observed, weights=weights))
+    by_class = [float(np.average(observed == label, weights=weights)) for label in range(len(names))]
+    baseline = max(by_class)
+    commonest = names[by_class.index(baseline)]
+
+    is_poor = right - baseline < WEAK * (1 - baseline)
+    if is_poor:
+        better = how_much_better(right - baseline)
+        advice = f"Do not rely on these classes: they are {better} than calling everything “{commonest}”."
+    else:
+        advice = "These classes follow from the mapped shares, and hold only where those do."
+    return Verdict(
+        advice=advice,
+        details=f"They are right at {right:.0%} of the samples, held out as far from the rest as the map's cells lie, "
+        f"against {baseline:.0%} for calling all of them “{commonest}”.",
+        line=f"Right at {right:.0%} of the held-out samples, against {baseline:.0%} for a guess.",
+        is_poor=is_poor,
+        needs_caution=is_poor or of_parts.needs_caution,
+        samples=of_parts.samples,
+    )
 
 
 def _judge(findings: Findings) -> Verdict:

@@ -45,15 +45,23 @@ class ClassLearner:
         return CLASSIFIERS[self.method]
 
     def fit(
-        self, values: np.ndarray, labels: np.ndarray, groups: np.ndarray, bands: np.ndarray | None = None
+        self,
+        values: np.ndarray,
+        labels: np.ndarray,
+        groups: np.ndarray,
+        bands: np.ndarray | None = None,
+        weights: np.ndarray | None = None,
     ) -> ClassifierSubmodel:
-        """Fits to some or all bands of (samples, bands) values. Tuning keeps each of `groups` on one side."""
+        """Fits to some or all bands of (samples, bands) values. Tuning keeps each of `groups` on one side.
+
+        `weights` are as in `FitOptions`.
+        """
         bands = np.arange(values.shape[1]) if bands is None else bands
         values = values[:, bands]
         scaling = Scaling.fit(values)
         prepared = scaling.standardised(values) if self.kind.standardises else scaling.filled(values)
         chosen = self._best_candidate(prepared, labels, groups) if self.tune else self.kind.candidates[0]
-        classes, classifier = self._fit_classifier(prepared, labels, chosen, self.rough)
+        classes, classifier = self._fit_classifier(prepared, labels, chosen, self.rough, weights)
         return ClassifierSubmodel(
             bands=bands.astype(np.int32),
             scaling=scaling,
@@ -64,14 +72,20 @@ class ClassLearner:
         )
 
     def _fit_classifier(
-        self, values: np.ndarray, labels: np.ndarray, chosen: Hyperparameters, rough: bool
+        self,
+        values: np.ndarray,
+        labels: np.ndarray,
+        chosen: Hyperparameters,
+        rough: bool,
+        weights: np.ndarray | None = None,
     ) -> tuple[np.ndarray, Classifier]:
         """The labels that occur, and a classifier that numbers them from 0."""
         self.check()
         classes, from_zero = np.unique(labels, return_inverse=True)
         # A fold can be left with one class, which an SVM refuses.
         kind = self.kind if len(classes) > 1 else MinimumDistance
-        return classes, kind.fit(values, from_zero, FitOptions(self.seed, chosen, rough, self.compiled))
+        options = FitOptions(self.seed, chosen, rough, self.compiled, weights)
+        return classes, kind.fit(values, from_zero, options)
 
     def _best_candidate(self, values: np.ndarray, labels: np.ndarray, groups: np.ndarray) -> Hyperparameters:
         """The one with the best kappa on inner folds."""
@@ -98,10 +112,16 @@ class ClassLearner:
 
 
 def fit_quantity_submodel(
-    values: np.ndarray, targets: np.ndarray, groups: np.ndarray, bands: np.ndarray, seed: int, compiled: bool
+    values: np.ndarray,
+    targets: np.ndarray,
+    groups: np.ndarray,
+    bands: np.ndarray,
+    seed: int,
+    compiled: bool,
+    weights: np.ndarray | None = None,
 ) -> QuantitySubmodel:
     """Fits the regression to some bands of (samples, bands) values, and to (samples, quantities) targets."""
     values = values[:, bands]
     scaling = Scaling.fit(values)
-    regression = BlendedRegression.fit(scaling.filled(values), targets, groups, seed, compiled)
+    regression = BlendedRegression.fit(scaling.filled(values), targets, groups, seed, compiled, weights)
     return QuantitySubmodel(bands.astype(np.int32), scaling, applicability=None, regression=regression)

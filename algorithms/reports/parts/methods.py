@@ -83,6 +83,12 @@ def land_in_words(readings: Sequence[Reading]) -> str:
     return " ".join(sentences)
 
 
+def weights_in_words(readings: Sequence[Reading]) -> str:
+    """How the stations were weighted, from the same record."""
+    weights = [item.value for reading in readings for item in reading.items if item.what == "weights"]
+    return f"In training, the stations had the weight {weights[0]}." if weights else ""
+
+
 def features_in_words(bands: Sequence[str], cell: float) -> str:
     """One phrase for each measure, with the range of its windows."""
     windows: dict[str, list[str]] = {}

@@ -22,7 +22,8 @@ class MapQuantity(SeabedAlgorithm):
         "The rasters are those of “Map the seabed”: bathymetry, backscatter or an image. Values such as 12% and <1 are "
         "read, and samples in one cell are averaged.\n\n"
         "For parts of a whole, such as mud, sand and gravel, choose one as the value and the others as further "
-        "fields. The maps then sum to 100, and those three also give Folk classes."
+        "fields. The maps then sum to 100, and the largest in each cell gives a class map. Mud, sand and gravel also "
+        "give Folk classes."
     )
     next_steps = tr(
         "Read the report: it says whether the rasters explain the quantity at all. Quote the error beside that of "
@@ -46,6 +47,7 @@ class MapQuantity(SeabedAlgorithm):
             p.raster_output("OUTPUT", tr("Mapped quantity")),
             learning.interval(),
             p.raster_output("FOLK", tr("Folk classes (from mud, sand and gravel)")),
+            p.raster_output("DOMINANT", tr("Dominant cover (from several fields)"), optional=True),
             learning.applicability(),
             *learning.next_samples(),
             p.model_output(),
@@ -65,6 +67,7 @@ class MapQuantity(SeabedAlgorithm):
                 "TRUTH",
                 "MORE_FIELDS",
                 "FOLK",
+                "DOMINANT",
             ),
             run=run,
         )

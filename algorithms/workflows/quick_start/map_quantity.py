@@ -9,7 +9,7 @@ from pathlib import Path
 from ...errors import SeabedError
 from ...features.recipe import plan_recipe
 from ...features.survey import SurveyFiles, open_survey
-from ...geodata.outputs.folk_map import sediment_bands, write_folk_map
+from ...geodata.outputs.cover_maps import ClassRule, dominant_rule, folk_rule, write_derived_classes
 from ...geodata.outputs.staging import Outputs
 from ...geodata.rasters.source import Source
 from ...geodata.references import FilePath, LayerInput, RasterInput
@@ -21,7 +21,10 @@ from ...learning.quantity_training import train_quantity
 from ...learning.splits import plan_validation
 from ...learning.survey_checks import check_survey
 from ...learning.survey_job import log_missing_inputs, sample_survey
+from ...methods.assessment.class_verdict import derived_verdict
 from ...methods.assessment.errors import QuantityAccuracy
+from ...methods.assessment.quantity_verdict import QuantityFindings
+from ...methods.assessment.verdict import Verdict
 from ...reports.parts.maps import add_areas, add_map
 from ...reports.parts.page import Report
 from ...reports.parts.pictures import map_picture
@@ -30,8 +33,18 @@ from ...run import Run
 
 
 @dataclass(frozen=True)
-class _FolkOutput:
+class _ClassOutputs:
     folk: FilePath | None
+    dominant: FilePath | None
+
+
+@dataclass(frozen=True)
+class _DerivedMap:
+    """A class map that is made from the mapped parts of a whole."""
+
+    title: str
+    path: Path
+    verdict: Verdict
 
 
 def map_quantity(
@@ -55,6 +68,7 @@ def map_quantity(
     seed: int = 0,
     interval: FilePath | None = None,
     folk: FilePath | None = None,
+    dominant: FilePath | None = None,
     applicability: FilePath | None = None,
     next_samples: FilePath | None = None,
     next_count: int = 30,
@@ -119,6 +133,10 @@ def map_quantity(
         None writes no file.
     folk : str or Path, optional
         A GeoTIFF of Folk's sediment classes. It needs fields that are named for mud, sand and gravel.
+
+        None writes no file.
+    dominant : str or Path, optional
+        A GeoTIFF of classes, in which each cell has the largest of its covers. It needs several fields.
 
         None writes no file.
     applicability : str or Path, optional
@@ -197,6 +215,7 @@ def map_quantity(
     with Outputs(files.rasters, truth) as outputs:
         products = Products.staged(outputs, wanted)
         folk_path = outputs.raster(folk)
+        dominant_path = outputs.raster(dominant)
         survey = open_survey(files, run)
         measured = read_measurements(
             truth,
@@ -217,30 +236,59 @@ def map_quantity(
         findings, coverage = map_amounts(training, features, products, run.part(0.3, 0.88))
         notes = log_missing_inputs(training.model, coverage, run)
 
-        sediment = sediment_bands(measured.names)
-        if folk_path and sediment:
-            write_folk_map(products.maps.output, sediment, folk_path, run.part(0.88, 0.92))
-        elif folk_path:
-            # The dialog asks for this output by default, so for one field its absence is no surprise.
-            log = run.warn if ground.more_fields else run.info
-            log("FOLK is not written: it needs fields named for mud, sand and gravel.")
+        derived = _derive_classes(
+            products.maps.output, findings, folk_path, dominant_path, run.part(0.88, 0.92)
+        )
 
         if products.report:
-            settings = [files, ground, scheme, wanted, _FolkOutput(folk)]
+            settings = [files, ground, scheme, wanted, _ClassOutputs(folk, dominant)]
             page = Report(f"Map of {measured.names[0]}", settings, run.part(0.92, 1))
             result = QuantityMap(
                 products.maps.output, training.model, measured, findings, products.maps.applicability
             )
             add_quantity_map(page, result, survey.depth, notes)
-            if folk_path and sediment:
-                _add_folk_classes(page, folk_path, survey.depth)
+            for classes in derived:
+                _add_classes(page, classes, survey.depth)
             add_quantity_methods(page, result)
             page.save(products.report)
     return findings.accuracy
 
 
-def _add_folk_classes(page: Report, path: Path, depth: Source | None) -> None:
-    picture = map_picture(path, page.run.part(1, 1), depth)
-    page.heading("Folk classes")
-    add_map(page, picture, "The classes of the mapped mud, sand and gravel")
+def _derive_classes(
+    shares: Path, findings: QuantityFindings, folk: Path | None, dominant: Path | None, run: Run
+) -> list[_DerivedMap]:
+    """Writes those of the two class maps that are wanted, and that the fields allow."""
+    fields = findings.quantity.names
+    by_folk = folk_rule(fields)
+    by_dominance = dominant_rule(fields)
+    derived = []
+    # The dialog asks for both by default, so the lack of one is seldom a surprise.
+    if folk and by_folk:
+        derived.append(_write_classes("Folk classes", shares, by_folk, findings, folk, run.part(0, 0.5)))
+    elif folk:
+        log = run.warn if len(fields) > 1 and not dominant else run.info
+        log("FOLK is not written: it needs fields named for mud, sand and gravel.")
+    if dominant and by_dominance:
+        derived.append(
+            _write_classes("Dominant cover", shares, by_dominance, findings, dominant, run.part(0.5, 1))
+        )
+    elif dominant:
+        run.info("DOMINANT is not written: it needs further fields (MORE_FIELDS).")
+    return derived
+
+
+def _write_classes(
+    title: str, shares: Path, rule: ClassRule, findings: QuantityFindings, path: Path, run: Run
+) -> _DerivedMap:
+    verdict = derived_verdict(findings.whole_map, rule.classes_of, rule.names, findings.verdict)
+    write_derived_classes(shares, rule, verdict, path, run)
+    run.info(f"{title}: {verdict.in_full}")
+    return _DerivedMap(title, path, verdict)
+
+
+def _add_classes(page: Report, classes: _DerivedMap, depth: Source | None) -> None:
+    picture = map_picture(classes.path, page.run.part(1, 1), depth)
+    page.heading(classes.title)
+    page.text(classes.verdict.in_full)
+    add_map(page, picture, f"{classes.title}, from the mapped shares")
     add_areas(page, picture)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 
+from seabed_mapper.algorithms.geodata.stored.map_verdict import read_verdict
 from seabed_mapper.algorithms.geodata.vectors.measurements import rows
 from seabed_mapper.algorithms.methods.classes.sediment import folk5
 from support.expected.surfaces import brownian
@@ -109,6 +110,19 @@ def test_sediment_sums_to_100_and_gives_folk_classes(mapped):
     )
     with pytest.raises(QgsProcessingException, match="do not make a whole"):
         mapped({"mud": parts["mud"], "gravel": parts["gravel"]})
+
+
+def test_several_covers_give_the_dominant_one_with_its_own_verdict(mapped):
+    covers = {"hard_coral_pct": 0.9 * COVER, "sand_pct": 100 - COVER, "rock_pct": 0.1 * COVER}
+    result = mapped({name: cover[AT] for name, cover in covers.items()}, DOMINANT=True)
+    assert class_names(result["DOMINANT"]) == {1: "Hard coral", 2: "Sand", 3: "Rock"}
+    codes = read_band(result["DOMINANT"])
+    np.testing.assert_array_equal(codes, 1 + np.argmax(list(read_bands(result["OUTPUT"]).values()), axis=0))
+    assert np.mean(codes == 1 + np.argmax(list(covers.values()), axis=0)) > 0.95
+    by_guess = np.mean(0.9 * COVER[AT] > 100 - COVER[AT])
+    verdict = read_verdict(str(result["DOMINANT"]))
+    assert f"against {max(by_guess, 1 - by_guess):.0%} for a guess" in verdict.line
+    assert not verdict.is_poor
 
 
 @pytest.mark.parametrize("name", ["classes", "cover"])

@@ -33,6 +33,7 @@ MOST_LINEAR_SAMPLES = 3000
 @dataclass(frozen=True)
 class Blend(Classifier):
     key = "blend"
+    takes_weights = True
     has_kernel = True
     has_tree_votes = True
     standardises = False
@@ -46,7 +47,7 @@ class Blend(Classifier):
     def fit(cls, values: np.ndarray, labels: np.ndarray, options: FitOptions) -> Blend:
         byte_scale = ByteScale.fit(values)
         bands = byte_scale.to_bytes(values, options.compiled)
-        return cls(byte_scale, _fit_trees(bands, labels, options), _fit_linear(bands, labels, options.seed))
+        return cls(byte_scale, _fit_trees(bands, labels, options), _fit_linear(bands, labels, options))
 
     def predict(self, values: np.ndarray, compiled: bool = False) -> tuple[np.ndarray, np.ndarray]:
         bands = self.byte_scale.to_bytes(values, compiled)
@@ -71,7 +72,8 @@ class Blend(Classifier):
 
 
 def _fit_trees(bands: np.ndarray, labels: np.ndarray, options: FitOptions) -> Trees:
-    weights = np.rint(MEAN_WEIGHT * class_weights(labels, TREE_BALANCE)).clip(1).astype(np.int64)
+    weights = options.weighted(class_weights(labels, TREE_BALANCE))
+    weights = np.rint(MEAN_WEIGHT * weights).clip(1).astype(np.int64)
     growth = Growth(
         trees=tree_count(options.rough),
         tries=max(2, round(math.sqrt(len(bands)))),  # The usual number for classes.
@@ -82,9 +84,9 @@ def _fit_trees(bands: np.ndarray, labels: np.ndarray, options: FitOptions) -> Tr
     return grow_trees(bands, Targets.of_classes(labels, weights), growth, options.compiled)
 
 
-def _fit_linear(bands: np.ndarray, labels: np.ndarray, seed: int) -> Linear:
-    kept = thin_classes(labels, MOST_LINEAR_SAMPLES, seed)
+def _fit_linear(bands: np.ndarray, labels: np.ndarray, options: FitOptions) -> Linear:
+    kept = thin_classes(labels, MOST_LINEAR_SAMPLES, options.seed)
     # A sample of a class that was thinned stands for those that were dropped too.
     stands_for = (np.bincount(labels) / np.bincount(labels[kept]))[labels[kept]]
-    weights = class_weights(labels, LINEAR_BALANCE)[kept] * stands_for
+    weights = options.weighted(class_weights(labels, LINEAR_BALANCE))[kept] * stands_for
     return fit_logistic(bands[:, kept], labels[kept], weights / weights.mean(), RIDGE_PENALTY)

@@ -20,6 +20,7 @@ LEAST_TREND = 1 / 3
 EXTRAPOLATION = 0.5
 LEAF_SAMPLES = 4  # A leaf's value is then a mean, and not one sample's noise.
 STEPS = 1024  # The trees need whole numbers, so they count the residuals in these parts of the target's deviation.
+MEAN_WEIGHT = 16  # They need whole weights too. With a much greater mean, their squared sums could overflow.
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,18 @@ class BlendedRegression:
 
     @classmethod
     def fit(
-        cls, values: np.ndarray, targets: np.ndarray, groups: np.ndarray, seed: int, compiled: bool = False
+        cls,
+        values: np.ndarray,
+        targets: np.ndarray,
+        groups: np.ndarray,
+        seed: int,
+        compiled: bool = False,
+        weights: np.ndarray | None = None,
     ) -> BlendedRegression:
-        """`values` are (samples, bands), without gaps. The samples of each of `groups` are held out together."""
+        """`values` are (samples, bands), without gaps. The samples of each of `groups` are held out together.
+
+        `weights` say how far each sample is trusted, and have a mean near 1.
+        """
         byte_scale = ByteScale.fit(values)
         centred = values.astype(np.float64) - byte_scale.middle
         low, high = np.percentile(centred, [1, 99], axis=0)
@@ -51,9 +61,9 @@ class BlendedRegression:
         limits = np.array([low - margin, high + margin])
         centred = centred.clip(*limits)
 
-        slopes = _fit_trend(centred, targets, groups)
+        slopes = _fit_trend(centred, targets, groups, np.ones(len(targets)) if weights is None else weights)
         residuals = targets - centred @ slopes.T
-        trees = _fit_trees(byte_scale.to_bytes(values, compiled), residuals, seed, compiled)
+        trees = _fit_trees(byte_scale.to_bytes(values, compiled), residuals, weights, seed, compiled)
         return cls(byte_scale, trees, limits.astype(np.float32), slopes.astype(np.float32))
 
     def predict(self, values: np.ndarray, compiled: bool = False) -> tuple[np.ndarray, np.ndarray]:
@@ -93,35 +103,43 @@ class BlendedRegression:
         )
 
 
-def _fit_trees(bands: np.ndarray, residuals: np.ndarray, seed: int, compiled: bool) -> Trees:
+def _fit_trees(
+    bands: np.ndarray, residuals: np.ndarray, weights: np.ndarray | None, seed: int, compiled: bool
+) -> Trees:
     growth = Growth(
         trees=tree_count(rough=False),
         tries=max(2, len(bands) // 3),  # The usual number for regression.
         leaf_samples=LEAF_SAMPLES,
         seed=int(seed),
     )
-    trees = grow_trees(bands, Targets.of_quantities(np.rint(STEPS * residuals)), growth, compiled)
+    whole_weights = None if weights is None else np.rint(MEAN_WEIGHT * weights).clip(1)
+    targets = Targets.of_quantities(np.rint(STEPS * residuals), whole_weights)
+    trees = grow_trees(bands, targets, growth, compiled)
     means = trees.leaves / np.float32(STEPS)
     return replace(trees, leaves=np.column_stack([means, means[:, 0] ** 2]))
 
 
-def _fit_trend(values: np.ndarray, targets: np.ndarray, groups: np.ndarray) -> np.ndarray:
+def _fit_trend(
+    values: np.ndarray, targets: np.ndarray, groups: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
     """(quantities, bands) slopes. Their penalty and their scale are chosen on held-out groups."""
     deviations = np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), np.inf)
     design = values / deviations
-    errors = _held_out_errors(design, targets, groups)
-    total = ((targets - targets.mean(axis=0)) ** 2).sum()
+    errors = _held_out_errors(design, targets, groups, weights)
+    total = _sum_of_squares(targets - _mean(targets, weights), weights)
 
     best = RIDGE_PENALTIES.index(UNTESTED_PENALTY)
     explained = 0.0
     if errors.any():
         best = int(errors.argmin())
         explained = 1 - errors[best] / total if total else 0.0
-    slopes = _ridge_slopes(design, targets)[best]
+    slopes = _ridge_slopes(design, targets, weights)[best]
     return np.asarray(max(explained, LEAST_TREND) * slopes.T / deviations)
 
 
-def _held_out_errors(design: np.ndarray, targets: np.ndarray, groups: np.ndarray) -> np.ndarray:
+def _held_out_errors(
+    design: np.ndarray, targets: np.ndarray, groups: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
     """The sum of squared errors under each ridge penalty. They are all 0 if there is only one group."""
     folds = np.unique(groups, return_inverse=True)[1] % INNER_FOLDS
     errors = np.zeros(len(RIDGE_PENALTIES))
@@ -129,16 +147,25 @@ def _held_out_errors(design: np.ndarray, targets: np.ndarray, groups: np.ndarray
         return errors
     for fold in range(folds.max() + 1):
         test = folds == fold
-        test_design = design[test] - design[~test].mean(axis=0)
-        test_targets = targets[test] - targets[~test].mean(axis=0)
-        for index, slopes in enumerate(_ridge_slopes(design[~test], targets[~test])):
-            errors[index] += ((test_targets - test_design @ slopes) ** 2).sum()
+        test_design = design[test] - _mean(design[~test], weights[~test])
+        test_targets = targets[test] - _mean(targets[~test], weights[~test])
+        for index, slopes in enumerate(_ridge_slopes(design[~test], targets[~test], weights[~test])):
+            errors[index] += _sum_of_squares(test_targets - test_design @ slopes, weights[test])
     return errors
 
 
-def _ridge_slopes(design: np.ndarray, targets: np.ndarray) -> list[np.ndarray]:
-    """(XᵀX + penalty × I)⁻¹ Xᵀy, for each penalty."""
-    centred = design - design.mean(axis=0)
+def _ridge_slopes(design: np.ndarray, targets: np.ndarray, weights: np.ndarray) -> list[np.ndarray]:
+    """(XᵀWX + penalty × I)⁻¹ XᵀWy, for each penalty."""
+    roots = np.sqrt(weights)[:, None]
+    centred = (design - _mean(design, weights)) * roots
     gram = centred.T @ centred
-    products = centred.T @ targets
+    products = centred.T @ (targets * roots)
     return [np.linalg.solve(gram + penalty * np.eye(len(gram)), products) for penalty in RIDGE_PENALTIES]
+
+
+def _mean(columns: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    return np.asarray(np.average(columns, axis=0, weights=weights))
+
+
+def _sum_of_squares(errors: np.ndarray, weights: np.ndarray) -> float:
+    return float((errors**2 * weights[:, None]).sum())

@@ -21,6 +21,12 @@ class FitOptions:
     chosen: Hyperparameters = field(default_factory=dict)  # One of the classifier's `candidates`.
     rough: bool = False  # Whether to trade some accuracy for time, as for a preview or a trial in tuning.
     compiled: bool = False  # Whether to use numba's kernels.
+    # How far each sample is trusted, with a mean near 1. None trusts all alike.
+    weights: np.ndarray | None = None
+
+    def weighted(self, weights: np.ndarray) -> np.ndarray:
+        """A classifier's own weights for the samples, times how far each is trusted."""
+        return weights if self.weights is None else np.asarray(weights * self.weights)
 
 
 class Classifier(ABC):
@@ -34,6 +40,7 @@ class Classifier(ABC):
     standardises: ClassVar[bool] = True  # Whether it takes standardised values, or the bands' own.
     fills_gaps: ClassVar[bool] = False  # Whether `predict` itself takes NaN for the samples' median.
     has_tree_votes: ClassVar[bool] = False  # Whether its probabilities are mostly the votes of many trees.
+    takes_weights: ClassVar[bool] = False  # Whether it obeys the `weights` of `FitOptions`.
     leaves_unclassified: ClassVar[bool] = False  # Whether it can give the label -1.
     needs_sklearn: ClassVar[bool] = False  # To be fitted. None needs it to predict.
     is_slow_to_fit: ClassVar[bool] = False  # Whether the folds that only calibrate should be fitted roughly.

@@ -19,6 +19,7 @@ LARGEST_FLOAT32 = 3e38
 @dataclass(frozen=True)
 class Forest(Classifier):
     key = "random_forest"
+    takes_weights = True
     has_kernel = True
     has_tree_votes = True
     standardises = False
@@ -39,7 +40,7 @@ class Forest(Classifier):
 
         values = _as_float32(values)
         count = len(labels)
-        balancing = (count / ((labels.max() + 1) * np.bincount(labels)))[labels]
+        balancing = options.weighted((count / ((labels.max() + 1) * np.bincount(labels)))[labels])
         shape = {"max_features": "sqrt", **options.chosen}
         rng = np.random.RandomState(options.seed)
         seeds = rng.randint(LARGEST_SEED, size=ROUGH_TREES if options.rough else TREES).tolist()

@@ -34,6 +34,7 @@ class Svm(Classifier):
     """The arrays are in LIBSVM's layout: support vectors sorted by class, and pairs in the order 0-1, 0-2…"""
 
     key = "svm"
+    takes_weights = True
     has_kernel = True
     needs_sklearn = True
     is_slow_to_fit = True
@@ -53,7 +54,8 @@ class Svm(Classifier):
         kept = thin_classes(labels, MOST_SAMPLES, options.seed)
         gamma = options.chosen["gamma"] / values.shape[1]
         svm = SVC(C=options.chosen["C"], gamma=gamma, class_weight="balanced", random_state=_NoSeed())
-        return cls.from_sklearn(svm.fit(values[kept], labels[kept]))
+        weights = None if options.weights is None else options.weights[kept]
+        return cls.from_sklearn(svm.fit(values[kept], labels[kept], sample_weight=weights))
 
     @classmethod
     def from_sklearn(cls, svm: Any) -> Svm:

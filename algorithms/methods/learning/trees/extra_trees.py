@@ -39,11 +39,12 @@ class Targets(NamedTuple):
         return cls(columns, weights.reshape(-1, 1), weights, int(labels.max()) + 1)
 
     @classmethod
-    def of_quantities(cls, amounts: np.ndarray) -> Targets:
-        """From (samples, quantities) whole numbers. Every sample weighs the same."""
+    def of_quantities(cls, amounts: np.ndarray, weights: np.ndarray | None = None) -> Targets:
+        """From (samples, quantities) whole numbers. Without whole `weights`, every sample weighs the same."""
         samples, quantities = amounts.shape
         columns = np.tile(np.arange(quantities), (samples, 1))
-        return cls(columns, np.ascontiguousarray(amounts, np.int64), np.ones(samples, np.int64), quantities)
+        weights = np.ones(samples, np.int64) if weights is None else weights.astype(np.int64)
+        return cls(columns, np.ascontiguousarray(amounts * weights[:, None], np.int64), weights, quantities)
 
 
 class Growth(NamedTuple):
