@@ -1,0 +1,1 @@
+"""Positions along a timed track: interpolation, layback and transects."""
