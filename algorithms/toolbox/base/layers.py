@@ -106,6 +106,17 @@ def is_as_in_file(layer: QgsVectorLayer) -> bool:
     return encoding.casefold() in ("", "utf-8", "system")
 
 
+def is_spatial_as_in_file(layer: QgsVectorLayer) -> bool:
+    """Whether a layer with shapes shows just what GDAL reads from its file."""
+    provider = layer.dataProvider()
+    if layer.providerType() != "ogr" or not layer.isSpatial() or not file_of(layer):
+        return False
+    if layer.subsetString() or layer.isModified() or layer.crs() != provider.crs():
+        return False
+    has_own_fields = layer.fields().names() == provider.fields().names()  # No joined or virtual ones.
+    return bool(has_own_fields and provider.encoding().casefold() in ("", "utf-8", "system"))
+
+
 def table_of(layer: QgsVectorLayer) -> str:
     """The layer's name in a file that holds several."""
     return str(
@@ -135,6 +146,8 @@ def plain_layer(source: QgsFeatureSource, features: Iterable[QgsFeature], path: 
 def _plain(value: Any) -> Any:
     if isinstance(value, QVariant):
         return None if value.isNull() else value.value()
+    if isinstance(value, (QDateTime, QTime)) and value.toString("zzz").strip("0"):
+        return value.toString(Qt.DateFormat.ISODateWithMs)
     if isinstance(value, (QDate, QDateTime, QTime)):
         return value.toString(Qt.DateFormat.ISODate) or None
     return value

@@ -83,6 +83,11 @@ def field(name: str, label: str, parent: str, optional: bool = False, multiple: 
     return QgsProcessingParameterField(name, label, None, parent, allowMultiple=multiple, optional=optional)
 
 
+def folder(name: str, label: str) -> Parameter:
+    """An optional one to read from."""
+    return QgsProcessingParameterFile(name, label, QgsProcessingParameterFile.Behavior.Folder, optional=True)
+
+
 def file(name: str, label: str, file_filter: str = TABLE_FILES, optional: bool = False) -> Parameter:
     return QgsProcessingParameterFile(name, label, optional=optional, fileFilter=file_filter)
 

@@ -28,7 +28,7 @@ from ...corrections import Corrections, split_corrections
 from ...errors import SeabedError
 from ...geodata.references import TABLE_SUFFIXES, LayerInput, RasterFile, layer_address
 from .layer_corrections import corrections_of
-from .layers import crs_wkt, file_of, is_as_in_file, plain_layer, raster_file, table_of
+from .layers import crs_wkt, file_of, is_as_in_file, is_spatial_as_in_file, plain_layer, raster_file, table_of
 from .parameters import Parameter
 from .reloading import spelt_as_in_project
 
@@ -89,6 +89,22 @@ class Values:
         if kind == "file":
             return algorithm.parameterAsFile(*arguments)
         return algorithm.parameterAsString(*arguments) or definition.defaultValue()
+
+    def file_or_layer(self, name: str) -> Any:
+        """As `values[name]`, but a layer that shows just what its file holds gives that file.
+
+        This is for layers with times, since QGIS 3.22 drops their zones.
+        """
+        given, corrections = self._without_corrections(self._given(name))
+        if given is None:
+            return self[name]
+        layer = self._map_layer(given)
+        is_whole = not _is_restricted(given)
+        if is_whole and layer is None and os.path.isfile(self._text(given).split("|")[0]):
+            return self._text(given) + corrections.after_path()
+        if is_whole and isinstance(layer, QgsVectorLayer) and is_spatial_as_in_file(layer):
+            return str(layer.source()) + corrections.after_path()
+        return self[name]
 
     def words(self, name: str) -> list[str]:
         """Text such as "slope_13, 2" as a list."""
@@ -191,9 +207,7 @@ class Values:
         given, corrections = self._without_corrections(given)
         layer = self._map_layer(given)
         path = file_of(layer) if isinstance(layer, QgsVectorLayer) else self._text(given).split("|")[0]
-        restricted = isinstance(given, QgsProcessingFeatureSourceDefinition) and (
-            given.selectedFeaturesOnly or given.featureLimit >= 0 or getattr(given, "filterExpression", "")
-        )
+        restricted = _is_restricted(given)
         # Our reader copes with tables that QGIS misreads, but knows nothing of what the user did to a layer.
         untouched = not restricted and (not isinstance(layer, QgsVectorLayer) or is_as_in_file(layer))
         if untouched and os.path.isfile(path) and Path(path).suffix.lower() in TABLE_SUFFIXES:
@@ -208,6 +222,13 @@ class Values:
         table = table_of(layer) if isinstance(layer, QgsVectorLayer) else layer_address(self._text(given))[1]
         copy = plain_layer(source, features, path if os.path.isfile(path) else "")
         return replace(copy, table=table, corrections=corrections)
+
+
+def _is_restricted(given: Any) -> bool:
+    """Whether only some of a layer's features are to be used."""
+    return isinstance(given, QgsProcessingFeatureSourceDefinition) and bool(
+        given.selectedFeaturesOnly or given.featureLimit >= 0 or getattr(given, "filterExpression", "")
+    )
 
 
 def _is_unset(value: Any) -> bool:
