@@ -1,0 +1,1 @@
+"""Logs, photographs and GPS tracks: their times, and the points that they give together."""
