@@ -36,6 +36,7 @@ from .algorithms.workflows.prepare.import_points import import_points
 from .algorithms.workflows.prepare.mosaic import mosaic
 from .algorithms.workflows.prepare.sediment_class import classify_sediment
 from .algorithms.workflows.prepare.stack import stack
+from .algorithms.workflows.prepare.track_points import track_points
 from .algorithms.workflows.quick_start.check_data import check_data
 from .algorithms.workflows.quick_start.example_survey import example_survey
 from .algorithms.workflows.quick_start.map_quantity import map_quantity
@@ -110,5 +111,6 @@ __all__ = [
     "split_samples",
     "stack",
     "terrain",
+    "track_points",
     "version",
 ]

@@ -25,6 +25,7 @@ JOBS = {
     "checkdata": {"BATHYMETRY": "depth.tif", "BACKSCATTER": "backscatter.tif", **TRUTH},
     "imagedepth": {"IMAGE": "image.tif", "TRUTH": "truth.gpkg"},
     "importpoints": {"INPUT": "samples.csv"},
+    "trackpoints": {"INPUT": "log.csv", "TRACK": "track.csv", "UTC_OFFSET": 10},
     "gridsoundings": {"INPUT": "soundings.csv", "CRS": "EPSG:32756", "CELL_SIZE": 10},
     "heavecorrection": {"INPUT": "soundings.csv", "FILTER_SIZE": 10},
     "stack": FEATURES,
@@ -148,6 +149,11 @@ def _write_tables(folder):
             "longitude,latitude,habitat",
             *(f"153.{n},-14.5,{label}" for n, label in enumerate(quoted)),
         ],
+        "log.csv": [
+            "local_date_time,habitat",
+            *(f"2024-03-25 10:0{n},{label}" for n, label in enumerate(quoted)),
+        ],
+        "track.csv": ["longitude,latitude,time", *(f"153.00{n},-14.5,2024-03-25T00:0{n}Z" for n in range(6))],
         "soundings.csv": [
             "Easting,Northing,Depth,Ping,Beam",
             *(

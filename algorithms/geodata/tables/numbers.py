@@ -11,6 +11,9 @@ _PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([., '’])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_TIME = re.compile(
+    r"([0-9][0-9/.-]{5,9}[T ])?[0-9]{1,2}(:[0-9]{2}){1,2}([.,][0-9]+)? ?([AaPp][Mm]|Z|[+-][0-9:]+)?"
+)
 _MINUS_SIGNS = str.maketrans("−–‐‑", "----")
 
 _PART = r"([0-9]+(?:[.,][0-9]+)?)"
@@ -62,9 +65,10 @@ def parse_angle(text: str) -> tuple[float, str] | None:
 
 
 def is_value(cell: str) -> bool:
-    """Whether a cell holds what a header would not: a number, an angle or a colour."""
+    """Whether a cell holds what a header would not: a number, an angle, a time or a colour."""
     return (
         parse_number(cell) is not None
+        or (":" in cell and bool(_TIME.fullmatch(cell)))
         or bool(re.fullmatch(r"#[0-9a-fA-F]{6}", cell))
         or (bool(re.search(r"[°º ']|\.[0-9]", cell)) and parse_angle(cell) is not None)
     )

@@ -341,6 +341,7 @@ def _with_own_colours(legend: Legend, layer: Layer, codes: np.ndarray) -> Legend
 
 def _class_field(layer: Layer) -> str:
     likely = [field for field in layer.fields if label_key(field) in CLASS_FIELDS]
+    likely = [field for field in likely if label_key(field) == "class"] or likely
     if not likely:
         likely = [likely_class_field({field: layer.column(field) for field in layer.fields})]
     if len(likely) != 1 or not likely[0]:
