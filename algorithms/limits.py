@@ -11,6 +11,7 @@ MAX_GREY_LEVELS = 256
 MAX_CLASSES = 250
 MAX_BANDS = 1000
 MAX_CELLS = 4_000_000_000
+MAX_SPACING = 10**7  # Metres: from the equator to a pole.
 MAX_MODEL_BYTES = 1024**3
 
 

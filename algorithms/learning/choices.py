@@ -63,5 +63,6 @@ class OutputFiles:
     interval: FilePath | None = None
     next_samples: FilePath | None = None
     next_count: int = only_with("next_samples", 30)
+    next_spacing: float | None = only_with("next_samples", None)  # Metres.
     model: FilePath | None = None
     report: FilePath | None = None

@@ -15,6 +15,7 @@ from ..features.words import in_words
 from ..geodata.rasters.grid import Grid
 from ..methods.learning.clusters.clustering import Clustering, Trial, ellipse, try_clusters
 from ..methods.learning.submodels import choose_subset
+from ..methods.sampling.first_stations import Stations
 from ..phrases import listed
 from ..shared_state import one_blas_thread
 from .parts.components import add_components, draw_signed_table, varied_bands
@@ -22,6 +23,7 @@ from .parts.maps import MapPicture, add_areas, add_map
 from .parts.methods import add_methods, data_in_words, features_in_words
 from .parts.page import Cell, Report, percent
 from .parts.plots import BLUE, ORANGE, new_figure
+from .parts.stations import add_stations, stations_in_words
 
 DRAWN_CELLS = 3000
 TRIAL_CELLS = 4000
@@ -32,9 +34,14 @@ DIRECTION = re.compile("eastness|northness|aspect", re.IGNORECASE)
 
 
 def add_cluster_map(
-    report: Report, picture: MapPicture, clustering: Clustering, grid: Grid, notes: Sequence[str] = ()
+    report: Report,
+    picture: MapPicture,
+    clustering: Clustering,
+    grid: Grid,
+    notes: Sequence[str] = (),
+    stations: Stations | None = None,
 ) -> None:
-    """`notes` are paragraphs to go under the map."""
+    """`notes` are paragraphs to go under the map. `stations` are those of a first survey."""
     add_map(report, picture, "The clusters")
     for note in notes:
         report.text(note)
@@ -43,6 +50,8 @@ def add_cluster_map(
         "and run “Label clusters”."
     )
     add_areas(report, picture)
+    if stations:
+        add_stations(report, picture, stations)
     report.warnings_here()
     cell = clustering.model.origin.cell_size
     words = tuple(in_words(band, cell) for band in clustering.model.origin.bands)
@@ -62,6 +71,7 @@ def add_cluster_map(
             data_in_words(report.settings, grid),
             features_in_words(clustering.model.origin.bands, cell),
             grouped,
+            stations_in_words(stations) if stations else "",
         ],
     )
 

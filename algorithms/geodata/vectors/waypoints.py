@@ -13,6 +13,7 @@ from ..crs import WGS84, transform_points
 from ..outputs.styles import attribute
 from ..references import Layer
 from .layers import check_layer_path, point_wkb, write_layer
+from .places import on_earth
 
 
 def check_waypoint_path(path: Path) -> None:
@@ -21,6 +22,14 @@ def check_waypoint_path(path: Path) -> None:
             check_layer_path(path)
         except SeabedError as error:
             raise SeabedError(f"{error} For a plotter, end it with .gpx.") from None
+
+
+def check_waypoint_crs(path: Path, crs: str) -> None:
+    if path.suffix.lower() == ".gpx" and not on_earth(crs):
+        raise SeabedError(
+            "The raster has no CRS that places it on the Earth, so there is no latitude for GPX. "
+            "Set its CRS, or write a .gpkg."
+        )
 
 
 def write_waypoints(
@@ -32,16 +41,12 @@ def write_waypoints(
     run: Run,
 ) -> None:
     """In GPX, the first field is each waypoint's name and the second its description."""
-    suffix = path.suffix.lower()
-    if not crs and suffix == ".gpx":
-        raise SeabedError(
-            "The raster has no CRS, so there is no latitude for GPX. Set its CRS, or write a .gpkg."
-        )
+    check_waypoint_crs(path, crs)
     degrees: list[Sequence[float | None]] = [(None, None)] * len(rows)
-    if crs:
+    if on_earth(crs):
         longitudes, latitudes = transform_points(points[:, 0], points[:, 1], crs, WGS84)
         degrees = np.column_stack([latitudes, (longitudes + 180) % 360 - 180]).round(7).tolist()
-    if suffix == ".gpx":
+    if path.suffix.lower() == ".gpx":
         marks = [
             f'<wpt lat="{latitude:.7f}" lon="{longitude:.7f}"><name>{attribute(row[0])}</name>'
             f"<desc>{attribute(row[1])}</desc></wpt>"

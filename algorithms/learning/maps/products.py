@@ -10,7 +10,7 @@ from ...geodata.outputs.staging import Outputs
 from ...geodata.rasters.source import Source
 from ...geodata.stored.model_file import write_model
 from ...geodata.vectors.waypoints import check_waypoint_path
-from ...limits import check_whole
+from ...limits import MAX_SPACING, check_range, check_whole
 from ...methods.learning.model import Model
 from ...run import Run
 from ..applying.trained_inputs import with_inputs
@@ -26,12 +26,14 @@ class Products:
     maps: MapPaths
     next_samples: Path | None
     next_count: int
+    next_spacing: float | None
     model: Path | None
     report: Path | None
 
     @classmethod
     def staged(cls, outputs: Outputs, wanted: OutputFiles) -> Products:
         next_count = check_whole("The number of places to sample next", wanted.next_count, 1, MOST_PLACES)
+        check_range("The least spacing in metres", wanted.next_spacing or 0, 0, MAX_SPACING)
         maps = MapRasters(
             output=outputs.raster(wanted.output),
             confidence=outputs.raster(wanted.confidence),
@@ -43,11 +45,14 @@ class Products:
         next_samples = outputs.file(wanted.next_samples)
         if next_samples:
             check_waypoint_path(next_samples)
-        return cls(maps, next_samples, next_count, outputs.file(wanted.model), outputs.file(wanted.report))
+        model, report = outputs.file(wanted.model), outputs.file(wanted.report)
+        return cls(maps, next_samples, next_count, wanted.next_spacing, model, report)
 
     def write_beside_the_map(self, model: Model, known: TrainingSet, coverage: Coverage, run: Run) -> None:
         if self.next_samples:
-            write_next_samples(model, known, coverage, self.next_count, self.next_samples, run)
+            write_next_samples(
+                model, known, coverage, self.next_count, self.next_spacing, self.next_samples, run
+            )
         self.save_model(model, known.inputs, run.part(1, 1))
 
     def save_model(self, model: Model, inputs: Mapping[str, Source], run: Run) -> None:

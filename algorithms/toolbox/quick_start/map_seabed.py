@@ -14,11 +14,14 @@ from ..base.values import Values
 class MapSeabed(SeabedAlgorithm):
     key = "mapseabed"
     title = tr("Map the seabed")
-    keywords = tr("habitat,benthic,substrate,multibeam,backscatter,satellite,drone,classification")
+    keywords = tr(
+        "habitat,benthic,substrate,multibeam,backscatter,satellite,drone,classification,stations,GPX"
+    )
     purpose = tr(
         "Makes a habitat map from sonar or imagery in one step. It measures the seabed around each cell at seven "
         "scales, learns your classes from the ground truth, and says how far each part of the map can be trusted.\n\n"
-        "Without ground truth it divides the seabed into clusters of similar terrain or texture."
+        "Without ground truth it divides the seabed into clusters of similar terrain or texture, and "
+        "“Where to sample next” gives the stations of a first survey."
     )
     advice = tr(
         "Give bathymetry, backscatter or an image, or several of them: sidescan alone is enough. "
@@ -35,6 +38,10 @@ class MapSeabed(SeabedAlgorithm):
     numbers = learning.MAP_NUMBERS
 
     def define(self) -> list[p.Parameter]:
+        next_count, next_samples = learning.next_samples()
+        next_spacing = p.number(
+            "NEXT_SPACING", tr("Least spacing of those places (m)"), None, 0, optional=True
+        )
         return [
             *learning.survey(),
             *p.truth(optional=True),
@@ -50,7 +57,9 @@ class MapSeabed(SeabedAlgorithm):
             learning.probabilities(),
             learning.applicability(),
             learning.reliability(by_default=True),
-            *learning.next_samples(),
+            next_count,
+            p.advanced(next_spacing),
+            next_samples,
             p.model_output(),
             p.report(),
         ]
@@ -66,6 +75,7 @@ class MapSeabed(SeabedAlgorithm):
                 "BLOCK_SIZE", "MIN_VALID", "SEED", "CONFIDENCE", "APPLICABILITY", "MODEL", "REPORT"
             ),
             **values.keywords("GROUP_FIELD", "PROBABILITIES", "RELIABILITY", *learning.NEXT_SETTINGS),
+            next_spacing=values["NEXT_SPACING"],
             run=run,
         )
         return learning.numbers(accuracy, self.numbers)

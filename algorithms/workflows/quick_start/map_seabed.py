@@ -11,10 +11,12 @@ from ...geodata.outputs.staging import Outputs
 from ...geodata.references import FilePath, LayerInput, RasterInput
 from ...geodata.tiling.passes import patch_sample
 from ...geodata.vectors.samples import read_samples
+from ...geodata.vectors.waypoints import check_waypoint_crs
 from ...learning.choices import ClassTruth, OutputFiles, Scheme
 from ...learning.class_maps import map_classes
 from ...learning.class_training import train_classes
 from ...learning.cluster_fitting import fit_clusters
+from ...learning.maps.first_design import write_first_design
 from ...learning.maps.products import Products
 from ...learning.maps.writing import write_map
 from ...learning.splits import check_classes, plan_validation
@@ -66,6 +68,7 @@ def map_seabed(
     reliability: FilePath | None = None,
     next_samples: FilePath | None = None,
     next_count: int = 30,
+    next_spacing: float | None = None,
     model: FilePath | None = None,
     report: FilePath | None = None,
     run: Run | None = None,
@@ -74,7 +77,7 @@ def map_seabed(
 
     It measures the seabed around each cell at seven scales, learns the classes of the ground truth, and tests
     the map on samples that it held out. Without ground truth it divides the seabed into clusters of similar
-    terrain, which have no accuracy.
+    terrain, which have no accuracy, and can propose the stations of a first survey.
 
     Parameters
     ----------
@@ -123,8 +126,8 @@ def map_seabed(
         The side of the validation blocks in metres. Without it, it is the largest round size that leaves
         about 40 blocks with samples, and at least ten cells.
     seed : int
-        The seed of the random numbers that deal the folds and fit the model. The same seed gives the same
-        result.
+        The seed of the random numbers that deal the folds, fit the model and place a first survey's stations.
+        The same seed gives the same result.
     confidence : str or Path, optional
         A GeoTIFF of the probability, from 0 to 1, that the model gives each cell's class. It is not
         calibrated.
@@ -145,11 +148,16 @@ def map_seabed(
         None writes no file.
     next_samples : str or Path, optional
         A layer of the places where more samples would help most, as GeoPackage, GPX, CSV, shapefile or
-        GeoJSON.
+        GeoJSON. Without ground truth they are the stations of a first survey, spread over the area and the
+        kinds of seabed. Visit them in the order of their rank.
 
         None writes no file.
     next_count : int
         How many places `next_samples` has, from 1 to 500.
+    next_spacing : float, optional
+        The least distance in metres between two places of `next_samples`, and from a place to any sample.
+        Without it, a first survey's stations keep half the distance that an even spread would give them, and
+        places that add to ground truth have no limit.
     model : str or Path, optional
         A .seabed file of the trained model, with which another survey can be mapped.
 
@@ -215,6 +223,7 @@ def map_seabed(
         reliability=reliability,
         next_samples=next_samples,
         next_count=next_count,
+        next_spacing=next_spacing,
         model=model,
         report=report,
     )
@@ -263,8 +272,11 @@ def _map_clusters(files: SurveyFiles, settings: _ClusterSettings, wanted: Output
         survey = open_survey(files, run)
         check_survey(survey, None, run)
         run.info("There is no ground truth, so the seabed is divided into clusters.")
-        if products.maps.reliability or products.next_samples:
-            run.info("RELIABILITY and NEXT_SAMPLES need ground truth, and are not written.")
+        if products.maps.reliability:
+            run.info("RELIABILITY needs ground truth, and is not written.")
+        if products.next_samples:
+            check_waypoint_crs(products.next_samples, survey.grid.crs)
+        mapped = 0.8 if products.next_samples else 0.93  # The progress when the map is written.
 
         recipe = plan_cluster_recipe(survey, run.part(0, 0.08), settings.min_valid)
         features = SurveyFeatures(survey, recipe, run.part(0.08, 0.1))
@@ -280,12 +292,26 @@ def _map_clusters(files: SurveyFiles, settings: _ClusterSettings, wanted: Output
             subsets=features.subsets,
         )
         model = replace(clustering.model, origin=replace(clustering.model.origin, recipe=recipe))
-        coverage = write_map(model, features, replace(products.maps, reliability=None), run.part(0.35, 0.93))
+        coverage = write_map(
+            model, features, replace(products.maps, reliability=None), run.part(0.35, mapped)
+        )
         notes = log_missing_inputs(model, coverage, run)
+
+        stations = None
+        if products.next_samples:
+            stations = write_first_design(
+                survey,
+                products.maps.output,
+                count=products.next_count,
+                spacing=products.next_spacing,
+                seed=settings.seed,
+                path=products.next_samples,
+                run=run.part(mapped, 0.93),
+            )
 
         products.save_model(model, survey.inputs, run.part(0.93, 0.93))
         if products.report:
             page = Report("Seabed clusters", [files, settings, wanted], run.part(0.93, 1))
             picture = map_picture(products.maps.output, page.run, survey.depth)
-            add_cluster_map(page, picture, clustering, survey.grid, notes)
+            add_cluster_map(page, picture, clustering, survey.grid, notes, stations)
             page.save(products.report)
