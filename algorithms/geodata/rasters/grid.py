@@ -143,6 +143,15 @@ class Grid:
         across = _lattice_weights(window.col, window.width, self.width)
         return down @ _area_lattice(self) @ across.T
 
+    def areas_at(self, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
+        """As `cell_areas`, for scattered cells."""
+        from scipy.ndimage import map_coordinates  # Late, so that QGIS starts quickly.
+
+        if is_geographic(self.crs):
+            return self.cell_areas(Window(0, 0, self.height, 1))[rows, 0]
+        on_lattice = np.array([(rows + 0.5) / self.height, (cols + 0.5) / self.width]) * (AREA_LATTICE - 1)
+        return np.asarray(map_coordinates(_area_lattice(self), on_lattice, order=1))
+
     def offset_of(self, other: Grid) -> tuple[int, int] | None:
         """The row and column here of the other grid's first cell, if the two share their cell edges."""
         row, col = (self.north - other.north) / self.cell_height, (other.west - self.west) / self.cell_width

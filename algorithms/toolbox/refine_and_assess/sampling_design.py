@@ -10,7 +10,9 @@ from ..base.values import Values
 class SamplingDesign(SeabedAlgorithm):
     key = "samplingdesign"
     title = tr("Sampling design")
-    keywords = tr("stratified random points,field survey,ground truth,stations,drop camera,accuracy")
+    keywords = tr(
+        "stratified random points,field survey,ground truth,stations,drop camera,accuracy,spatially balanced,GRTS"
+    )
     purpose = tr(
         "Draws random points within each class of a map, for a field survey that will test it. Each point has its "
         "longitude and latitude, and an empty field “habitat” for what is found there."
@@ -18,6 +20,7 @@ class SamplingDesign(SeabedAlgorithm):
     advice = tr(
         "Points are shared among the classes by area, and rare classes are raised to the least number. With 50 points "
         "in a class, its accuracy is known to about ±14% at worst.\n\n"
+        "Spread evenly, the points leave fewer gaps and clumps, and every cell of a class keeps the same chance.\n\n"
         "A least spacing keeps stations apart, but favours small patches and edges, so keep it small.\n\n"
         "If time runs short, leave out each class's highest ranks: the rest are still a random sample."
     )
@@ -30,6 +33,7 @@ class SamplingDesign(SeabedAlgorithm):
             p.integer("COUNT", tr("Number of points"), 300, 1),
             p.integer("MIN_PER_CLASS", tr("Least number in a class"), 20),
             p.number("MIN_SPACING", tr("Least spacing (m)"), None, 0, optional=True),
+            p.flag("SPREAD", tr("Spread the points evenly"), False),
             p.seed(),
             p.layer_output("OUTPUT", tr("Sampling points")),
         ]
@@ -40,6 +44,6 @@ class SamplingDesign(SeabedAlgorithm):
         sampling_design(
             values["INPUT"],
             values["OUTPUT"],
-            **values.keywords("BAND", "COUNT", "MIN_PER_CLASS", "MIN_SPACING", "SEED"),
+            **values.keywords("BAND", "COUNT", "MIN_PER_CLASS", "MIN_SPACING", "SPREAD", "SEED"),
             run=run,
         )

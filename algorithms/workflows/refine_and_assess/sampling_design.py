@@ -16,14 +16,15 @@ from ...geodata.stored.class_map import ClassMap, open_class_map
 from ...geodata.tiling.tiles import cancellable, map_tiles
 from ...geodata.vectors.layers import check_layer_path, point_wkb, write_layer
 from ...geodata.vectors.places import local_metres, on_earth
-from ...limits import check_range
+from ...limits import MAX_SPACING, check_range
 from ...methods.assessment.stratified import STRATUM_FIELD, allocate, spaced_points
 from ...methods.classes.legend import NO_CLASS, Legend
 from ...methods.hashing import cell_hashes
+from ...methods.sampling.pivotal import spread_sample
 from ...run import Run
 
 MAX_POINTS = 100_000
-CANDIDATES = 200_000  # The cells that are tried when points must keep apart.
+CANDIDATES = 200_000  # The cells that are tried when points must keep apart, or are spread.
 
 
 def sampling_design(
@@ -33,6 +34,7 @@ def sampling_design(
     count: int = 300,
     min_per_class: int = 20,
     min_spacing: float | None = None,
+    spread: bool = False,
     band: int = 1,
     seed: int = 0,
     run: Run | None = None,
@@ -56,6 +58,9 @@ def sampling_design(
         The least number of points in each class, however rare it is, if it has that many cells.
     min_spacing : float, optional
         The least distance between two points, in metres. Without it, they may lie in neighbouring cells.
+    spread : bool
+        Whether each class's points are spread evenly over it, by the local pivotal method. They are still a
+        random sample, in which every part of a class has the same chance.
     band : int
         The band of `input` to use, counted from 1.
     seed : int
@@ -74,7 +79,7 @@ def sampling_design(
     run = run or Run()
     check_range("The number of points", count, 1, MAX_POINTS)
     check_range("The least number in a class", min_per_class, 0, MAX_POINTS)
-    check_range("The least spacing in metres", min_spacing or 0, 0, 10**7)
+    check_range("The least spacing in metres", min_spacing or 0, 0, MAX_SPACING)
     check_range("The seed", seed, 0, 2**31 - 1)
     with Outputs(input) as outputs:
         path = outputs.file(output)
@@ -82,10 +87,14 @@ def sampling_design(
         class_map = open_class_map(input, run.part(0, 0.3), band)
         strata = Legend(tuple(entry for entry in class_map.legend.classes if class_map.cells[entry.code]))
         wanted = _allocation(class_map, strata, count, min_per_class)
-        tried = wanted * max(5, CANDIDATES // count) if min_spacing else wanted
-        cells = _draw(class_map, strata, tried, seed, run.part(0.3, 0.8))
+        tried = wanted * max(5, CANDIDATES // count) if min_spacing or spread else wanted
+        # Cells that are to be spread are weighed by their areas then, and must not be weighed twice.
+        cells = _draw(class_map, strata, tried, seed, by_area=not spread, run=run.part(0.3, 0.7))
+        if spread:
+            cells = cancellable(partial(_spread_first, class_map, cells, wanted, seed), run.part(0.7, 0.8))
         if min_spacing:
             cells = cancellable(partial(_spaced, class_map, cells, wanted, min_spacing), run.part(0.8, 0.9))
+        cells = [drawn[:size] for drawn, size in zip(cells, wanted)]
         _describe(strata, wanted, np.array([len(drawn) for drawn in cells]), count, run)
         as_table = path.suffix.lower() == ".csv"
         write_layer(_points(class_map, strata, cells, as_table), path, run)
@@ -104,10 +113,12 @@ def _allocation(class_map: ClassMap, strata: Legend, count: int, least: int) -> 
     return allocate(count, least, np.array([class_map.areas[code] for code in strata.codes]), cells)
 
 
-def _draw(class_map: ClassMap, strata: Legend, sizes: np.ndarray, seed: int, run: Run) -> list[np.ndarray]:
+def _draw(
+    class_map: ClassMap, strata: Legend, sizes: np.ndarray, seed: int, by_area: bool, run: Run
+) -> list[np.ndarray]:
     """For each stratum, the numbers of random cells in the order drawn. Only the leaders so far are held."""
     held: tuple[np.ndarray, ...] = (np.empty(0, np.int32), np.empty(0), np.empty(0, np.int64))
-    job = partial(_draw_in_tile, class_map, strata, sizes, seed)
+    job = partial(_draw_in_tile, class_map, strata, sizes, seed, by_area)
     # A fixed tiling makes even the rounding of the cells' areas the same for every run.
     for _, (stratum, keys, cells) in map_tiles(job, class_map.grid.window.tiles(512), run):
         ends = np.cumsum(np.bincount(held[0], minlength=len(sizes)))
@@ -121,7 +132,7 @@ def _draw(class_map: ClassMap, strata: Legend, sizes: np.ndarray, seed: int, run
 
 
 def _draw_in_tile(
-    class_map: ClassMap, strata: Legend, sizes: np.ndarray, seed: int, window: Window
+    class_map: ClassMap, strata: Legend, sizes: np.ndarray, seed: int, by_area: bool, window: Window
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
     codes = class_map.codes(window)
     if codes is None:
@@ -131,11 +142,8 @@ def _draw_in_tile(
     cells = (rows.astype(np.int64) + window.row) * class_map.grid.width + cols + window.col
     # The lowest of exponential random keys over the area: a cell's chance follows its true area.
     uniform = (cell_hashes(cells, seed) >> np.uint64(11)) / 2.0**53
-    return (
-        strata.positions(codes[valid]),
-        -np.log1p(-uniform) / class_map.grid.cell_areas(window)[valid],
-        cells,
-    )
+    areas = class_map.grid.cell_areas(window)[valid] if by_area else 1
+    return strata.positions(codes[valid]), -np.log1p(-uniform) / areas, cells
 
 
 def _lowest(
@@ -148,18 +156,35 @@ def _lowest(
     return stratum[kept], keys[kept], cells[kept]
 
 
+def _spread_first(
+    class_map: ClassMap, cells: list[np.ndarray], wanted: np.ndarray, seed: int
+) -> list[np.ndarray]:
+    """Each stratum's cells, with an evenly spread sample of them first. The rest are the spares for a spacing."""
+    rng = np.random.default_rng(seed)
+    ordered = []
+    for drawn, metres, size in zip(cells, _metres(class_map, cells), wanted.tolist()):
+        areas = class_map.grid.areas_at(*np.divmod(drawn, class_map.grid.width))
+        sample = spread_sample(metres, areas, size, rng)
+        ordered.append(np.append(drawn[sample], np.delete(drawn, sample)))
+    return ordered
+
+
 def _spaced(
     class_map: ClassMap, cells: list[np.ndarray], wanted: np.ndarray, spacing: float
 ) -> list[np.ndarray]:
+    chosen: list[list[int]] = [[] for _ in cells]
+    for stratum, index in spaced_points(_metres(class_map, cells), wanted, spacing):
+        chosen[stratum].append(index)
+    return [drawn[indices] for drawn, indices in zip(cells, chosen)]
+
+
+def _metres(class_map: ClassMap, cells: list[np.ndarray]) -> list[np.ndarray]:
+    """Each stratum's cells as (n, 2) metres, all on one plane."""
     grid = class_map.grid
     metres = local_metres(*grid.centres(*np.divmod(np.concatenate(cells), grid.width)), grid.crs)
     if np.isnan(metres).any():
         raise SeabedError(f"Distances on “{class_map.raster.label}” cannot be measured. Check its CRS.")
-    chosen: list[list[int]] = [[] for _ in cells]
-    by_stratum = np.split(metres, np.cumsum([len(drawn) for drawn in cells])[:-1])
-    for stratum, index in spaced_points(by_stratum, wanted, spacing):
-        chosen[stratum].append(index)
-    return [drawn[indices] for drawn, indices in zip(cells, chosen)]
+    return np.split(metres, np.cumsum([len(drawn) for drawn in cells])[:-1])
 
 
 def _describe(strata: Legend, wanted: np.ndarray, placed: np.ndarray, count: int, run: Run) -> None:
