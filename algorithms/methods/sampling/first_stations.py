@@ -57,7 +57,9 @@ def choose_stations(candidates: Candidates, count: int, spacing: float) -> tuple
     """
     likeness = _likeness(candidates)
     noise = NOISE * (1 + BORDER_NOISE * candidates.mixed + GAP_NOISE * candidates.missing)
-    unknown = _Unknown(likeness + _common_trend(candidates.features), noise, count)
+    covariance = _common_trend(candidates.features)
+    covariance += likeness
+    unknown = _Unknown(covariance, noise, count)
 
     to_nearest_station = np.full(len(noise), np.inf)
     chosen: list[int] = []
