@@ -65,7 +65,7 @@ def _cells_at_sea(survey: Survey, size: int, seed: int, run: Run) -> CellSample:
     is_land = heights > JUST_UNDER_WATER
     if not is_land.any():
         return cells
-    if np.mean(~is_land) < LEAST_SEA:
+    if np.mean(heights[~np.isnan(heights)] <= JUST_UNDER_WATER) < LEAST_SEA:
         run.warn(
             f"Nearly all of “{survey.depth.label}” is above 0 m, so it is taken for the bed of a lake or a river, "
             f"and a station may lie anywhere on it. If it holds land, {how_to_correct('water_level=…')}."
