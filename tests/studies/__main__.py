@@ -7,10 +7,17 @@ from pathlib import Path
 
 from support.package import DATA
 
-from . import classes, next_samples, quantities, whole_map
+from . import classes, first_design, next_samples, quantities, spread_design, whole_map
 from .surveys import Surveys
 
-STUDIES = {"classes": classes, "quantities": quantities, "whole-map": whole_map, "next-samples": next_samples}
+STUDIES = {
+    "classes": classes,
+    "quantities": quantities,
+    "whole-map": whole_map,
+    "next-samples": next_samples,
+    "first-design": first_design,
+    "spread-design": spread_design,
+}
 
 
 def main():
