@@ -7,7 +7,7 @@ from pathlib import Path
 
 from support.package import DATA
 
-from . import classes, next_samples, quantities, station_weights, whole_map
+from . import classes, first_design, next_samples, quantities, spread_design, station_weights, whole_map
 from .surveys import Surveys
 
 STUDIES = {
@@ -16,6 +16,8 @@ STUDIES = {
     "whole-map": whole_map,
     "next-samples": next_samples,
     "station-weights": station_weights,
+    "first-design": first_design,
+    "spread-design": spread_design,
 }
 
 
