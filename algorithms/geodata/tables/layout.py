@@ -6,13 +6,19 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
+from typing import Callable, Optional
 
 from ...methods.classes.legend import label_key
 from ...no_value import is_missing
 from .numbers import is_value
-from .records import SPACES, Record
+from .records import DELIMITERS, SPACES, Record, find_delimiter, split_records
+
+HeaderTest = Optional[
+    Callable[[Sequence[str]], bool]
+]  # Whether these cells are the names that a tool expects.
 
 SAMPLE_LINES = 1000
+HEADER_LINES = 50  # No program writes a longer title.
 TITLE, COMMENT, EMPTY = "above the table", "of comment", "empty"
 SUMMARY, REPEATED = "of summary or notes", "of units or repeated header"
 
@@ -37,6 +43,16 @@ def bare_name(name: str) -> str:
     return re.sub(r"[\W_]", "", label_key(re.sub(r"(?<=.)[(\[].*", "", name)))
 
 
+def delimiter_of(lines: Sequence[str], is_header: HeaderTest) -> str:
+    """The delimiter that gives the expected header, or else the one that suits the rows."""
+    for delimiter in DELIMITERS:
+        if is_header and delimiter != SPACES:
+            records = split_records(lines[:HEADER_LINES], delimiter)
+            if any(is_header(record.cells) for record in records):
+                return delimiter
+    return find_delimiter(lines)
+
+
 def distinct_columns(names: Sequence[str]) -> list[str]:
     """A name of its own for each column, whatever the case."""
     taken: dict[str, str] = {}
@@ -51,9 +67,12 @@ def distinct_columns(names: Sequence[str]) -> list[str]:
 
 
 class Layout:
-    """Found from a table's first records. `rows` then sifts any of its records, and counts what it skips."""
+    """Found from a table's first records. `rows` then sifts any of its records, and counts what it skips.
 
-    def __init__(self, sample: Sequence[Record], delimiter: str) -> None:
+    The first record that passes `is_header` is the header. Without one, the header is told from the values.
+    """
+
+    def __init__(self, sample: Sequence[Record], delimiter: str, is_header: HeaderTest = None) -> None:
         self.delimiter = delimiter
         self.skipped: Counter[str] = Counter()
         self._skipped_lines: dict[str, list[int]] = defaultdict(list)
@@ -66,7 +85,12 @@ class Layout:
         self._measure(body[-200:])
         self.header: list[str] = []
         self.header_line = 0
-        self.first_line = self._find_header(body, filled) if body else 1
+        expected = next((r for r in body[:HEADER_LINES] if is_header and is_header(r.cells)), None)
+        if expected:
+            self._set_header(expected, [])
+            self.first_line = expected.line + 1
+        else:
+            self.first_line = self._find_header(body, filled) if body else 1
         under = [r.cells for r in body if self.header and self.header_line < r.line <= self.first_line]
         self.units = {
             column: unit.strip("()[] ")

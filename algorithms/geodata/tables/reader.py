@@ -19,9 +19,9 @@ from ...readings import Evidence, Item
 from ...run import Run
 from ..units import unit_in_name
 from .encoding import TextFile
-from .layout import SAMPLE_LINES, Layout, line_list
+from .layout import SAMPLE_LINES, HeaderTest, Layout, delimiter_of, line_list
 from .numbers import number_marks, parse_number
-from .records import DELIMITERS, Record, find_delimiter, split_records
+from .records import DELIMITERS, Record, split_records
 from .sheets import is_spreadsheet, read_sheet
 from .stated import OF_POSITIONS, OF_VALUES, RowChoice, check_corrections, note_unused, remedy_for
 
@@ -140,12 +140,14 @@ def read_table(
     encoding: str = "",
     decimal: str = "",
     parameters: Sequence[str] = (),
+    is_header: HeaderTest = None,
     run: Run | None = None,
 ) -> Table:
     """A text file or spreadsheet; "book.xlsx|layername=Sheet" chooses a sheet.
 
     `encoding`, and `decimal` ("point" or "comma"), settle what the file leaves open, and outrank any corrections
     that follow the path. `parameters` are those that the tool has for such things. `run` lets it be cancelled.
+    `is_header` knows the header by its names, which helps in a table that has few numbers.
     """
     run = run or Run()
     address, said = split_corrections(path)
@@ -163,13 +165,13 @@ def read_table(
         else:
             text = TextFile(file, encoding or said.encoding or "", parameters)
             lines = list(text.lines())
-            delimiter = find_delimiter(lines[:SAMPLE_LINES])
+            delimiter = delimiter_of(lines[:SAMPLE_LINES], is_header)
             doubt = text.doubt
             items = text.items()
             records = list(checked(split_records(lines, delimiter), run))
     while records and not any(records[-1].cells):
         records.pop()
-    layout = Layout(records[:SAMPLE_LINES], delimiter)
+    layout = Layout(records[:SAMPLE_LINES], delimiter, is_header)
     rows = list(checked(layout.rows(records), run))
     layout.drop_footer(rows)
     table = make_table(path, layout, rows, decimal, parameters)

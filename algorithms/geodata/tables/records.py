@@ -100,7 +100,7 @@ def split_records(lines: Iterable[str], delimiter: str, first_line: int = 1) -> 
                 del ahead[: used - 1]
         cells = [cell.strip(BLANKS) for cell in cells]
         if "'" in line or '="' in line:
-            cells = [_unguarded(cell) for cell in cells]
+            cells = [unguarded(cell) for cell in cells]
         yield Record(number, cells, marked)
         number += used
 
@@ -126,7 +126,7 @@ def _split_quoted(text: str, delimiter: str) -> tuple[list[str], int, bool]:
     return cells, 1 + sum(cell.count("\n") for cell in cells), unclosed
 
 
-def _unguarded(cell: str) -> str:
+def unguarded(cell: str) -> str:
     """Undoes the two ways to make a spreadsheet keep text as text: '=1+1 and ="007"."""
     if cell.startswith("'") and cell.lstrip("'").startswith(FORMULA_MARKS):
         return cell[1:]
