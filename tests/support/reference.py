@@ -3,6 +3,8 @@
 import html
 import re
 
+from qgis.core import QgsProcessing
+
 from .interface import algorithms, is_optional
 from .package import ROOT
 
@@ -103,6 +105,8 @@ def _kind(parameter):
         return ("any of<br>" if several else "") + "<br>".join(options)
     if kind == "number" and parameter.dataType() == type(parameter).Type.Integer:
         return "whole number"
+    if kind == "multilayer" and parameter.layerType() == QgsProcessing.SourceType.TypeFile:
+        return "files"
     return ("output " if parameter.isDestination() else "") + KINDS.get(kind, kind) + ("s" if several else "")
 
 

@@ -32,7 +32,7 @@ from .stream import CAREFUL_LINES, CUT_SHORT
 @dataclass
 class TextBlock:
     lines: list[int]
-    rows: list[list[str]]  # As they were split, each with a cell for every column.
+    rows: list[Sequence[str]]  # As they were split, each with a cell for every column.
     guarded: bool = False  # Some cells may be written as a spreadsheet's text: '=1+1 or ="007".
 
     def texts(self, column: int) -> list[str]:
@@ -118,8 +118,9 @@ class TextStream:
         text, delimiter = "\n".join(lines), layout.delimiter
         if delimiter == SPACES or not layout.header:
             return None
+        # Rows are tuples, which Python's garbage collector soon stops looking at.
         if '"' not in text:
-            rows = [line.split(delimiter) for line in lines]
+            rows = [tuple(line.split(delimiter)) for line in lines]
             numbers = list(range(first, first + len(lines)))
         else:
             reader = csv.reader(
@@ -128,7 +129,7 @@ class TextStream:
             rows, numbers = [], [first]
             try:
                 for row in reader:
-                    rows.append(row)
+                    rows.append(tuple(row))
                     numbers.append(first + reader.line_num)
             except csv.Error:
                 return None
@@ -175,8 +176,8 @@ class TextStream:
             block.lines.append(record.line)
             block.rows.append(self._padded(record.cells))
 
-    def _padded(self, cells: list[str]) -> list[str]:
-        return cells + [""] * (len(self.head.columns) - len(cells))
+    def _padded(self, cells: Sequence[str]) -> Sequence[str]:
+        return (*cells, *[""] * (len(self.head.columns) - len(cells)))
 
 
 def _end_of_a_record(lines: Sequence[str], end: int) -> int:

@@ -44,10 +44,11 @@ def likely_class_field(columns: Mapping[str, Sequence[object]]) -> str:
 
 
 def likely_value_field(columns: Mapping[str, Sequence[object]]) -> str:
-    """The first with varied numbers that are no id, coordinate or depth. Empty if there is none."""
+    """The first with varied numbers that are no id, coordinate, depth or count of points. Empty if there is none."""
     for name, values in columns.items():
         numbers = {label for label in _labels(values) if re.fullmatch(r"[+-]?\d*[.,]?\d+(e[+-]?\d+)?", label)}
-        if len(numbers) > max(2, len(set(_labels(values))) / 2) and not _any_of(BOOKKEEPING, _words(name)):
+        is_varied = len(numbers) > max(2, len(set(_labels(values))) / 2)
+        if is_varied and not _any_of(f"{BOOKKEEPING}|points", _words(name)):
             return name
     return ""
 

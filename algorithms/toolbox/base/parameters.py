@@ -87,6 +87,10 @@ def file(name: str, label: str, file_filter: str = TABLE_FILES, optional: bool =
     return QgsProcessingParameterFile(name, label, optional=optional, fileFilter=file_filter)
 
 
+def files(name: str, label: str) -> Parameter:
+    return QgsProcessingParameterMultipleLayers(name, label, QgsProcessing.SourceType.TypeFile)
+
+
 def crs(name: str, label: str) -> Parameter:
     return QgsProcessingParameterCrs(name, label, optional=True)
 

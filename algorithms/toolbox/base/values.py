@@ -11,6 +11,7 @@ from typing import Any
 from qgis.core import (
     QgsFeatureRequest,
     QgsMapLayer,
+    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
@@ -61,7 +62,8 @@ class Values:
         if kind == "multilayer":
             # A model hands on None for an optional input that is left empty.
             items = given if isinstance(given, (list, tuple)) else [given]
-            return [self._raster(item) for item in items if not _is_unset(item)]
+            read = self._file if definition.layerType() == QgsProcessing.SourceType.TypeFile else self._raster
+            return [read(item) for item in items if not _is_unset(item)]
         if kind == "source":
             return self._layer(name, given)
         if kind in ("band", "enum") and definition.allowMultiple():
@@ -180,6 +182,15 @@ class Values:
         if isinstance(given, str):
             given, stated = split_corrections(given)
         return given, corrections_of(self._map_layer(given)).overruled_by(stated)
+
+    def _file(self, given: Any) -> str:
+        """A file's path with its corrections. A layer stands for its file."""
+        given, corrections = self._without_corrections(given)
+        layer = self._map_layer(given)
+        if not isinstance(layer, QgsVectorLayer):
+            return self._text(given) + corrections.after_path()
+        sheet = "".join(re.findall(r"\|layername=[^|]*", layer.source()))
+        return file_of(layer) + sheet + corrections.after_path()
 
     def _raster(self, given: Any) -> RasterFile:
         given, corrections = self._without_corrections(given)

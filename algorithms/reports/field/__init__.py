@@ -1,0 +1,1 @@
+"""Reports on ground truth from the field."""
