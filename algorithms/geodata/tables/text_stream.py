@@ -128,8 +128,8 @@ class TextStream:
             )
             rows, numbers = [], [first]
             try:
-                for row in reader:
-                    rows.append(tuple(row))
+                for cells in reader:
+                    rows.append(tuple(cells))
                     numbers.append(first + reader.line_num)
             except csv.Error:
                 return None
