@@ -32,6 +32,7 @@ from .algorithms.workflows.imagery.image_depth import image_depth
 from .algorithms.workflows.imagery.land_mask import land_mask
 from .algorithms.workflows.prepare.grid_soundings import grid_soundings
 from .algorithms.workflows.prepare.heave_correction import correct_heave
+from .algorithms.workflows.prepare.import_annotations import import_annotations
 from .algorithms.workflows.prepare.import_points import import_points
 from .algorithms.workflows.prepare.mosaic import mosaic
 from .algorithms.workflows.prepare.sediment_class import classify_sediment
@@ -87,6 +88,7 @@ __all__ = [
     "glcm",
     "grid_soundings",
     "image_depth",
+    "import_annotations",
     "import_points",
     "ksvm",
     "label_clusters",

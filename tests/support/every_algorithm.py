@@ -25,6 +25,7 @@ JOBS = {
     "checkdata": {"BATHYMETRY": "depth.tif", "BACKSCATTER": "backscatter.tif", **TRUTH},
     "imagedepth": {"IMAGE": "image.tif", "TRUTH": "truth.gpkg"},
     "importpoints": {"INPUT": "samples.csv"},
+    "annotations": {"INPUTS": ["annotations.csv"], "STATIONS": "stations.csv"},
     "gridsoundings": {"INPUT": "soundings.csv", "CRS": "EPSG:32756", "CELL_SIZE": 10},
     "heavecorrection": {"INPUT": "soundings.csv", "FILTER_SIZE": 10},
     "stack": FEATURES,
@@ -148,6 +149,11 @@ def _write_tables(folder):
             "longitude,latitude,habitat",
             *(f"153.{n},-14.5,{label}" for n, label in enumerate(quoted)),
         ],
+        "annotations.csv": [
+            "Name,Row,Column,Label",
+            *(f"{n}.jpg,{row},5,{label}" for n, label in enumerate(quoted) for row in range(3)),
+        ],
+        "stations.csv": ["sample,longitude,latitude", *(f"{n},153.{n},-14.5" for n in range(4))],
         "soundings.csv": [
             "Easting,Northing,Depth,Ping,Beam",
             *(
