@@ -24,7 +24,7 @@ WORDS_THAT_MAY_BE_CLASSES = ("none", "nd", "nil")
 
 # What annotators write where the seabed cannot be seen or told. In lower case, without spaces or punctuation.
 UNSCORABLE_LABELS = frozenset(
-    ["unknown", "unscorable", "unscoreable", "notscorable", "unscored", "openwater", "unidentifiable"]
+    ["unknown", "unscorable", "unscoreable", "notscorable", "openwater"]
 )
 
 _NINES = [10**digits - 1 for digits in range(3, 11)]

@@ -26,6 +26,7 @@ JOBS = {
     "imagedepth": {"IMAGE": "image.tif", "TRUTH": "truth.gpkg"},
     "importpoints": {"INPUT": "samples.csv"},
     "trackpoints": {"INPUT": "log.csv", "TRACK": "track.csv", "UTC_OFFSET": 10},
+    "annotations": {"INPUTS": ["annotations.csv"], "STATIONS": "stations.csv"},
     "gridsoundings": {"INPUT": "soundings.csv", "CRS": "EPSG:32756", "CELL_SIZE": 10},
     "heavecorrection": {"INPUT": "soundings.csv", "FILTER_SIZE": 10},
     "stack": FEATURES,
@@ -154,6 +155,11 @@ def _write_tables(folder):
             *(f"2024-03-25 10:0{n},{label}" for n, label in enumerate(quoted)),
         ],
         "track.csv": ["longitude,latitude,time", *(f"153.00{n},-14.5,2024-03-25T00:0{n}Z" for n in range(6))],
+        "annotations.csv": [
+            "Name,Row,Column,Label",
+            *(f"{n}.jpg,{row},5,{label}" for n, label in enumerate(quoted) for row in range(3)),
+        ],
+        "stations.csv": ["sample,longitude,latitude", *(f"{n},153.{n},-14.5" for n in range(4))],
         "soundings.csv": [
             "Easting,Northing,Depth,Ping,Beam",
             *(
