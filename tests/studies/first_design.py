@@ -9,9 +9,8 @@ from support.files import class_names, read_band, write_features
 
 from .surveys import table
 
-TRIALS_PER_SEED = (
-    4  # Twenty trials, at the usual five seeds. The design's constants were chosen on surveys 100 to 119.
-)
+# Twenty trials, at the usual five seeds. The design's constants were chosen on surveys 100 to 119.
+TRIALS_PER_SEED = 4
 SIZE = 300
 COUNTS = (20, 30, 60)  # The smaller are the beginnings of the one design.
 

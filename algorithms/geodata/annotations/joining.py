@@ -37,9 +37,8 @@ _MEASURED = re.compile(
 )
 # A column that is named for places is preferred, unless another matches over twice as many images.
 LEAST_SHARE_IF_NAMED = 0.5
-MOST_BREADTH = (
-    20  # A column with so many times more rows to a name than another is no key, but may narrow one.
-)
+# A column with so many times more rows to a name than another is no key, but may narrow one.
+MOST_BREADTH = 20
 
 
 @dataclass

@@ -26,9 +26,8 @@ SEPARATOR = " > "
 UNSCORABLE = "Unscorable"
 
 _SEPARATOR = re.compile(r"\s+>\s+|(?<=[^\W\d_])\s*>(?=[^\W\d_])")  # Not that of "Boulders (>256 mm)".
-_NUMBERING = re.compile(
-    r"^[0-9]+(\.[0-9]+)*\.?\s+(?=[A-Z][A-Za-z])"
-)  # That of "1.1 Biota", not of "2 m ripples".
+# The number of "1.1 Biota", and not that of "2 m ripples".
+_NUMBERING = re.compile(r"^[0-9]+(\.[0-9]+)*\.?\s+(?=[A-Z][A-Za-z])")
 # These head whole schemes, and say little of a habitat.
 _ROOTS = {"biota", "physical", "abiotic", "biotic", "catami", "benthos", "animalia", "root"}
 # These often mean that the seabed was hidden, but a scheme may use them otherwise.

@@ -50,9 +50,8 @@ class Stations:
     sources: list[tuple[str, int]]  # The file and line where each first stands.
     image_of: list[np.ndarray]  # For each export, its images' numbers among those of all exports.
     station_of_image: np.ndarray
-    unused_rows: list[
-        tuple[str, int]
-    ]  # The name and line of each row of the table of stations without annotations.
+    # The name and line of each row of the table of stations that has no annotations.
+    unused_rows: list[tuple[str, int]]
 
 
 def find_stations(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...methods.classes.legend import Legend
+from ...methods.classes.stations import POINTS_FIELD, STATION_FIELD, TRANSECT_FIELD
 from ...run import Run
 from ..outputs.csv_output import write_csv
 from ..outputs.polygon_style import write_point_style
@@ -23,11 +24,11 @@ def legend_of(cover: Cover) -> Legend:
 
 
 def write_stations(cover: Cover, path: Path, run: Run) -> None:
-    columns: dict[str, list[Any]] = {"station": cover.names}
+    columns: dict[str, list[Any]] = {STATION_FIELD: cover.names}
     if any(cover.transects):
         # A station outside any deployment is a group of its own.
-        columns["transect"] = [transect or name for transect, name in zip(cover.transects, cover.names)]
-    columns["points"] = _counts(cover.points)
+        columns[TRANSECT_FIELD] = [transect or name for transect, name in zip(cover.transects, cover.names)]
+    columns[POINTS_FIELD] = _counts(cover.points)
     columns["class"] = [cover.classes[index] for index in cover.dominant.tolist()]
     columns.update(zip(cover.fields, cover.percent.T.tolist()))
     columns["unscorable_points"] = _counts(cover.unscorable)

@@ -13,9 +13,8 @@ from ...no_value import is_missing
 from .numbers import is_value
 from .records import DELIMITERS, SPACES, Record, find_delimiter, split_records
 
-HeaderTest = Optional[
-    Callable[[Sequence[str]], bool]
-]  # Whether these cells are the names that a tool expects.
+# Whether these cells are the names that a tool expects.
+HeaderTest = Optional[Callable[[Sequence[str]], bool]]
 
 SAMPLE_LINES = 1000
 HEADER_LINES = 50  # No program writes a longer title.

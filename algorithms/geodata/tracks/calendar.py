@@ -69,9 +69,8 @@ def undated_readings(times: Times) -> list[np.ndarray]:
     seconds = times.seconds
     known = seconds[np.isfinite(seconds)]
     around = np.unique(known % DAY)
-    begins = around[
-        (np.diff(around, append=around[0] + DAY).argmax() + 1) % len(around)
-    ]  # After the longest pause.
+    longest_pause = np.diff(around, append=around[0] + DAY).argmax()
+    begins = around[(longest_pause + 1) % len(around)]
     in_one_day = (seconds - begins) % DAY - (known[0] - begins) % DAY + known[0]
     return _distinct([seconds + DAY * _midnights(seconds), in_one_day])
 

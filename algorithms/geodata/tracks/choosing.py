@@ -30,9 +30,8 @@ def choose_match(groups: list[list[Match]], log: Log, fixes: Fixes, clocks: Cloc
     for group in groups[1:]:
         so_far, other = best_of(chosen), best_of(group)
         needed = so_far.share + CLEARLY_MORE
-        if (
-            other.zones.overruled != so_far.zones.overruled
-        ):  # That goes against a statement, not an assumption.
+        # Going against a stated zone takes more evidence than going against an assumed one.
+        if other.zones.overruled != so_far.zones.overruled:
             needed = max(needed, 2 * so_far.share)
         if other.share > max(needed, 0.5):
             chosen = group

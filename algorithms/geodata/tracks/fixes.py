@@ -63,9 +63,8 @@ class Joined:
     times: np.ndarray  # Of each fix.
     used: np.ndarray  # The fixes that the faults are counted among.
     faults: Faults
-    clashes: list[
-        tuple[str, float, float]
-    ]  # A track that is elsewhere than another, from when and until when.
+    # Each track that is elsewhere than another, with the times from which and until which it is.
+    clashes: list[tuple[str, float, float]]
 
 
 def read_fixes(source: LayerInput, named: TrackColumns, run: Run) -> Fixes:

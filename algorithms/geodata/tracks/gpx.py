@@ -60,11 +60,7 @@ def _parse(path: Path, run: Run) -> dict[str, list[tuple[int, list[str]]]]:
                 reader.parser.Parse(block, False)
                 block = file.read(_BLOCK_BYTES)
             reader.parser.Parse(b"", True)
-    except (
-        expat.ExpatError,
-        LookupError,
-        ValueError,
-    ) as error:  # The last two come from an unknown encoding.
+    except (expat.ExpatError, LookupError, ValueError) as error:  # The last two: an unknown encoding.
         raise SeabedError(
             f"“{path.name}” is cut short or is not GPX, at line {reader.line}. Copy it from the GPS again."
         ) from error

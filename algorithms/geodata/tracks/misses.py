@@ -87,9 +87,8 @@ def _fitting_offsets(best: Match, matches: list[Match], log: Log) -> str:
     if most <= best.share + CLEARLY_MORE:
         return ""
     fitting = np.flatnonzero(shares == most)
-    if (
-        len(fitting) > 2 and fitting[0] < WHOLE_HOURS
-    ):  # On a long track, the rare zones only lengthen the list.
+    # On a long track, the rare zones only lengthen the list.
+    if len(fitting) > 2 and fitting[0] < WHOLE_HOURS:
         fitting = fitting[fitting < WHOLE_HOURS]
     offsets = " or ".join(f"{offset:+g}" for offset in sorted(OFFSETS[index] for index in fitting))
     amount = "all" if most == 1 else f"{np.floor(100 * most):.0f}%"

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...methods.classes.colours import default_colours
 from ...methods.classes.legend import label_key, label_text
+from ...methods.classes.stations import TIME_FIELD, TRANSECT_FIELD
 from ...run import Run
 from ..outputs.geopackage import store_style
 from ..outputs.styles import attribute, style_path, write_style
@@ -21,7 +22,7 @@ from .log import Log
 from .observations import Observations
 from .photos import PATH_FIELD
 
-CLASS, TIME, TRANSECT = "class", "time_utc", "transect"
+CLASS = "class"
 MOST_COLOURED = 40  # More labels than this are remarks, and no legend could show them.
 PLAIN_COLOUR = "#e67e22"
 # The path as a URL. Whatever could end the address, or the HTML around it, is written as a code.
@@ -38,8 +39,8 @@ def write_points(
     label_field = _label_field(log)
     if label_field == CLASS and log.label is not None and log.layer.fields[log.label] != CLASS:
         added[CLASS] = [log.layer.rows[row][log.label] for row in rows]
-    added[TIME] = _iso_times(found.placed.times, dated)
-    added[TRANSECT] = [found.transects[row] for row in rows]
+    added[TIME_FIELD] = _iso_times(found.placed.times, dated)
+    added[TRANSECT_FIELD] = [found.transects[row] for row in rows]
 
     kept = _kept_fields(log, found, list(added), run)
     own = [[values[column] for column in kept] for values in log.layer.rows]
@@ -64,7 +65,7 @@ def _kept_fields(log: Log, found: Observations, added: list[str], run: Run) -> d
     """The name in the output of each column. One that has the name of a new field gives way."""
     kept = {}
     for column, name in enumerate(log.layer.fields):
-        if label_key(name) == TRANSECT and _is_repeated_by(log.table.texts(column), found.transects):
+        if label_key(name) == TRANSECT_FIELD and _is_repeated_by(log.table.texts(column), found.transects):
             continue
         kept[column] = name
         if label_key(name) in added:

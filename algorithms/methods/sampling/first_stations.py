@@ -20,10 +20,7 @@ POSITION_WEIGHT = 0.7  # How much a cell's position counts, beside all its local
 REACH = 0.5  # How far one station tells, as a share of the usual squared distance between two cells.
 NOISE = 0.3  # The variance of what is seen at a station, where that of the function is about 2.
 BORDER_NOISE = 4  # So many times more where the seabed is mixed, since a boat seldom hits its mark.
-GAP_NOISE = (
-    2  # And so many times more for a cell that lacks all its features, since little is learnt from it.
-)
-
+GAP_NOISE = 2  # So many times more for a cell that lacks all its features, since it teaches little.
 FAIR_SHARE = 0.75  # A cluster goes first if it falls a station behind this much of its share of the area.
 # Shares of the `even_spacings`. Up to a half there is always room for the next station, wherever the others are.
 USUAL_SPACING = 0.5

@@ -68,3 +68,17 @@ def test_a_photograph_shows_in_its_form_and_map_tip(process, track, tmp_path):
     address = re.fullmatch(r'<img src="([^"<>&]+)" width="360">', tip)[1]
     assert QUrl(address).toLocalFile() == photo.as_posix()
     assert [action.name() for action in layer.actions().actions("Feature")] == ["Open the photograph"]
+
+
+def test_placed_photographs_are_the_stations_of_their_annotations(process, track, tmp_path):
+    for minute in (1, 2, 15):
+        write_photo(tmp_path / "photos" / f"IMG_{minute:04}.JPG", f"2024:03:25 10:{minute:02}:00")
+    placed = process("trackpoints", PHOTOS=tmp_path / "photos", TRACK=track, UTC_OFFSET=8)["OUTPUT"]
+    export = tmp_path / "coralnet.csv"
+    export.write_text("Name,Row,Column,Label\n" + "".join(f"img_{n}.jpg,5,5,Sand\n" for n in (1, 2, 15)))
+    stations = read_points(process("annotations", INPUTS=[export], STATIONS=placed)["OUTPUT"])
+    assert [(round(station["metres"]), station["transect"]) for station in stations] == [
+        (60, "T1"),
+        (120, "T1"),
+        (900, "T2"),
+    ]
