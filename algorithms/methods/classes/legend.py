@@ -103,8 +103,11 @@ def label_text(value: object) -> str:
 
 
 def label_key(label: str) -> str:
-    """What is left of a label when case, spacing and Unicode form are ignored."""
-    plain = unicodedata.normalize("NFKC", label).casefold()
+    """What is left of a label when case, spacing and Unicode form are ignored.
+
+    The arrow in the name of a change may be typed as "->".
+    """
+    plain = unicodedata.normalize("NFKC", label).casefold().replace("→", "->")
     return "".join(c for c in plain if not c.isspace() and unicodedata.category(c) != "Cf")
 
 
