@@ -17,8 +17,8 @@ HALO = (
 OWN_WEIGHT = 0.6  # The cell counts for more than they do, so that a narrow strip of change is still found.
 BINS = 1000  # Of the scores from 0 to 1.
 # Cells that kept their class show how far the two models differ on unchanged seabed. A change must stand clear of most.
-USUAL_SHARE, CLEARANCE = 0.9, 1.55
-LEAST_THRESHOLD = 0.32  # With two classes, about a move from 72% to 28%.
+USUAL_SHARE, CLEARANCE = 0.9, 1.65
+LEAST_THRESHOLD = 0.33  # With two classes, about a move from 73% to 27%.
 GREATEST_THRESHOLD = 0.6  # About a move from 90% to 10%, which counts however much the models differ.
 
 

@@ -161,10 +161,9 @@ def habitat_change(
         else:
             _say_probabilities_are_missing(pair, given, run)
 
-        accuracies, sources = zip(
-            _accuracy(pair.before, pair.labels[0], before_accuracy, run),
-            _accuracy(pair.after, pair.labels[1], after_accuracy, run),
-        )
+        earlier, earlier_source = _accuracy(pair.before, pair.labels[0], before_accuracy, run)
+        later, later_source = _accuracy(pair.after, pair.labels[1], after_accuracy, run)
+        accuracies, sources = (earlier, later), (earlier_source, later_source)
         change = _weigh(pair, apparent, likely, accuracies, _are_modest(pair, judge, accuracies, run))
         legend, codes = change_legend(pair.pairing.legend.names, (likely or apparent).changes)
         verdict = words.change_verdict(change)

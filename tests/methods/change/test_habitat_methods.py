@@ -28,7 +28,7 @@ def test_scores_equal_their_definition_cell_by_cell():
     np.testing.assert_allclose(evidence.change_scores(before, after), expected)
 
 
-@pytest.mark.parametrize(("usual", "threshold"), [(0.0, 0.32), (0.3, 0.465), (0.9, 0.6)])
+@pytest.mark.parametrize(("usual", "threshold"), [(0.0, 0.33), (0.3, 0.495), (0.9, 0.6)])
 def test_the_threshold_follows_how_far_the_models_differ(usual, threshold):
     scores = np.append(np.linspace(0, usual / 0.9, 5001), np.nan)
     assert evidence.score_threshold(evidence.score_histogram(scores)) == pytest.approx(threshold, abs=0.003)
