@@ -43,6 +43,7 @@ from .algorithms.workflows.quick_start.map_seabed import map_seabed
 from .algorithms.workflows.refine_and_assess.apply_palette import apply_palette
 from .algorithms.workflows.refine_and_assess.compare_scales import compare_scales
 from .algorithms.workflows.refine_and_assess.confusion_matrix import confusion_matrix
+from .algorithms.workflows.refine_and_assess.habitat_change import habitat_change
 from .algorithms.workflows.refine_and_assess.map_polygons import map_polygons
 from .algorithms.workflows.refine_and_assess.merge_classes import merge_classes
 from .algorithms.workflows.refine_and_assess.sampling_design import sampling_design
@@ -86,6 +87,7 @@ __all__ = [
     "geomorphons",
     "glcm",
     "grid_soundings",
+    "habitat_change",
     "image_depth",
     "import_points",
     "ksvm",

@@ -7,10 +7,16 @@ from pathlib import Path
 
 from support.package import DATA
 
-from . import classes, next_samples, quantities, whole_map
+from . import classes, habitat_change, next_samples, quantities, whole_map
 from .surveys import Surveys
 
-STUDIES = {"classes": classes, "quantities": quantities, "whole-map": whole_map, "next-samples": next_samples}
+STUDIES = {
+    "classes": classes,
+    "quantities": quantities,
+    "whole-map": whole_map,
+    "next-samples": next_samples,
+    "habitat-change": habitat_change,
+}
 
 
 def main():

@@ -78,6 +78,7 @@ JOBS = {
     },
     "mapsheet": {**CLASSES, "BATHYMETRY": "depth.tif", "SAMPLES": "truth.gpkg", "PAPER": 1},
     "confusionmatrix": {**CLASSES, **TRUTH},
+    "habitatchange": {"BEFORE": "classes.tif", "AFTER": "classes.tif", "BEFORE_ACCURACY": 80},
     "splitsamples": TRUTH,
     "samplingdesign": {**CLASSES, "COUNT": 40, "MIN_PER_CLASS": 5, "MIN_SPACING": 1},
     "comparescales": {**DEPTH, **TRUTH, "WINDOWS": "3,5"},
