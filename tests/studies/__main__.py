@@ -7,7 +7,16 @@ from pathlib import Path
 
 from support.package import DATA
 
-from . import classes, first_design, next_samples, quantities, spread_design, station_weights, whole_map
+from . import (
+    classes,
+    first_design,
+    habitat_change,
+    next_samples,
+    quantities,
+    spread_design,
+    station_weights,
+    whole_map,
+)
 from .surveys import Surveys
 
 STUDIES = {
@@ -18,6 +27,7 @@ STUDIES = {
     "station-weights": station_weights,
     "first-design": first_design,
     "spread-design": spread_design,
+    "habitat-change": habitat_change,
 }
 
 
