@@ -12,6 +12,7 @@ from .algorithms.errors import Cancelled, MissingLibrary, SeabedError
 from .algorithms.geodata.references import RasterFile
 from .algorithms.methods.assessment.errors import QuantityAccuracy
 from .algorithms.methods.assessment.validation import Accuracy
+from .algorithms.methods.change.habitat_budget import HabitatChange
 from .algorithms.run import Feedback, Run
 from .algorithms.workflows.classify.apply_model import apply_model
 from .algorithms.workflows.classify.benthic_zones import benthic_zones
@@ -65,6 +66,7 @@ __all__ = [
     "BoxShares",
     "Cancelled",
     "Feedback",
+    "HabitatChange",
     "MissingLibrary",
     "QuantityAccuracy",
     "RasterFile",

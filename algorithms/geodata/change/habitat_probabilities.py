@@ -34,9 +34,7 @@ WELL_COVERED = 0.99
 @dataclass(frozen=True)
 class Probabilities:
     source: Source  # On the pair's grid.
-    classes: (
-        np.ndarray
-    )  # For each band, its position in the pair's legend. Merged classes have several bands.
+    classes: np.ndarray  # Each band's position in the pair's legend. Merged classes have several bands.
     class_count: int
     confidence: float  # The mean probability of the class that the map shows.
 

@@ -16,9 +16,8 @@ from ..classes.legend import Legend
 # (docs/accuracy.md).
 NET_MARGIN = 0.7  # For its net change.
 LIKELY_MARGIN = 0.2  # For its likely gain and loss together.
-OVERCONFIDENT = (
-    0.1  # Probabilities that claim this much more than a map's accuracy make its errors look like change.
-)
+# Probabilities that claim this much more than a map's accuracy make its errors look like change.
+OVERCONFIDENT = 0.1
 RARELY_REACHED = 0.95  # Where the accuracy is not known, a mean probability above this is in doubt.
 # The figure in a verdict's line, which is all that a map of version 1.1 has.
 _ACCURACY = re.compile(r"(\d+)% \(90% range")

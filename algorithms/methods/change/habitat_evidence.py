@@ -11,9 +11,8 @@ import numpy as np
 from ..local_sums import window_count, window_sum
 from ..windows import trim
 
-HALO = (
-    7  # Real change comes in patches, so the cells within this many of a cell add their evidence to its own.
-)
+# Real change comes in patches, so the cells within this many of a cell add their evidence to its own.
+HALO = 7
 OWN_WEIGHT = 0.6  # The cell counts for more than they do, so that a narrow strip of change is still found.
 BINS = 1000  # Of the scores from 0 to 1.
 # Cells that kept their class show how far the two models differ on unchanged seabed. A change must stand clear of most.

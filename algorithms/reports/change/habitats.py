@@ -11,9 +11,7 @@ from ...methods.change.habitat_budget import ClassChange, Finding, HabitatChange
 from ..parts.maps import MapPicture, add_map
 from ..parts.page import Cell, Report, area, percent
 
-WIDEST_TABLE = (
-    20  # With more classes, a list of the largest changes takes the place of the from and to table.
-)
+WIDEST_TABLE = 20  # With more classes, the largest changes are listed in place of the from and to table.
 LISTED_CHANGES = 100
 TABLE_HEADER = ("from", "to", "cells", "hectares", "likely_cells", "likely_hectares")
 

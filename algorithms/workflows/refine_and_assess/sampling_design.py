@@ -24,6 +24,7 @@ from ...methods.sampling.pivotal import spread_sample
 from ...run import Run
 
 MAX_POINTS = 100_000
+DEFAULT_SIZES = (300, 20)  # The number of points, and the least in a class.
 CANDIDATES = 200_000  # The cells that are tried when points must keep apart, or are spread.
 
 
@@ -86,7 +87,7 @@ def sampling_design(
         check_layer_path(path)
         class_map = open_class_map(input, run.part(0, 0.3), band)
         strata = Legend(tuple(entry for entry in class_map.legend.classes if class_map.cells[entry.code]))
-        wanted = _allocation(class_map, strata, count, min_per_class)
+        wanted = _allocation(class_map, strata, count, min_per_class, run)
         tried = wanted * max(5, CANDIDATES // count) if min_spacing or spread else wanted
         # Cells that are to be spread are weighed by their areas then, and must not be weighed twice.
         cells = _draw(class_map, strata, tried, seed, by_area=not spread, run=run.part(0.3, 0.7))
@@ -102,10 +103,18 @@ def sampling_design(
             write_point_style(path, STRATUM_FIELD, strata)
 
 
-def _allocation(class_map: ClassMap, strata: Legend, count: int, least: int) -> np.ndarray:
+def _allocation(class_map: ClassMap, strata: Legend, count: int, least: int, run: Run) -> np.ndarray:
     cells = np.array([class_map.cells[code] for code in strata.codes])
     needed = int(np.minimum(least, cells).sum())
-    if needed > count:
+    if needed > count >= len(cells) and (count, least) == DEFAULT_SIZES:
+        # A map of change easily has more classes than the defaults allow for. A third of the points still go by area.
+        fewer = max(1, 2 * count // (3 * len(cells)))
+        run.warn(
+            f"{count} points are too few for {least} in each of the map's {len(cells)} classes, so each has at least "
+            f"{fewer}. For {least}, raise the number of points (COUNT) to {needed:,} or more."
+        )
+        least = fewer
+    elif needed > count:
         raise SeabedError(
             f"{least:,} points in each of the map's {len(cells)} classes need {needed:,} in all, not {count:,}. "
             "Raise the number of points (COUNT), or lower the least number in a class (MIN_PER_CLASS)."

@@ -59,3 +59,10 @@ def test_a_spread_cells_chance_follows_its_true_area(tmp_path, monkeypatch, cand
 def test_scattered_cells_have_the_areas_of_their_tile(tmp_path):
     grid = Raster(write_raster(tmp_path / "m.tif", CODES, 50_000, "EPSG:3857", origin=(0, 9e6))).grid
     np.testing.assert_allclose(grid.areas_at(*np.indices(CODES.shape)), grid.cell_areas(grid.window))
+
+
+def test_the_defaults_serve_a_map_of_many_classes_as_one_of_change_is(process, tmp_path):
+    many = write_raster(tmp_path / "many.tif", np.uint8(1 + np.indices((50, 100))[1] // 4))
+    codes = [row["code"] for row in read_points(process("samplingdesign", INPUT=many)["OUTPUT"])]
+    assert np.bincount(codes)[1:].tolist() == [12] * 25
+    assert "raise the number of points (COUNT) to 500" in process.log
