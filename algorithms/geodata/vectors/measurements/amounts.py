@@ -14,9 +14,12 @@ from ....phrases import quoted
 from ....readings import Evidence
 from ....run import Run
 from ...tables.reader import Table
+from ...units import metres_in
 
 _WRITTEN = re.compile(
-    r"(?:<=?|≤|>=?|≥|~|≈|ca?\.)?\s*(?P<number>.*?)\s*(?P<unit>%|[µμu]m|[cm]?m)?", re.I | re.S
+    r"(?:<=?|≤|>=?|≥|~|≈|ca?\.)?\s*(?P<number>.*?)\s*"
+    r"(?P<unit>%|[µμu]m|[cdm]?m|(?:centi)?met(?:er|re)s?|ft|feet|foot|fms?|fathoms?)?",
+    re.I | re.S,
 )
 
 
@@ -67,11 +70,11 @@ def _amount(text: str, table: Table) -> float | None:
 
 def _written_unit(name: str, texts: list[str]) -> str:
     units = {re.sub("[µμu]", "µ", _part(text, "unit").lower()) for text in texts} - {""}
-    if len(units) > 1:
+    if len({metres_in(unit) for unit in units}) > 1:
         raise SeabedError(
             f"The field “{name}” mixes the units {quoted(sorted(units))}. Give all its values in one."
         )
-    return units.pop() if units else ""
+    return min(units, default="")
 
 
 def _log_limits(name: str, read: dict[str, float], run: Run) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ....methods.learning.quantity_bounds import Bounds
 from ....methods.soundings.dropouts import are_dropouts
 from ....no_value import NUMBERS_FOR_NO_BOTTOM
 from ....phrases import quoted
+from ....readings import Evidence
 from ....run import Run
 from ...crs import transform_points
 from ...rasters.grid import Grid
@@ -42,6 +44,16 @@ LISTED = 500  # Rows for each reason, which is as many as a report lists.
 LOGGED_REASONS = 12
 
 
+class Returns(NamedTuple):
+    """The single soundings behind the cells' means. Each array has an entry for each sounding in each cell."""
+
+    samples: np.ndarray  # The position of its cell among the measurements, as they were read.
+    values: np.ndarray  # In the file's unit and sign.
+    lines: np.ndarray
+    unit_evidence: Evidence
+    surface: float | None  # The height of the sea above the geoid, if the table gives it.
+
+
 @dataclass(frozen=True)
 class Measurements(SampledCells):
     """Cells with the mean amount of one quantity, or of each part of a whole."""
@@ -52,6 +64,7 @@ class Measurements(SampledCells):
     unit: str
     bounds: Bounds
     unused: Counter[str]  # How many rows were set aside, by reason.
+    returns: Returns | None = None  # Only soundings have them.
 
     @property
     def strata(self) -> np.ndarray:
@@ -102,8 +115,14 @@ def read_measurements(
 
     sums = np.column_stack([np.bincount(cell_of, field[cover.features]) for field in values.T])
     amounts = (sums / np.bincount(cell_of)[:, None])[kept]
-    ranks = amounts[:, 0].argsort(kind="stable").argsort()
-    unit, bounds = unit_and_bounds(rows, values[cover.features[np.isin(cell_of, kept)], 0], soundings, run)
+    is_kept = np.isin(cell_of, kept)
+    used = cover.features[is_kept]
+    unit, bounds = unit_and_bounds(rows, values[used, 0], soundings, run)
+    returns = None
+    if soundings:
+        samples = np.searchsorted(kept, cell_of[is_kept])
+        evidence = rows.fields[0].unit_evidence
+        returns = Returns(samples, values[used, 0], rows.lines[used], evidence, rows.photons.surface)
     entries = first[kept]
     return Measurements(
         rows.layer,
@@ -119,12 +138,18 @@ def read_measurements(
             for row in some[:LISTED]
         ),
         amounts=amounts,
-        quartiles=4 * ranks // len(amounts),
+        quartiles=quartiles_of(amounts[:, 0]),
         names=rows.names,
         unit=unit,
         bounds=bounds,
         unused=counts,
+        returns=returns,
     )
+
+
+def quartiles_of(values: np.ndarray) -> np.ndarray:
+    ranks = values.argsort(kind="stable").argsort()
+    return np.asarray(4 * ranks // len(values))
 
 
 def _at_random(cells: np.ndarray, most: int, seed: int) -> np.ndarray:

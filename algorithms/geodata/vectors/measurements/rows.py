@@ -8,7 +8,6 @@ from functools import partial
 from typing import Callable, NamedTuple
 
 import numpy as np
-from osgeo import ogr
 
 from ....readings import Evidence, Item
 from ....run import Run
@@ -19,11 +18,12 @@ from ...tables.coordinates import find_reading
 from ...tables.reader import Table, split_uri
 from ...tables.stream import TableStream
 from ..layers import as_table, read_layer
-from ..soundings import DEPTH_NAMES, find_column, missing_column
+from ..soundings import missing_column
 from .amounts import Amounts, read_amounts
+from .depth_columns import Photons, depth_column, photon_columns, read_photons
+from .heights import in_unit_of_crs, own_heights
 
 STREAMED_BYTES = 1_000_000  # From here on, a table's cells as Python objects cost much time and memory.
-HEIGHT_NAMES = ("ortho_h", "geoid_corrected_h", "corrected_depth", "h_ph", "photon_height")  # ICESat-2's.
 WKB_POINT = b"\x01\x01\x00\x00\x00"  # How a plain point starts, in little-endian order.
 
 
@@ -33,6 +33,7 @@ class Rows(NamedTuple):
     lines: np.ndarray  # Each row's line in its table, or its place in its layer.
     points: np.ndarray | None  # (rows, 2) in the layer's CRS, if no row has more than one plain point.
     as_text: Callable[[np.ndarray], Table]  # All the columns of the rows at these rising indices.
+    photons: Photons = Photons({}, None)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -57,14 +58,16 @@ def _streamed(uri: FilePath, fields: Sequence[str | None], grid: Grid, soundings
     head = stream.head
     reading = find_reading(head, run, grid)
     columns = _value_columns(head, fields, soundings, {reading.x.column, reading.y.column}, run)
-    axes = [reading.x, reading.y, *(Axis(column, angles=False) for column in columns)]
+    of_photons = photon_columns(head) if soundings else {}
+    wanted = [*columns, *of_photons.values()]
+    axes = [reading.x, reading.y, *(Axis(column, angles=False) for column in wanted)]
 
     lines = []
     numbers = []
-    texts: list[dict[int, str]] = [{} for _ in columns]
+    texts: list[dict[int, str]] = [{} for _ in wanted]
     first_row = 0
     for block in stream.blocks(axes, run):
-        for column, values, found in zip(columns, block.values.T[2:], texts):
+        for column, values, found in zip(wanted, block.values.T[2:], texts):
             gaps = np.flatnonzero(np.isnan(values)).tolist()
             cells = block.texts(column) if gaps else []
             found.update((first_row + row, cells[row]) for row in gaps if cells[row])
@@ -74,12 +77,14 @@ def _streamed(uri: FilePath, fields: Sequence[str | None], grid: Grid, soundings
 
     x, y, *by_field = np.concatenate(numbers).T
     all_lines = np.concatenate(lines)
+    photon_cells = list(zip(by_field, texts))[len(columns) :]
     return Rows(
         layer=Layer(head.name, [], [], [], reading.crs, head.path, corrections=head.corrections),
         fields=[read_amounts(head, *field, run) for field in zip(columns, by_field, texts)],
         lines=all_lines,
         points=np.column_stack(reading.placed(x, y, grid)),
         as_text=partial(_read_again, stream, axes, all_lines, run),
+        photons=_photons(dict(zip(of_photons, photon_cells)), head, head.columns[columns[0]]),
     )
 
 
@@ -95,21 +100,32 @@ def _read_again(
 
 
 def _of_layer(layer: Layer, fields: Sequence[str | None], soundings: bool, run: Run) -> Rows:
-    def as_text(rows: np.ndarray) -> Table:
-        return as_table(layer.subset(rows.tolist()))
-
-    head = as_text(np.arange(1))
+    head = _as_text(layer, np.arange(1))
     lines = np.array(layer.lines or range(1, len(layer.rows) + 1))
-    if soundings and not fields[0] and _depth_column(head) is None:
-        heights = _heights(layer)
-        if heights is not None:
-            run.record(layer.name, layer.path, Item("value field", "the points' own Z", Evidence.FILE))
-            amounts = read_amounts(replace(head, columns=["Z"]), 0, heights, {}, run)
-            return Rows(layer, [amounts], lines, None, as_text)
-    position = {0, 1} if layer.lines and len(layer.fields) == 3 else set()
-    columns = _value_columns(head, fields, soundings, position, run)
-    found = [read_amounts(head, column, *_numbers_and_texts(layer, column), run) for column in columns]
-    return Rows(layer, found, lines, _plain_points(layer), as_text)
+    heights = None
+    if soundings and not fields[0]:
+        heights = own_heights(layer, lines, has_field=depth_column(head) is not None)
+    if heights:
+        layer, lines, z = heights
+        run.record(layer.name, layer.path, Item("value field", "the points' own Z", Evidence.FILE))
+        amounts = read_amounts(replace(head, columns=["Z"]), 0, z, {}, run)
+        found = [in_unit_of_crs(amounts, layer, run)]
+    else:
+        position = {0, 1} if layer.lines and len(layer.fields) == 3 else set()
+        columns = _value_columns(head, fields, soundings, position, run)
+        found = [read_amounts(head, column, *_numbers_and_texts(layer, column), run) for column in columns]
+    of_photons = photon_columns(head) if soundings else {}
+    photon_cells = {name: _numbers_and_texts(layer, column) for name, column in of_photons.items()}
+    photons = _photons(photon_cells, head, found[0].name)
+    return Rows(layer, found, lines, _plain_points(layer), partial(_as_text, layer), photons)
+
+
+def _as_text(layer: Layer, rows: np.ndarray) -> Table:
+    return as_table(layer.subset(rows.tolist()))
+
+
+def _photons(cells: dict[str, tuple[np.ndarray, dict[int, str]]], table: Table, field: str) -> Photons:
+    return read_photons(cells, keep_doubtful=table.corrections.of_field(field).outliers is not None)
 
 
 def _numbers_and_texts(layer: Layer, column: int) -> tuple[np.ndarray, dict[int, str]]:
@@ -130,7 +146,7 @@ def _value_columns(
     if fields[0]:
         evidence = Evidence.USER
     else:
-        evidence = Evidence.NAME if _depth_column(table) == columns[0] else Evidence.ASSUMED
+        evidence = Evidence.NAME if depth_column(table) == columns[0] else Evidence.ASSUMED
     names = ", ".join(f"“{table.columns[column]}”" for column in columns)
     run.record(table.name, table.path, Item("value field", names, evidence))
     return columns
@@ -139,24 +155,13 @@ def _value_columns(
 def _column(table: Table, field: str | None, soundings: bool, position: set[int]) -> int:
     if field:
         return table.named_or_numbered(field)
-    named = _depth_column(table) if soundings else None
+    named = depth_column(table) if soundings else None
     if named is not None:
         return named
     others = [column for column in range(len(table.columns)) if column not in position]
     if position and len(others) == 1:
         return others[0]
     raise missing_column(table, "depths" if soundings else "values", "VALUE_FIELD")
-
-
-def _depth_column(table: Table) -> int | None:
-    return find_column(table, "", (*DEPTH_NAMES, *HEIGHT_NAMES))
-
-
-def _heights(layer: Layer) -> np.ndarray | None:
-    shapes = [ogr.CreateGeometryFromWkb(wkb) if wkb else None for wkb in layer.geometries]
-    if not any(shape and shape.GetDimension() == 0 and shape.Is3D() for shape in shapes):
-        return None
-    return np.array([shape.GetZ() if shape else np.nan for shape in shapes])
 
 
 def _plain_points(layer: Layer) -> np.ndarray | None:

@@ -39,6 +39,8 @@ SHOWN_VALUES = 5
 def screened(rows: Rows, soundings: bool, run: Run) -> tuple[np.ndarray, dict[int, str]]:
     """(rows, fields) values with NaN for those that are set aside, and the reasons for that by row."""
     fields = [_Screen(field, rows.layer, run) for field in rows.fields]
+    for reason, no_soundings in rows.photons.reasons.items():
+        fields[0].leave_out(no_soundings, reason)
     for field in fields:
         field.apply(soundings)
     values = np.column_stack([field.values for field in fields])
@@ -51,8 +53,11 @@ def screened(rows: Rows, soundings: bool, run: Run) -> tuple[np.ndarray, dict[in
             if reasons
             else "It is empty."
         )
+        remedy = "Choose a field of numbers."
+        if any(some.any() for some in rows.photons.reasons.values()):
+            remedy = f"Give photons of the seabed. To use doubtful ones, {how_to_correct('outliers=none')}."
         raise SeabedError(
-            f"“{rows.layer.name}” has no usable value of {quoted(rows.names)}. {found} Choose a field of numbers."
+            f"“{rows.layer.name}” has no usable value of {quoted(rows.names)}. {found} {remedy}"
         )
     return values, reasons
 
@@ -87,6 +92,10 @@ class _Screen:
         self.said = layer.corrections.of_field(field.name)
         self.where = f"In “{field.name}” of “{layer.name}”"
 
+    def leave_out(self, rows: np.ndarray, reason: str) -> None:
+        self.reasons.update(dict.fromkeys(np.flatnonzero(rows).tolist(), reason))
+        self.values[rows] = np.nan
+
     def apply(self, soundings: bool) -> None:
         may_guess = self.said.outliers is None
         has_bounds = self.said.bounds is not None
@@ -103,7 +112,7 @@ class _Screen:
             if may_guess:
                 self._drop_impossible()
             self._doubt_the_kind()
-        if may_guess:
+        if may_guess and not soundings:  # The image is a better judge of those.
             self._doubt_the_far_out()
 
     def _drop_marks(self) -> None:
