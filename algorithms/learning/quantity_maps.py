@@ -68,8 +68,8 @@ def _findings(training: QuantityTraining, coverage: Coverage) -> QuantityFinding
     parts = by_split[0] if by_split else ()
 
     whole_map: tuple[Errors, ...] = ()
-    if tested.matched:
-        whole_map = _errors(training, plan.map_splits[0], tested.matched)
+    if training.whole_map:
+        whole_map = _errors(training, *training.whole_map)
     untested = 0.0
     if coverage.overview and training.model.calibration:
         untested = coverage.overview.share_beyond(training.model.calibration.tested.farthest)

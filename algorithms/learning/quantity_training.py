@@ -3,21 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..geodata.vectors.measurements import Measurements
+from ..methods.assessment.errors import ALIKE
+from ..methods.assessment.validation import Split
 from ..methods.learning.calibration import DistanceRange, HeldOut, RangeCalibration, fit_range_line
 from ..methods.learning.learners import fit_quantity_submodel
 from ..methods.learning.model import QuantityModel
 from ..methods.learning.predictions import QuantityPrediction, predict_quantities
 from ..methods.learning.quantity import Quantity
+from ..methods.learning.quantity_likeness import (
+    dissimilarities,
+    fold_dissimilarities,
+    likeness_weights,
+    traits,
+)
 from ..methods.learning.submodels import QuantitySubmodel
 from ..run import Run
 from .cross_validation import CrossValidation, Fold, Task, TrainingSet, cross_validate, fit_to_all
 from .evidence import scored
-from .splits import Plan
+from .splits import MAP_CELLS, Plan
 
 
 @dataclass(frozen=True)
@@ -27,6 +35,8 @@ class QuantityTraining:
     model: QuantityModel
     tested: CrossValidation[QuantityPrediction]
     coverage: float | None  # How often the 90% range held a sample that had not calibrated it.
+    # The held-out predictions that stand for the whole map, and their split.
+    whole_map: tuple[Split, QuantityPrediction] | None
 
 
 class _QuantityTask(Task[QuantitySubmodel, QuantityPrediction]):
@@ -71,18 +81,67 @@ class _QuantityTask(Task[QuantitySubmodel, QuantityPrediction]):
 
 
 def train_quantity(
-    known: TrainingSet[Measurements], quantity: Quantity, plan: Plan, seed: int, run: Run
+    known: TrainingSet[Measurements],
+    quantity: Quantity,
+    plan: Plan,
+    seed: int,
+    run: Run,
+    map_values: np.ndarray | None = None,
 ) -> QuantityTraining:
-    """Cross-validates, fits the model to all samples, and calibrates its ranges on what was held out."""
+    """Cross-validates, fits the model to all samples, and calibrates its ranges on what was held out.
+
+    `map_values` are the (cells, bands) features of random cells of the map, without gaps. With them, the ranges and
+    the whole map's error come from the held-out predictions that are most like those cells.
+    """
     task = _QuantityTask(known, quantity, seed, run)
     tested = cross_validate(task, plan, run.part(0, 0.85))
     submodels = fit_to_all(task.fit_all, known, plan, tested.importance, seed, run.part(0.85, 1))
-    calibration = coverage = None
-    if tested.held_out:
-        calibration = _calibrate_ranges(known.samples, tested.held_out)
-        coverage = _coverage(task, plan, tested.predictions[0], tested.held_out)
-    model = QuantityModel(known.origin, submodels, quantity, calibration)
-    return QuantityTraining(known, plan, model, tested, coverage)
+    model = QuantityModel(known.origin, submodels, quantity)
+    if tested.held_out is None or tested.matched is None:
+        return QuantityTraining(known, plan, model, tested, None, None)
+    held_out = tested.held_out
+    whole_map = plan.map_splits[0], tested.matched
+    if map_values is not None and len(map_values):
+        by_split = [whole_map, (plan.splits[0], tested.predictions[0])]
+        held_out, whole_map = _like_the_map(task, model, by_split, map_values[:MAP_CELLS])
+    model = replace(model, calibration=_calibrate_ranges(known.samples, held_out))
+    coverage = _coverage(task, plan, tested.predictions[0], held_out)
+    return QuantityTraining(known, plan, model, tested, coverage, whole_map)
+
+
+def _like_the_map(
+    task: _QuantityTask,
+    model: QuantityModel,
+    by_split: Sequence[tuple[Split, QuantityPrediction]],
+    map_values: np.ndarray,
+) -> tuple[HeldOut, tuple[Split, QuantityPrediction]]:
+    """The predictions of these splits, pooled and weighted by their likeness to the map's cells."""
+    submodel = model.submodels[0]
+    importance = submodel.applicability.weights if submodel.applicability else np.ones(len(submodel.bands))
+
+    def weighted(values: np.ndarray) -> np.ndarray:
+        return np.asarray(
+            (submodel.scaling.standardised(values[:, submodel.bands]) * importance)[:, importance > 0]
+        )
+
+    def as_mapped(found: QuantityPrediction) -> np.ndarray:
+        return model.quantity.targets(model.quantity.amounts(found.estimates))[:, 0]
+
+    splits, predictions = zip(*by_split)
+    sampled = weighted(task.known.values)
+    samples = np.concatenate([np.arange(len(sampled))[split.scored] for split in splits])
+    found = QuantityPrediction(*map(np.concatenate, zip(*predictions)))
+    unlike = np.concatenate([fold_dissimilarities(sampled, split.folds)[split.scored] for split in splits])
+    cells = traits(
+        as_mapped(model.predict(map_values, task.compiled)), dissimilarities(weighted(map_values), sampled)
+    )
+    weights = likeness_weights(traits(as_mapped(found), unlike), cells)
+
+    distances = np.concatenate([split.distances for split in splits])
+    places = splits[0].places or len(sampled)
+    held_out = HeldOut(*task.outcomes(found, samples), distances, weights * places / len(weights), samples)
+    pooled = replace(splits[0], kind=ALIKE, scored=samples, distances=distances, weights=weights)
+    return held_out, (pooled, found)
 
 
 def _calibrate_ranges(samples: Measurements, held_out: HeldOut) -> RangeCalibration:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from ..geodata.rasters.source import Source
 from ..geodata.vectors.measurements import Measurements
-from ..methods.assessment.errors import Errors
+from ..methods.assessment.errors import ALIKE, Errors
 from ..methods.assessment.quantity_verdict import QuantityFindings, amount
 from ..methods.learning.model import QuantityModel
 from .parts.accuracy import SCHEMES
@@ -30,6 +30,19 @@ from .parts.page import Report, percent
 from .parts.pictures import Overlay, quantity_picture
 from .parts.plots import BLUE, GREY, new_figure, plain
 from .parts.samples import add_set_aside
+
+VALIDATIONS = {**SCHEMES, ALIKE: "Weighted to be like the map"}
+BY_DISTANCE = (
+    "The error of the whole map is that on folds matched to the distances between the map's cells and the samples "
+    "(Linnenbrink et al. 2024). The 90% ranges are conformal (Lei et al. 2018), from the errors on those folds, "
+    "pooled with nearer and farther splits"
+)
+BY_LIKENESS = (
+    "The error of the whole map pools those folds with folds matched to the distances between the map's cells and "
+    "the samples (Linnenbrink et al. 2024). Each prediction was weighted by the share of the map that resembles it in "
+    "its estimate and in its dissimilarity from the training samples. The 90% ranges are conformal (Lei et al. 2018), "
+    "from the same errors"
+)
 
 
 @dataclass(frozen=True)
@@ -92,12 +105,10 @@ def add_quantity_methods(report: Report, result: QuantityMap, more: str = "") ->
     learning.append(submodels_in_words(model, result.findings.by_submodel))
     tested = "The map was not validated."
     if result.findings.parts:
+        whole_map = BY_LIKENESS if _is_by_likeness(result.findings) else BY_DISTANCE
         tested = (
-            f"{folds_in_words(result.findings.parts[0].split)} The error of the whole map is that on folds matched "
-            "to the distances between the map's cells and the samples (Linnenbrink et al. 2024). The 90% ranges are "
-            "conformal (Lei et al. 2018), from the errors on those folds, pooled with nearer and farther splits, and "
-            "scaled by the spread among the trees and the distance to the nearest sample. The area of applicability "
-            "follows Meyer and Pebesma 2021."
+            f"{folds_in_words(result.findings.parts[0].split)} {whole_map}, and scaled by the spread among the "
+            "trees and the distance to the nearest sample. The area of applicability follows Meyer and Pebesma 2021."
         )
     truth = samples_in_words(samples, f"with a mean value of {', '.join(result.measured.names)}", 0)
     add_methods(
@@ -113,6 +124,10 @@ def add_quantity_methods(report: Report, result: QuantityMap, more: str = "") ->
             tested,
         ],
     )
+
+
+def _is_by_likeness(findings: QuantityFindings) -> bool:
+    return any(errors.split.kind == ALIKE for errors in findings.whole_map)
 
 
 def _add_key_figures(report: Report, findings: QuantityFindings) -> None:
@@ -142,7 +157,7 @@ def _add_errors(report: Report, result: QuantityMap, picture: MapPicture, label:
         "Observed against held-out predicted. A perfect map would lie on the line.",
     )
     tests = [*findings.whole_map[:1], first, *findings.accuracy.errors[1:]]
-    rows = [(SCHEMES[errors.split.kind], errors) for errors in tests]
+    rows = [(VALIDATIONS[errors.split.kind], errors) for errors in tests]
     rows += [
         (f"{name}, {SCHEMES[e.split.kind].lower()}", e)
         for name, e in zip(result.measured.names[1:], findings.whole_map[1:] or findings.parts[1:])
@@ -153,7 +168,12 @@ def _add_errors(report: Report, result: QuantityMap, picture: MapPicture, label:
             [name, *map(amount, (e.rmse, e.mae, e.bias)), f"{e.r2:.2f}", amount(e.rmse_of_the_mean)]
             for name, e in rows
         ],
-        "Distance-matched folds test as far from the samples as the map's cells lie. Random folds tend to flatter."
+        (
+            "The first row counts each held-out sample by how much of the map is as deep, and as unlike the rest."
+            if _is_by_likeness(findings)
+            else "Distance-matched folds test as far from the samples as the map's cells lie."
+        )
+        + " Random folds tend to flatter."
         + (
             f" On a logarithmic scale, the whole map's R² is {findings.as_learnt.r2:.2f}."
             if findings.as_learnt

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from .validation import Split
+
+ALIKE = "alike"  # The kind of a split that pools others, weighted by their likeness to the cells of the map.
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,13 @@ class Errors:
         return 1 - (self.rmse / self.rmse_of_the_mean) ** 2 if self.rmse_of_the_mean else 0.0
 
 
+class Baseline(NamedTuple):
+    """The errors of a usual method on the same folds."""
+
+    errors: Errors
+    bands: str  # Those that it used, in words.
+
+
 @dataclass(frozen=True)
 class QuantityAccuracy:
     """How accurate a map of a quantity is. A figure is None when there could be no validation.
@@ -50,7 +60,7 @@ class QuantityAccuracy:
     ----------
     map_rmse, map_r2 : float or None
         The root mean square error, in the quantity's unit, and R², on samples that were held out as far from the
-        rest as the map's cells lie. Quote these.
+        rest as the map's cells lie, or for depths that are as deep and as unlike the rest. Quote these.
     rmse, mae : float or None
         The root mean square error and the mean absolute error near the samples, in the quantity's unit.
     r2 : float or None
