@@ -14,6 +14,7 @@ import numpy as np
 from ..errors import SeabedError
 from ..geodata.rasters.grid import Window
 from ..geodata.rasters.source import Source, Stack
+from ..methods.imagery.open_water import OpenWater
 from ..methods.texture.glcm import GlcmSettings
 from ..run import Run
 from .categories import find_categories
@@ -23,7 +24,7 @@ from .image import CLASS_LEVELS, CLUSTER_LEVELS, QUANTITY_LEVELS, image_settings
 from .steps import Step
 from .survey import Survey
 
-# JSON, as a model file stores it. "steps" lists each Step, and any "limits" leave out some cells.
+# JSON, as a model file stores it. "steps" lists each Step, and any "limits" and "open_water" leave out some cells.
 Recipe = dict[str, Any]
 # With this key, masked depths and backscatter are left out of their neighbours' features. The recipes of releases 1.0
 # and 1.1 lack it, and their models must give the maps that they gave.
@@ -141,6 +142,7 @@ class SurveyFeatures(Stack):
             parts, names = _take_steps(survey, recipe, run)
             super().__init__(parts, names)
             self.limits = _read_limits(recipe, names)
+            self.open_water = _read_open_water(recipe, names)
         except (LookupError, TypeError, ValueError, AttributeError) as error:
             raise SeabedError(
                 "The model's feature recipe is damaged. Copy the file again, or train it anew."
@@ -169,26 +171,31 @@ class SurveyFeatures(Stack):
         outside = np.isnan(footprint)
         if outside.any():
             np.copyto(values, np.nan, where=outside)
-        if self.limits:
+        if self.limits or self.open_water:
             np.copyto(values, np.nan, where=self.beyond_limits(values))
         return values
 
-    def limited(self, limits: list[dict[str, Any]]) -> SurveyFeatures:
-        """The same features, on only the cells that keep within all the limits.
+    def limited(self, limits: list[dict[str, Any]], open_water: OpenWater | None) -> SurveyFeatures:
+        """The same features, on only the cells that keep within all the limits, and are no open water.
 
         A limit has "weights", by the name of the band, and the "most" that the weighted sum of those bands may be.
         """
         limited = copy.copy(self)
         limited.recipe = {**self.recipe, "limits": limits}
+        if open_water:
+            limited.recipe["open_water"] = open_water.to_json(self.names)
         limited.limits = _read_limits(limited.recipe, self.names)
+        limited.open_water = _read_open_water(limited.recipe, self.names)
         return limited
 
     def beyond_limits(self, values: np.ndarray) -> np.ndarray:
-        """Whether each cell of (bands, …) values is beyond any of the limits."""
+        """Whether each cell of (bands, …) values is beyond any of the limits, or is open water."""
         beyond = np.zeros(values.shape[1:], bool)
         for limit in self.limits:
             weighted_sum = sum(values[band] * weight for band, weight in limit.weights.items())
             beyond |= weighted_sum > limit.most
+        if self.open_water:
+            beyond |= self.open_water.covers(values)
         return beyond
 
 
@@ -213,6 +220,10 @@ def _read_limits(recipe: Recipe, names: Sequence[str]) -> list[_Limit]:
         weights = {names.index(name): float(weight) for name, weight in stored["weights"].items()}
         limits.append(_Limit(weights, float(stored["most"])))
     return limits
+
+
+def _read_open_water(recipe: Recipe, names: Sequence[str]) -> OpenWater | None:
+    return OpenWater.from_json(recipe["open_water"], names) if "open_water" in recipe else None
 
 
 def _read_into(part: Source, window: Window, out: np.ndarray) -> None:

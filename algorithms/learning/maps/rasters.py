@@ -200,7 +200,7 @@ class QuantityMapper(Mapper[QuantityPrediction]):
     def rasters(
         self, found: QuantityPrediction, paths: MapPaths, distances: np.ndarray
     ) -> MapRasters[np.ndarray]:
-        amounts = self.model.quantity.amounts(found.estimates)
+        amounts = self.model.quantity.mapped_amounts(found.estimates)
         interval = None
         if paths.interval and self.model.calibration:
             margin = self.model.calibration.margin(found.spread, distances)

@@ -1,4 +1,4 @@
-"""How deep an image shows the bottom, and the log-ratio method of finding depth."""
+"""How deep an image shows the bottom."""
 
 from __future__ import annotations
 
@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
+from scipy.stats import rankdata
 
-BEYOND_SOUNDINGS = 1.3  # How much deeper than the deepest sounding a depth may be, in the index.
 DARKER = 0.2  # Of the soundings' range of brightness.
+LESS_GREEN = 0.05  # Likewise in the green band alone.
 LEAST_PLATEAU = 15  # Soundings.
 FADED = 0.25  # Where the bottom shows, the bands explain more than this share of the variance of depth.
 LEAST_DEEP_SHARE = 0.1
@@ -24,8 +25,8 @@ class Limit(NamedTuple):
 def find_limits(at_soundings: np.ndarray, depths: np.ndarray, in_water: np.ndarray) -> list[Limit]:
     """From (n, bands) smoothed logarithms at soundings of these positive depths, and at a sample of the water.
 
-    One limit is on an index of depth, and one on darkness. Each lies not far beyond the soundings, and short of any
-    that look alike whatever their depth, and of open water.
+    The visible bands come first. One limit is on an index of depth, one on darkness and one on green. Each lies near
+    the last of the soundings, or short of any that look alike whatever their depth, and of open water.
     """
     dimness = -(np.arange(at_soundings.shape[1]) < 3).astype(float)
     seen, darkness = depths <= _optical_limit(at_soundings, depths), at_soundings @ dimness
@@ -35,22 +36,30 @@ def find_limits(at_soundings: np.ndarray, depths: np.ndarray, in_water: np.ndarr
             as_dark
             & (depths > np.percentile(depths[seen & ~as_dark] if (seen & ~as_dark).any() else depths, 90))
         )
-    weights, offset = _line(at_soundings[seen], depths[seen])
+    weights, offset = fit_line(at_soundings[seen], depths[seen])
     deepest = max(np.percentile(at_soundings[seen] @ weights + offset, 99.5), depths[seen].max())
     light, dark = np.percentile(darkness[seen], [1, 100])
     limits = []
     for axis, beyond in (
-        (weights, BEYOND_SOUNDINGS * deepest - offset),
+        (weights, deepest - offset),
         (dimness, dark + DARKER * (dark - light)),
     ):
         index = at_soundings @ axis
         faded = np.inf if seen.all() else np.percentile(index[~seen], 5)
         open_water = _deep_water_edge(in_water @ axis, np.percentile(index[seen], 90))
         limits.append(Limit(axis, float(max(min(beyond, faded, open_water), np.percentile(index[seen], 98)))))
-    return limits
+    # Green fades before blue does, and a pale bottom beyond that can have the index of a dark one in the shallows.
+    lack_of_green = -(np.arange(at_soundings.shape[1]) == green_of(at_soundings.shape[1])).astype(float)
+    most, least = np.percentile(at_soundings[seen] @ lack_of_green, [1, 100])
+    return [*limits, Limit(lack_of_green, float(least + LESS_GREEN * (least - most)))]
 
 
-def _line(values: np.ndarray, depths: np.ndarray) -> tuple[np.ndarray, float]:
+def green_of(bands: int) -> int:
+    """Its position among so many, which start with blue. An only band stands in for it."""
+    return min(1, bands - 1)
+
+
+def fit_line(values: np.ndarray, depths: np.ndarray) -> tuple[np.ndarray, float]:
     """Slightly stiffened, since the bands are much alike and open water lies beyond the soundings."""
     centred = values - values.mean(axis=0)
     normal = centred.T @ centred
@@ -68,14 +77,15 @@ def _optical_limit(values: np.ndarray, depths: np.ndarray) -> float:
         if deep.sum() < LEAST_PLATEAU or np.ptp(np.percentile(depths[deep], [10, 90])) < 0.2 * limit:
             break
         darkest = np.percentile(brightness[deep], 75) < np.percentile(brightness[~deep], 35)
-        if darkest and _explained(values[deep], depths[deep]) < FADED and (~deep).sum() > values.shape[1]:
+        if darkest and explained(values[deep], depths[deep]) < FADED and (~deep).sum() > values.shape[1]:
             return float(limit)
     return np.inf
 
 
-def _explained(values: np.ndarray, depths: np.ndarray) -> float:
-    """R², adjusted for the number of bands."""
-    weights, offset = _line(values, depths)
+def explained(values: np.ndarray, depths: np.ndarray) -> float:
+    """R² of the depths' ranks, which a few false ones cannot spoil, adjusted for the number of bands."""
+    depths = rankdata(depths)
+    weights, offset = fit_line(values, depths)
     freedom = max(len(depths) - len(weights) - 1, 1) / (len(depths) - 1)
     return float(1 - np.var(depths - values @ weights - offset) / np.var(depths) / freedom)
 
@@ -89,9 +99,3 @@ def _deep_water_edge(index: np.ndarray, beyond: float) -> float:
     if middles[peak] <= beyond or not low.size or np.mean(index > middles[low[-1]]) < LEAST_DEEP_SHARE:
         return np.inf
     return float(middles[low[-1]])
-
-
-def log_ratio(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """ln(n × blue) / ln(n × green), of Stumpf et al. 2003. n is 1,000 for reflectance, which keeps both above 0."""
-    scale = 1000 if np.nanmedian(second) < 2 else 1 if np.nanmedian(second) < 256 else 0.1
-    return np.asarray(np.log(np.maximum(scale * first, 1.1)) / np.log(np.maximum(scale * second, 1.1)))

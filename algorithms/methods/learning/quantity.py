@@ -38,6 +38,9 @@ class Quantity:
     scale: float
     ends: tuple[float, float]  # The least and the greatest of the samples' targets.
     unit: str = ""
+    least_mapped: float | None = (
+        None  # A cell with a lower estimate is nodata, as one below the deepest sounding is.
+    )
 
     @classmethod
     def of(
@@ -93,6 +96,7 @@ class Quantity:
             scale=float(stored["scale"]),
             ends=(least_target, greatest_target),
             unit=str(stored["unit"]),
+            least_mapped=_optional_number(stored.get("least_mapped")),
         )
         if not (0 < len(quantity.names) == len(quantity.centre) and 0 < quantity.scale < math.inf):
             raise ValueError("inconsistent quantity")
@@ -116,6 +120,13 @@ class Quantity:
         totals = sum(amounts.T)  # Part by part: NumPy's own order of adding depends on the number of cells.
         amounts *= WHOLE / np.maximum(totals, LEAST_TOTAL)[:, None]
         return np.minimum(amounts, WHOLE)
+
+    def mapped_amounts(self, targets: np.ndarray) -> np.ndarray:
+        """The `amounts`, with NaN for those that a map leaves out."""
+        amounts = self.amounts(targets)
+        if self.least_mapped is not None:
+            amounts[amounts[:, 0] < self.least_mapped] = np.nan
+        return amounts
 
     def interval(self, amounts: np.ndarray, margin: np.ndarray) -> np.ndarray:
         """(2, cells): the low and the high end for the first quantity, from a margin on the targets' scale."""

@@ -21,7 +21,8 @@ class ImageDepth(SeabedAlgorithm):
     advice = tr(
         "Choose a clear, calm scene with blue and green bands, and an infrared one to find the land. Soundings are "
         "a layer, a table, an XYZ file or ICESat-2 seabed points, of either sign. They should span all the depths "
-        "and kinds of bottom, since nothing much deeper than they go is mapped."
+        "and kinds of bottom, since nothing deeper than they go is mapped. Those that the image contradicts are "
+        "set aside. If they do not start at the water's surface, give the height of the sea in their datum."
     )
     next_steps = tr(
         "Read the error by depth in the report. The grid is negative down, so the terrain tools and “Map the "
@@ -36,6 +37,7 @@ class ImageDepth(SeabedAlgorithm):
             p.field(
                 "VALUE_FIELD", tr("Depth field (left unset, it is found by its name)"), "TRUTH", optional=True
             ),
+            p.number("WATER_LEVEL", tr("Height of the sea in the soundings' datum (m)"), None, optional=True),
             p.advanced(learning.group_field()),
             p.mask(),
             p.advanced(learning.block_size()),
@@ -51,6 +53,6 @@ class ImageDepth(SeabedAlgorithm):
     def execute(self, values: Values, run: Run) -> dict[str, Any]:
         from ...workflows.imagery.image_depth import image_depth
 
-        settings = values.keywords("INFRARED_BAND", "MASK", *learning.QUANTITY_SETTINGS)
+        settings = values.keywords("WATER_LEVEL", "INFRARED_BAND", "MASK", *learning.QUANTITY_SETTINGS)
         accuracy = image_depth(values["IMAGE"], values["TRUTH"], values["OUTPUT"], **settings, run=run)
         return learning.numbers(accuracy, self.numbers)
