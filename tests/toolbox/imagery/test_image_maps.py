@@ -10,7 +10,6 @@ from support.files import NORTH, WEST, class_names, read_band, report_text, writ
 
 ROWS, COLS = np.indices((90, 160))
 RNG = np.random.default_rng(0)
-# From column 145 on, even the bright bottom adds less to the blue band than its smoothed noise does.
 LAND, DEPTH = COLS < 12, np.where(COLS < 100, 0.5 + 0.16 * (COLS - 12), 14.6 + 1.5 * (COLS - 100))
 
 
@@ -41,12 +40,11 @@ def test_depths_are_found_where_the_bottom_shows_and_nowhere_else(
 ):
     image, truth = scene(tmp_path / "image.tif", names), soundings(tmp_path / file, sign, columns, header)
     result = process("imagedepth", IMAGE=image, TRUTH=truth, REPORT=True, MODEL=True)
-    most = (
-        0.4 if columns[1] == 100 else 1.0
-    )  # The second has four times the range of visible depths to learn.
+    # The first soundings end at column 100. By column 113, 34 m deep, even the bright bottom returns no green.
+    edge = 104 if columns[1] == 100 else 113
     found, seen = read_band(result["OUTPUT"]), (COLS >= 14) & (COLS < 90)
-    assert np.isnan(found[LAND]).all() and np.isnan(found[COLS > 145]).all()
-    assert np.isfinite(found[seen]).mean() > 0.97 and np.nanmean(np.abs(found + DEPTH)[seen]) < most
+    assert np.isnan(found[LAND]).all() and np.isnan(found[edge < COLS]).all()
+    assert np.isfinite(found[seen]).mean() > 0.97 and np.nanmean(np.abs(found + DEPTH)[seen]) < 0.4
     assert "RMSE of the log ratio" in report_text(result["REPORT"])
     np.testing.assert_array_equal(
         read_band(process("applymodel", MODEL=result["MODEL"], IMAGE=image)["OUTPUT"]), found
