@@ -21,8 +21,6 @@ CASES = (
     ("montebello", "bathymetry.tif", "ground_truth.csv", "coral_pct"),
     ("corsica", "bathymetry.tif", "ground_truth.csv", "mud_pct"),
     ("corsica", "bathymetry.tif", "ground_truth.csv", "mean_grain_um"),
-    ("seribu", "image.tif", "ground_truth.csv", "depth"),
-    ("lizard_island", "sentinel2.tif", "depths.csv", "field_3"),
 )
 
 
@@ -30,7 +28,7 @@ def study(surveys, seeds):
     rows, figures = [], []
     for name, raster, truth, field in CASES:
         folder = surveys.data / name
-        files = SurveyFiles(**{"bathymetry" if "bathy" in raster else "image": folder / raster})
+        files = SurveyFiles(folder / raster)
         case = Case(name, files, folder / truth, quantity=True)
         measured = read_measurements(case.truth, [field], case.survey.footprint, seabed.Run())
         figures.append(np.mean([on_folds(case, measured, seed) for seed in range(seeds)], axis=0))
