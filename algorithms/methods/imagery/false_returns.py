@@ -28,7 +28,9 @@ RED_REACH = 3.0  # Metres. Down to here, any bottom returns some red light.
 
 def are_false(logs: np.ndarray, samples: np.ndarray, depths: np.ndarray, seed: int) -> np.ndarray:
     """For each sounding, from its depth and the row of its cell in the (cells, bands) logarithms, blue to red."""
-    if len(np.unique(samples)) < FEWEST:
+    if (
+        len(np.unique(samples)) < FEWEST or logs.shape[1] < 2
+    ):  # In one band, a dark bottom looks like a deep one.
         return np.zeros(len(depths), bool)
     false = _are_too_dark(logs[samples], depths)
     design, targets = _design_and_targets(logs, depths)

@@ -64,10 +64,12 @@ def in_unit_of_crs(heights: Amounts, layer: Layer, run: Run) -> Amounts:
 
 def _vertical_unit_in_file(layer: Layer) -> str:
     """QGIS can hand a layer over with only the horizontal part of its CRS."""
+    if not layer.path:
+        return ""
     units = set()
     with suppress(SeabedError), gdal_errors("", ""):
-        dataset = gdal.OpenEx(layer.path, gdal.OF_VECTOR) if layer.path else None
-        for index in range(dataset.GetLayerCount() if dataset else 0):
+        dataset = gdal.OpenEx(layer.path, gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
+        for index in range(dataset.GetLayerCount()):
             stored = dataset.GetLayer(index)
             reference = stored.GetSpatialRef()
             is_this_layer = not layer.table or stored.GetName() == layer.table
