@@ -9,6 +9,7 @@ from support.package import DATA
 
 from . import (
     classes,
+    depths,
     first_design,
     habitat_change,
     next_samples,
@@ -28,6 +29,9 @@ STUDIES = {
     "first-design": first_design,
     "spread-design": spread_design,
     "habitat-change": habitat_change,
+    "depths": depths,
+    "whole-map": whole_map,
+    "next-samples": next_samples,
 }
 
 
