@@ -23,7 +23,15 @@ from ..methods.learning.quantity_likeness import (
 )
 from ..methods.learning.submodels import QuantitySubmodel
 from ..run import Run
-from .cross_validation import CrossValidation, Fold, Task, TrainingSet, cross_validate, fit_to_all
+from .cross_validation import (
+    CrossValidation,
+    Fold,
+    Task,
+    TrainingSet,
+    cross_validate,
+    fit_to_all,
+    record_weights,
+)
 from .evidence import scored
 from .splits import MAP_CELLS, Plan
 
@@ -49,6 +57,7 @@ class _QuantityTask(Task[QuantitySubmodel, QuantityPrediction]):
         self.check = run.check
         self.compiled = run.compiled()
         self.targets = quantity.targets(known.samples.amounts)
+        self.weights = known.samples.training_weights
 
     def fit(self, fold: Fold, subsets: Sequence[np.ndarray]) -> list[QuantitySubmodel]:
         return [self._fit(~fold.test, fold.split.groups, bands) for bands in subsets]
@@ -75,8 +84,9 @@ class _QuantityTask(Task[QuantitySubmodel, QuantityPrediction]):
     def _fit(self, samples: np.ndarray | slice, groups: np.ndarray, bands: np.ndarray) -> QuantitySubmodel:
         self.check()
         values = self.known.values[samples]
+        weights = None if self.weights is None else self.weights[samples]
         return fit_quantity_submodel(
-            values, self.targets[samples], groups[samples], bands, self.seed, self.compiled
+            values, self.targets[samples], groups[samples], bands, self.seed, self.compiled, weights
         )
 
 
@@ -93,6 +103,7 @@ def train_quantity(
     `map_values` are the (cells, bands) features of random cells of the map, without gaps. With them, the ranges and
     the whole map's error come from the held-out predictions that are most like those cells.
     """
+    record_weights(known.samples, run)
     task = _QuantityTask(known, quantity, seed, run)
     tested = cross_validate(task, plan, run.part(0, 0.85))
     submodels = fit_to_all(task.fit_all, known, plan, tested.importance, seed, run.part(0.85, 1))

@@ -25,6 +25,7 @@ from .parts.methods import (
     land_in_words,
     samples_in_words,
     submodels_in_words,
+    weights_in_words,
 )
 from .parts.page import Report, percent
 from .parts.pictures import Overlay, quantity_picture
@@ -111,6 +112,7 @@ def add_quantity_methods(report: Report, result: QuantityMap, more: str = "") ->
             "trees and the distance to the nearest sample. The area of applicability follows Meyer and Pebesma 2021."
         )
     truth = samples_in_words(samples, f"with a mean value of {', '.join(result.measured.names)}", 0)
+    truth = f"{truth} {weights_in_words(report.run.readings)}".strip()
     add_methods(
         report,
         [

@@ -7,6 +7,8 @@ import pytest
 from sklearn.linear_model import Ridge
 
 import seabed_mapper.api as seabed
+from seabed_mapper.algorithms.geodata.rasters.raster import Raster
+from seabed_mapper.algorithms.geodata.vectors.measurements import read_measurements
 from seabed_mapper.algorithms.methods.classes.stations import counted_points, station_weights
 from seabed_mapper.algorithms.methods.learning.blend.regression import RIDGE_PENALTIES, _ridge_slopes
 from seabed_mapper.algorithms.methods.learning.learners import ClassLearner, fit_quantity_submodel
@@ -72,6 +74,16 @@ def test_a_quantity_takes_the_weighted_mean_of_like_stations(compiled):
     )
     estimates, _ = submodel.predict(np.zeros((1, 1)), compiled)
     assert estimates[0, 0] == pytest.approx(8 / 11, abs=0.01)  # (8/9) / (8/9 + 1/3)
+
+
+def test_stations_in_one_cell_pool_their_points(tmp_path, run):
+    table = tmp_path / "stations.csv"
+    stations = [(0.2, 5, 100), (0.8, 75, 20), (9.5, 40, 50)]
+    lines = [f"{WEST + east},{NORTH - 0.5},{points},{cover}" for east, points, cover in stations]
+    table.write_text("\n".join(["easting,northing,points,kelp_pct", *lines]), encoding="utf-8")
+    measured = read_measurements(table, ["kelp_pct"], Raster(write_raster(tmp_path / "z.tif", DEPTH)), run)
+    assert measured.amounts[:, 0].tolist() == [25, 50]  # 5 + 15 of 80 points are kelp.
+    assert measured.training_weights[0] / measured.training_weights[1] == pytest.approx((80 / 90) / (40 / 50))
 
 
 def test_stations_are_weighted_and_their_transects_held_out(mapped, tmp_path):

@@ -30,8 +30,6 @@ STUDIES = {
     "spread-design": spread_design,
     "habitat-change": habitat_change,
     "depths": depths,
-    "whole-map": whole_map,
-    "next-samples": next_samples,
 }
 
 

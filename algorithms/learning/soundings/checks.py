@@ -35,9 +35,8 @@ HAZY = "under haze, glint or surf"
 MANY = 0.1  # More of the soundings than this, set aside for one reason, is a warning.
 MANY_FALSE = 0.02  # Nearly any survey has a few that miss the edge of a reef.
 MANY_DRY = 0.05  # Some lie on a beach, in cells that are mostly water.
-SHOAL = (
-    0.6  # Of the depth to which the bottom shows. A sounding in open water that is shallower cannot be true.
-)
+# Of the depth to which the bottom shows. A sounding in open water that is shallower cannot be true.
+SHOAL = 0.6
 
 
 @dataclass(frozen=True)

@@ -31,9 +31,8 @@ def find_colours(
     image: Source, infrared_band: int | None, features: Sequence[str], in_water: np.ndarray
 ) -> tuple[Colours, bool]:
     """Also whether the infrared is only a guess. `in_water` has the (features, cells) values of some water."""
-    bands = [
-        band for band in range(len(image.names)) if mean_of(band) in features
-    ]  # Of many, only some have one.
+    # Of many bands, only some have a mean.
+    bands = [band for band in range(len(image.names)) if mean_of(band) in features]
     kinds = band_kinds(image.names)
     named = find_infrared([image.names[band] for band in bands])
     infrared = None if named is None else bands[named]

@@ -19,15 +19,19 @@ HALF_WEIGHT_POINTS = 10
 def station_weights(points: np.ndarray) -> np.ndarray | None:
     """Each station's weight in training, with a mean of 1, or None if they would all be the same.
 
-    It is the inverse of the station's variance, n / (n + HALF_WEIGHT_POINTS). A station whose number of points is NaN
-    counts as a usual one.
+    It is the inverse of the station's variance, n / (n + HALF_WEIGHT_POINTS).
     """
-    is_known = points > 0
-    if not is_known.any() or not np.ptp(points[is_known]):
+    counts = with_usual_points(points)
+    if counts is None or not np.ptp(counts):
         return None
-    points = np.where(is_known, points, np.median(points[is_known]))
-    weights = points / (points + HALF_WEIGHT_POINTS)
+    weights = counts / (counts + HALF_WEIGHT_POINTS)
     return np.asarray(weights / weights.mean())
+
+
+def with_usual_points(points: np.ndarray) -> np.ndarray | None:
+    """A station whose number of points is NaN or 0 counts as a usual one. None if that is all of them."""
+    is_known = points > 0
+    return np.where(is_known, points, np.median(points[is_known])) if is_known.any() else None
 
 
 def counted_points(values: Sequence[object]) -> np.ndarray:

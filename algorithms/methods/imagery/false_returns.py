@@ -28,9 +28,8 @@ RED_REACH = 3.0  # Metres. Down to here, any bottom returns some red light.
 
 def are_false(logs: np.ndarray, samples: np.ndarray, depths: np.ndarray, seed: int) -> np.ndarray:
     """For each sounding, from its depth and the row of its cell in the (cells, bands) logarithms, blue to red."""
-    if (
-        len(np.unique(samples)) < FEWEST or logs.shape[1] < 2
-    ):  # In one band, a dark bottom looks like a deep one.
+    # In one band, a dark bottom looks like a deep one.
+    if len(np.unique(samples)) < FEWEST or logs.shape[1] < 2:
         return np.zeros(len(depths), bool)
     false = _are_too_dark(logs[samples], depths)
     design, targets = _design_and_targets(logs, depths)
@@ -98,12 +97,12 @@ def _consensus_line(
     """
     count, terms = design.shape
     products = (design[:, :, None] * design[:, None, :]).reshape(count, -1)
-    stiffness = 1e-6 * np.eye(terms)
+    ridge_penalty = 1e-6 * np.eye(terms)
     # All trials at once: each row says which soundings its line is fitted to, at first a few random ones.
     follows = np.zeros((TRIALS, count))
     np.put_along_axis(follows, rng.integers(count, size=(TRIALS, terms + 1)), 1, axis=1)
     for _ in range(REFITS + 1):
-        normal = (follows @ products).reshape(TRIALS, terms, terms) + stiffness
+        normal = (follows @ products).reshape(TRIALS, terms, terms) + ridge_penalty
         lines = np.linalg.solve(normal, (follows @ (design * targets[:, None]))[..., None])[..., 0]
         estimates = lines @ design.T
         follows = (np.abs(estimates - targets) < ON_THE_LINE).astype(float)

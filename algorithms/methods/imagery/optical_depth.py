@@ -60,7 +60,7 @@ def green_of(bands: int) -> int:
 
 
 def fit_line(values: np.ndarray, depths: np.ndarray) -> tuple[np.ndarray, float]:
-    """Slightly stiffened, since the bands are much alike and open water lies beyond the soundings."""
+    """With a slight ridge penalty, since the bands are much alike and open water lies beyond the soundings."""
     centred = values - values.mean(axis=0)
     normal = centred.T @ centred
     weights = np.linalg.solve(

@@ -38,9 +38,8 @@ class Quantity:
     scale: float
     ends: tuple[float, float]  # The least and the greatest of the samples' targets.
     unit: str = ""
-    least_mapped: float | None = (
-        None  # A cell with a lower estimate is nodata, as one below the deepest sounding is.
-    )
+    # A cell with a lower estimate is nodata, as one below the deepest sounding is.
+    least_mapped: float | None = None
 
     @classmethod
     def of(

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....methods.classes.stations import POINTS_FIELD, station_weights, with_usual_points
 from ....methods.hashing import cell_hashes
 from ....methods.learning.quantity_bounds import Bounds
 from ....methods.soundings.dropouts import are_dropouts
@@ -24,7 +25,7 @@ from ...references import LayerInput
 from ...tables.layout import line_list
 from ...tiling.passes import values_at
 from ..coverage import Coverage, cover_cells
-from ..samples import SampledCells, SetAside
+from ..samples import SampledCells, SetAside, points_in
 from ..set_aside import (
     NO_BOTTOM,
     NO_LOCATION,
@@ -65,10 +66,17 @@ class Measurements(SampledCells):
     bounds: Bounds
     unused: Counter[str]  # How many rows were set aside, by reason.
     returns: Returns | None = None  # Only soundings have them.
+    annotated: np.ndarray | None = (
+        None  # The annotated points of each cell's stations, if the layer counts them.
+    )
 
     @property
     def strata(self) -> np.ndarray:
         return self.quartiles
+
+    @property
+    def training_weights(self) -> np.ndarray | None:
+        return None if self.annotated is None else station_weights(self.annotated)
 
 
 def read_measurements(
@@ -113,8 +121,12 @@ def read_measurements(
         raise no_sample_left(rows.layer, footprint, counts, summary)
     (run.warn if unused else run.info)(summary)
 
-    sums = np.column_stack([np.bincount(cell_of, field[cover.features]) for field in values.T])
-    amounts = (sums / np.bincount(cell_of)[:, None])[kept]
+    # Stations in one cell pool their annotated points. Other samples count alike.
+    points = None if soundings else _annotated_points(rows, cover)
+    counted = np.ones(len(cell_of)) if points is None else points
+    totals = np.bincount(cell_of, counted)
+    sums = np.column_stack([np.bincount(cell_of, counted * field[cover.features]) for field in values.T])
+    amounts = (sums / totals[:, None])[kept]
     is_kept = np.isin(cell_of, kept)
     used = cover.features[is_kept]
     unit, bounds = unit_and_bounds(rows, values[used, 0], soundings, run)
@@ -144,12 +156,20 @@ def read_measurements(
         bounds=bounds,
         unused=counts,
         returns=returns,
+        annotated=None if points is None else totals[kept],
     )
 
 
 def quartiles_of(values: np.ndarray) -> np.ndarray:
     ranks = values.argsort(kind="stable").argsort()
     return np.asarray(4 * ranks // len(values))
+
+
+def _annotated_points(rows: Rows, cover: Coverage) -> np.ndarray | None:
+    """For each entry of the cover. None if the layer does not count them, or if they are what is mapped."""
+    if not rows.layer.rows or POINTS_FIELD in map(str.casefold, rows.names):
+        return None
+    return with_usual_points(points_in(rows.layer)[cover.features])
 
 
 def _at_random(cells: np.ndarray, most: int, seed: int) -> np.ndarray:
