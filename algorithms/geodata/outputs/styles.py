@@ -11,6 +11,8 @@ from ...methods.classes.legend import Legend
 RAMPS = {
     "viridis": ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725"),
     "diverging": ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b"),
+    # Red where the seabed fell and blue where it rose, as is usual for a difference of surveys.
+    "change": ("#b2182b", "#f4a582", "#f7f7f7", "#92c5de", "#2166ac"),
     "cyclic": ("#e2d9e2", "#6276ba", "#2f1436", "#b25652", "#e2d9e2"),
     "depth": ("#081d58", "#225ea8", "#41b6c4", "#c7e9b4", "#ffffd9"),
     "grey": ("#000000", "#ffffff"),

@@ -29,14 +29,25 @@ INLAND_HEIGHT = 3
 _ENDS_IN_A_UNIT = re.compile(r"[^\W\d_][\W_]+(ft|feet|fathoms?)\W*$", re.IGNORECASE)
 
 
-def elevation_factor(found: Inspected, positive_down: bool, z_factor: float, run: Run) -> float:
-    """What the first band is multiplied by. The file's own word counts where the settings are left alone."""
+def elevation_factor(
+    found: Inspected,
+    positive_down: bool,
+    z_factor: float,
+    run: Run,
+    shown_down: bool = False,
+    shown_metres: float | None = None,
+) -> float:
+    """What the first band is multiplied by. The file's own word counts where the settings are left alone.
+
+    `shown_down` and `shown_metres` are the sign and the unit where another survey of the place has shown them. The
+    caller records those.
+    """
     if not 0 < z_factor < math.inf:
         raise SeabedError(f"The Z factor is {z_factor:g}. Give metres per unit of depth: 0.3048 for feet.")
     source, seen = found.raster, found.seen[0]
     _check_kind(found, run)
-    metres = _metres_per_unit(source, z_factor, run)
-    down = _is_down(source, seen.values * metres, positive_down, run)
+    metres = shown_metres or _metres_per_unit(source, z_factor, run)
+    down = shown_down or _is_down(source, seen.values * metres, positive_down, run)
     furthest = float(np.abs(seen.values).max(initial=0))
     if furthest * metres > DEEPEST:
         extreme = source.bands[0].to_stored(seen.values[np.abs(seen.values).argmax()])

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import SeabedError
+from ...geodata.change.volumes import DETECTED_BAND, DIFFERENCE_BAND
 from ...geodata.outputs.styles import RAMPS
 from ...geodata.rasters.align import align
 from ...geodata.rasters.content import BACKSCATTER, CLASSES, DEPTH, PICTURE
@@ -80,7 +81,8 @@ class _Steps(Source):
 def _in_steps(found: Inspected, run: Run) -> Theme:
     source = found.raster.as_measurements()
     values = fixed_sample(source, run.part(0, 0.5)).values[:, 0]
-    breaks = _breaks(values)
+    is_change = source.names[0] in (DIFFERENCE_BAND, DETECTED_BAND)
+    breaks = _breaks_about_zero(values) if is_change else _breaks(values)
     steps = _Steps(source, breaks)
     tiles = map_tiles(
         partial(_step_areas, steps, len(breaks) + 2), source.grid.window.tiles(512), run.part(0.5, 1)
@@ -89,7 +91,7 @@ def _in_steps(found: Inspected, run: Run) -> Theme:
 
     names = _step_names(breaks) if breaks else [plain_number(float(f"{np.median(values):.6g}"))]
     stops = {DEPTH: RAMPS["depth"], BACKSCATTER: ("#303030", "#e8e8e8")}.get(found.kinds[0], RAMPS["viridis"])
-    colours = ramp_colours(stops, len(names))
+    colours = ramp_colours(RAMPS["change"] if is_change else stops, len(names))
     if found.kinds[0] == DEPTH and np.median(values) > 0:
         colours.reverse()  # The deep is dark either way.
     classes = [MapClass(n + 1, name, colour) for n, (name, colour) in enumerate(zip(names, colours))]
@@ -117,6 +119,12 @@ def _breaks(values: np.ndarray) -> list[float]:
     return even_levels(low, high, MOST_STEPS) or even_levels(
         float(values.min()), float(values.max()), MOST_STEPS
     )
+
+
+def _breaks_about_zero(values: np.ndarray) -> list[float]:
+    """The same for a fall as for a rise, with no change in the middle step. Few cells may have changed."""
+    rises = even_levels(0, float(np.percentile(np.abs(values), 99.9)), MOST_STEPS // 2 + 1)
+    return [*(-rise for rise in reversed(rises)), *rises]
 
 
 def _step_names(breaks: list[float]) -> list[str]:
