@@ -19,9 +19,8 @@ from .stripes import across, find_stripes
 
 NOISE, PATCHES, STRIPES = "noise", "patches", "stripes"
 ITERATIONS = 10
-FEWEST_DEGREES = (
-    6.0  # Of freedom. Satterthwaite's rule can give fewer, and in synthetic trials ranges were then too wide.
-)
+# Of freedom. Satterthwaite's rule can give fewer, and in synthetic trials ranges were then too wide.
+FEWEST_DEGREES = 6.0
 MOST_DEGREES = 1000.0
 
 

@@ -26,9 +26,8 @@ TUKEY = 4.685  # Standard deviations at which a residual loses all weight.
 STEPS = 8
 SETTLED = 0.01  # Cells.
 SIGNIFICANT = 4.0  # Standard errors.
-SHARED_BY_BLOCKS = (
-    1.7  # Patches of error cross the blocks' edges. In synthetic trials a shift erred this much more.
-)
+# Patches of error cross the blocks' edges. In synthetic trials a shift erred this much more.
+SHARED_BY_BLOCKS = 1.7
 SMALLEST = 0.05  # Cells. Resampling alone can give as much.
 
 

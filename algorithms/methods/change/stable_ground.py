@@ -23,9 +23,8 @@ RIVAL_PEAK = 0.4  # A peak of differences that is this high, beside the highest,
 QUIET_SHARE = 0.35  # At least this share of pairs of cells is taken to differ by error alone.
 STRIPES_LEFT = 0.25  # No stripe is quite straight or even, so about this share stays when they are taken out.
 FEWEST_CELLS = 30
-ROUGHER = (
-    8.0  # Where differences vary this many times more than usual inside a block, small forms have moved.
-)
+# Where differences vary this many times more than usual inside a block, small forms have moved.
+ROUGHER = 8.0
 
 
 def find_stable(difference: np.ndarray, variance_within: np.ndarray | None = None) -> np.ndarray:

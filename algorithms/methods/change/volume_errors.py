@@ -19,12 +19,11 @@ CONFIDENCE = 0.9
 EVIDENT = 0.9995  # An offset is evident if it is beyond this quantile of what the errors alone would give,
 LEAST_OFFSET = 0.01  # and of at least so many metres.
 PLAIN_OFFSET = 1.5  # Times a cell's error. It is evident however few the swaths are.
-NOISE_MARGIN = (
-    0.02  # Of an offset's volume, so that only an offset far above the noise counts as a possible layer.
-)
+# A share of an offset's volume, so that only an offset far above the noise counts as a possible layer.
+NOISE_MARGIN = 0.02
 # Ground that was chosen for being quiet understates the errors of the rest. The factor is from synthetic trials.
 FOUND_GROUND = 1.15
-MOSTLY = 0.7  # Of the variance.
+MOSTLY = 0.7  # Differences are smooth if patches and stripes make up this share of their variance.
 SMOOTH_ERROR = 0.15  # Metres. Smooth differences up to this are common errors of tide and sound speed.
 
 
@@ -73,6 +72,8 @@ class StableGround:
             return False
         error = self.correlation.of_sum(self.area / self.area.sum() * self.relative_error)
         by_chance = float(stdtrit(error.degrees, EVIDENT)) * math.sqrt(error.variance)
+        # A few swaths may all happen to lie high, so an offset must also exceed what a single one usually has.
+        by_chance = max(by_chance, math.sqrt(self.correlation.variance_of(STRIPES)))
         return abs(self.offset) > min(by_chance, PLAIN_OFFSET * self.deviation)
 
     def is_smooth(self) -> bool:
@@ -97,7 +98,7 @@ class StableGround:
         if not self.is_outlined:
             weights *= FOUND_GROUND
         between_blocks = self.correlation.of_sum(weights * self.relative_error)
-        # Stable ground shows less error than the surveys state. Whatever is left does not vary over it, or is noise.
+        # Where the surveys state more error than the stable ground shows, the excess counts as noise.
         unseen = max(stated**2 - self.deviation**2, 0) * float(np.sum(area * self._cell_area()))
         return between_blocks.plus(
             self._within_blocks(area) + unseen + float(np.sum((area * self.spikes) ** 2))
