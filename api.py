@@ -9,6 +9,7 @@ its outputs behind.
 
 from .algorithms.about import version
 from .algorithms.errors import Cancelled, MissingLibrary, SeabedError
+from .algorithms.geodata.change.volumes import Volumes
 from .algorithms.geodata.references import RasterFile
 from .algorithms.methods.assessment.errors import QuantityAccuracy
 from .algorithms.methods.assessment.validation import Accuracy
@@ -43,6 +44,7 @@ from .algorithms.workflows.quick_start.map_seabed import map_seabed
 from .algorithms.workflows.refine_and_assess.apply_palette import apply_palette
 from .algorithms.workflows.refine_and_assess.compare_scales import compare_scales
 from .algorithms.workflows.refine_and_assess.confusion_matrix import confusion_matrix
+from .algorithms.workflows.refine_and_assess.depth_change import DepthChange, depth_change
 from .algorithms.workflows.refine_and_assess.map_polygons import map_polygons
 from .algorithms.workflows.refine_and_assess.merge_classes import merge_classes
 from .algorithms.workflows.refine_and_assess.sampling_design import sampling_design
@@ -61,12 +63,14 @@ __all__ = [
     "Accuracy",
     "BoxShares",
     "Cancelled",
+    "DepthChange",
     "Feedback",
     "MissingLibrary",
     "QuantityAccuracy",
     "RasterFile",
     "Run",
     "SeabedError",
+    "Volumes",
     "apply_model",
     "apply_palette",
     "benthic_zones",
@@ -81,6 +85,7 @@ __all__ = [
     "context",
     "correct_heave",
     "deglint",
+    "depth_change",
     "depth_invariant",
     "example_survey",
     "geomorphons",

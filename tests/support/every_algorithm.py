@@ -78,6 +78,7 @@ JOBS = {
     },
     "mapsheet": {**CLASSES, "BATHYMETRY": "depth.tif", "SAMPLES": "truth.gpkg", "PAPER": 1},
     "confusionmatrix": {**CLASSES, **TRUTH},
+    "depthchange": {"BEFORE": "depth.tif", "AFTER": "depth.tif", "ALIGN": True, "ZONES": "sand.gpkg"},
     "splitsamples": TRUTH,
     "samplingdesign": {**CLASSES, "COUNT": 40, "MIN_PER_CLASS": 5, "MIN_SPACING": 1},
     "comparescales": {**DEPTH, **TRUTH, "WINDOWS": "3,5"},

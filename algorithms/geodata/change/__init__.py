@@ -1,0 +1,1 @@
+"""Reading two surveys of one place together, and writing what changed."""

@@ -1,0 +1,1 @@
+"""Change between two surveys, and how much of it their errors could explain."""

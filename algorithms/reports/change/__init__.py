@@ -1,0 +1,1 @@
+"""Reports on the change between two surveys."""
