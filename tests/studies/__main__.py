@@ -9,6 +9,7 @@ from support.package import DATA
 
 from . import (
     classes,
+    depth_change,
     depths,
     first_design,
     habitat_change,
@@ -30,6 +31,7 @@ STUDIES = {
     "spread-design": spread_design,
     "habitat-change": habitat_change,
     "depths": depths,
+    "depth-change": depth_change,
 }
 
 
