@@ -33,6 +33,10 @@ MODELS = {
         {"IMAGE": "IMAGE", "SOUNDINGS": "SOUNDINGS", **TRUTH},
         HABITATS - {"mud"},
     ),
+    "Scenes to depth and habitats": (
+        {"INPUTS": "IMAGE", "SOUNDINGS": "SOUNDINGS", **TRUTH},
+        HABITATS - {"mud"},
+    ),
 }
 
 
@@ -83,6 +87,8 @@ def test_it_runs_and_its_outputs_open_styled(name, survey, request, monkeypatch)
     assert {entry.label for entry in rasters.pop(path).renderer().classes()} == set(
         class_names(path).values()
     )
+    if "scenes:Image" in results:
+        assert rasters.pop(results["scenes:Image"]).renderer().type() == "multibandcolor"
     assert {layer.renderer().type() for layer in rasters.values()} <= {"singlebandpseudocolor", "paletted"}
 
 

@@ -13,6 +13,7 @@ from osgeo import gdal
 from ...errors import SeabedError
 from ..crs import WGS84, to_wkt
 from ..gdal_calls import gdal_errors
+from ..scenes.as_image import scene_image
 from .truncation import refuse_truncated
 
 # HDF5 is often built without thread safety, and a text grid is scanned from its start by every handle.
@@ -54,8 +55,17 @@ def absolute(uri: str) -> str:
 
 
 def open_dataset(uri: str) -> gdal.Dataset:
-    """A variable-resolution BAG opens as one grid, not as the overview of its tiles."""
+    """A variable-resolution BAG opens as one grid, not as the overview of its tiles.
+
+    A satellite product opens as its bands of reflectance. Only a `Raster` leaves out its clouds.
+    """
     address = Address.parse(uri)
+    if scene := scene_image(address.name):
+        if address.options:
+            raise SeabedError(
+                f"“{address.label}” is a satellite scene, which takes no options. Leave them out."
+            )
+        return _open(scene.bands_vrt, [])
     dataset = _open(address.name, address.options)
     if address.grid and address.name == address.file:
         grids = _grids(dataset)

@@ -120,6 +120,11 @@ def inspect(
     role, data = _as_a_whole(source, list(rests), roles[0], name)
 
     items = [role_item(source, role, used_as), *declared_items(source)]
+    if source.scene:
+        items = [
+            item for item in items if item.what not in ("scale", "offset") or item.evidence is Evidence.USER
+        ]
+        items += source.scene.items(source.corrections, run)
     if blanks:
         items.append(_blank_item(blanks))
     for own in bands:

@@ -7,13 +7,15 @@ from __future__ import annotations
 
 import copy
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from ... import no_value
 from ...corrections import Corrections, how_to_correct
 from ...errors import SeabedError
-from ...phrases import listed, share_in_words
+from ...methods.imagery import quality
+from ...phrases import joined, listed, share_in_words
 from ...readings import Evidence, Item
 from ...run import Run
 from ..references import RasterFile, RasterInput
@@ -71,6 +73,29 @@ class Mask(Source):
         return f"If its 0 marks the cells to be mapped, {how_to_correct('keep=0')}. Otherwise choose another mask."
 
 
+class QualityMask(Mask):
+    """A satellite product's quality band, which keeps the cells that it does not flag."""
+
+    def __init__(self, codes: Source, kinds: list[quality.QualityKind]) -> None:
+        super().__init__(codes, None, ())
+        self.kinds = kinds  # One for each band of the codes.
+
+    def keeps(self, codes: np.ndarray) -> np.ndarray:
+        """`codes` has a first axis of bands."""
+        whole_numbers = np.nan_to_num(codes).astype(np.int64)
+        is_clear = [kind.flags(own) == 0 for kind, own in zip(self.kinds, whole_numbers)]
+        kept = np.array(is_clear) & ~np.isnan(codes)
+        return np.asarray(np.all(kept, axis=0, keepdims=True))
+
+    @property
+    def rule(self) -> str:
+        return f"not flagged as {', '.join(words for kind in self.kinds for words in kind.hides)} or nodata"
+
+    @property
+    def remedy(self) -> str:
+        return f"To map other values of it, list them: {how_to_correct('keep=…')}. Otherwise choose another mask."
+
+
 class _AnyBand(Source):
     """One band, with data where any of the source's has. Patches of hundreds of bands would fill the memory."""
 
@@ -110,9 +135,12 @@ def open_mask(file: RasterInput, data: Source, run: Run) -> Mask:
     seen = values_in(codes, patches, run)[0]
     hidden = (0.0,) if said.nodata is not None else (0.0, *_undeclared_nodata(raster, seen))
     mask = Mask(codes, said.keep, hidden)
+    evidence = Evidence.ASSUMED if said.keep is None else Evidence.USER
+    if said.keep is None and (found := _as_quality_band(file, seen, data, run)):
+        mask, evidence = found
 
-    over_data = seen[~np.isnan(values[0])]
-    kept = mask.keeps(over_data)
+    has_data = ~np.isnan(values[0])
+    kept = values_in(mask, patches, run)[0][has_data] == 1
     if not kept.any() and not has_any_data(Masked(data, mask), run) and has_any_data(data, run):
         if not has_any_data(raster, run):
             raise SeabedError(
@@ -123,12 +151,41 @@ def open_mask(file: RasterInput, data: Source, run: Run) -> Mask:
             f"The mask “{mask.label}” hides all of “{data.label}”: it keeps the cells where it is {mask.rule}, and "
             f"none of those has data. {mask.remedy}"
         )
-    evidence = Evidence.ASSUMED if said.keep is None else Evidence.USER
     detail = "" if kept.all() else f"that hides {share_in_words(1 - kept.mean())} of the cells with data"
     run.record(raster.label, raster.path, Item("keep", f"cells that are {mask.rule}", evidence, detail))
-    if kept.size and kept.all():
-        _check_hides_something(mask, np.unique(over_data), data, run)
+    if isinstance(mask, QualityMask):
+        # It is no fault of a quality band that the sky was clear.
+        titles = joined([kind.title for kind in mask.kinds])
+        run.record(raster.label, raster.path, Item("role", f"mask, as {titles}", evidence))
+    elif kept.size and kept.all():
+        _check_hides_something(mask, np.unique(seen[has_data]), data, run)
     return mask
+
+
+def _as_quality_band(
+    file: RasterInput, seen: np.ndarray, data: Source, run: Run
+) -> tuple[Mask, Evidence] | None:
+    """If the file is, or holds, a product's quality band. `seen` are some values of its first band."""
+    whole = Raster(file)
+    names = [band.declared.description for band in whole.bands]
+    kinds = {n: kind for n, name in enumerate(names) if (kind := quality.kind_by_name(name))}
+    evidence = Evidence.NAME
+    if not kinds and (kind := quality.kind_by_name(Path(whole.label).stem)):
+        is_classi = kind is quality.OPAQUE_CLOUD and len(names) > 1
+        kinds = {0: kind, 1: quality.CIRRUS_CLOUD} if is_classi else {0: kind}
+    if 0 in kinds:
+        first = quality.confirmed(kinds.pop(0), seen)
+        kinds = {0: first, **kinds} if first else kinds
+    elif not kinds and quality.looks_like_qa_pixel(seen):
+        kinds = {0: quality.QA_PIXEL}
+        evidence = Evidence.VALUES
+    if not kinds:
+        return None
+    codes = whole.select(list(kinds))
+    codes = codes.with_bands(
+        [replace(band, nodata=None) if band.nodata == 0 else band for band in codes.bands]
+    )
+    return QualityMask(on_grid(codes, data.grid, run, categorical=True), list(kinds.values())), evidence
 
 
 def _with_kept_nodata(raster: Raster, keep: tuple[float, ...]) -> Raster:

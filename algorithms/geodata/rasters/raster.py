@@ -19,6 +19,7 @@ from ...corrections import RASTER, Corrections
 from ...errors import SeabedError
 from ..gdal_calls import gdal_errors
 from ..references import RasterFile, RasterInput
+from ..scenes.as_image import scene_image
 from .declared import Declared, metadata_number, read_declared
 from .formats import ONE_HANDLE_DRIVERS, Address, absolute, check_dataset, crs_of, format_notes, open_dataset
 from .grid import Grid, Window
@@ -83,6 +84,7 @@ class Raster(Source):
         address = Address.parse(self.path)
         label = address.label
         file.corrections.check_applies(RASTER, label)
+        self.scene = scene_image(address.name)  # If the path is that of a satellite product.
         with _one_at_a_time, gdal_errors(f"“{label}” cannot be read", DAMAGED):
             dataset = open_dataset(self.path)
             check_dataset(dataset, address)
@@ -215,6 +217,8 @@ class Raster(Source):
                 held = self._holding(collar, box)
                 if held.any():
                     values[:, held] = np.nan
+            if self.scene:
+                values[:, self.scene.hidden(self._handles, part)] = np.nan
         if np.isnan(values).all():
             return None
         if flip_rows or flip_cols:

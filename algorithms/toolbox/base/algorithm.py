@@ -192,9 +192,9 @@ def _without_corrections(value: Any) -> Any:
 
 
 def _names_a_file(text: str) -> bool:
-    """A path, perhaps with options (a.bag|option:…) or inside a subdataset's name (NETCDF:"a.nc":z)."""
+    """A file or a folder, perhaps with options (a.bag|option:…) or inside a subdataset's name (NETCDF:"a.nc":z)."""
     inside = re.fullmatch(r'\w{3,}:(?:"(.+)"|(.+\.\w+)):.+', text)
-    return os.path.isfile(text) or os.path.isfile((inside[1] or inside[2]) if inside else text.split("|")[0])
+    return os.path.exists(text) or os.path.exists((inside[1] or inside[2]) if inside else text.split("|")[0])
 
 
 def _refusal(definition: Parameter, value: object) -> str:

@@ -1,0 +1,1 @@
+"""Satellite scenes as they are downloaded: finding their files, reading them as reflectance, and combining them."""

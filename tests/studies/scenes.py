@@ -1,0 +1,87 @@
+"""A composite of eight synthetic dates of Lizard Island, beside the best of those dates."""
+
+import csv
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from osgeo import gdal, osr
+
+import seabed_mapper.api as seabed
+from support.files import write_raster
+from support.scenes.products import numbers
+from support.scenes.weather import LAND_ABOVE, LIZARD_PLACE, NAMES, lizard_island, one_date
+
+from .surveys import table
+
+DATES = 8
+FIRST_SEED = 100  # The method was developed on seeds below this.
+STRIP = 40  # Cells. The soundings of every second strip are learnt from, and the others test.
+
+
+def study(surveys, seeds):
+    clean = lizard_island(surveys.data)
+    rows = []
+    for seed in range(FIRST_SEED, FIRST_SEED + seeds):
+        with tempfile.TemporaryDirectory() as name:
+            rows.append([str(seed), *trial(clean, surveys.data, Path(name), seed)])
+    header = ["Seed", "Error of the composite", "Of the best date", "Depth RMSE, composite", "Best date"]
+    table("Satellite scenes", [*header, "Tests with a depth, composite", "Best date"], rows)
+
+
+def write_dates(clean, folder, seed):
+    """Every second date has Sentinel-2's offset, and nothing says which."""
+    random = np.random.default_rng(seed)
+    paths = []
+    for number in range(DATES):
+        bands, scl = one_date(clean, random)
+        stored = [
+            *(numbers(band, offset=-0.1 * (number % 2)) for band in bands.values()),
+            scl.astype(np.uint16),
+        ]
+        paths.append(
+            write_raster(folder / f"date{number}.tif", stored, 10, names=[*NAMES, "SCL"], **LIZARD_PLACE)
+        )
+    return paths
+
+
+def prepared(clean, inputs, output):
+    """The root mean square error of blue, green and red, in the water that has a value."""
+    seabed.prepare_scenes(inputs, output)
+    errors = (gdal.Open(str(output)).ReadAsArray()[:3] - clean[:3])[:, clean[3] < LAND_ABOVE]
+    return float(np.sqrt(np.nanmean(errors**2)))
+
+
+def trial(clean, data, folder, seed):
+    dates = write_dates(clean, folder, seed)
+    singles = {folder / f"single{n}.tif": date for n, date in enumerate(dates)}
+    errors = {path: prepared(clean, [date], path) for path, date in singles.items()}
+    best = min(errors, key=errors.get)
+    error = prepared(clean, dates, folder / "composite.tif")
+    misses = [depth_errors(image, data, folder) for image in (folder / "composite.tif", best)]
+    in_both = ~np.isnan(sum(misses))
+    return [
+        f"{error:.4f}",
+        f"{errors[best]:.4f}",
+        *(f"{np.sqrt(np.mean(own[in_both] ** 2)):.2f} m" for own in misses),
+        *(f"{np.mean(~np.isnan(own)):.0%}" for own in misses),
+    ]
+
+
+def depth_errors(image, data, folder):
+    """Of Depth from an image, at the soundings that it did not learn from. NaN where it gives no depth."""
+    soundings = np.loadtxt(data / "lizard_island" / "depths.csv", delimiter=",")
+    degrees, utm = osr.SpatialReference(), osr.SpatialReference()
+    degrees.ImportFromEPSG(4326)
+    utm.SetFromUserInput(LIZARD_PLACE["crs"])
+    x, y, _ = np.array(
+        osr.CoordinateTransformation(degrees, utm).TransformPoints(soundings[:, :2].tolist())
+    ).T
+    west, north = LIZARD_PLACE["origin"]
+    rows, cols = ((north - y) // 10).astype(int), ((x - west) // 10).astype(int)
+    learnt = rows // STRIP % 2 == 0
+    with (folder / "soundings.csv").open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([("x", "y", "depth"), *zip(x[learnt], y[learnt], soundings[learnt, 2])])
+    seabed.image_depth(image, folder / "soundings.csv", folder / "depth.tif")
+    elevation = gdal.Open(str(folder / "depth.tif")).ReadAsArray()
+    return -elevation[rows[~learnt], cols[~learnt]] - soundings[~learnt, 2]

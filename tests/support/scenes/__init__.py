@@ -1,0 +1,1 @@
+"""Synthetic satellite scenes: products laid out as they are downloaded, and dates with weather."""
