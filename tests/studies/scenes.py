@@ -22,11 +22,20 @@ STRIP = 40  # Cells. The soundings of every second strip are learnt from, and th
 def study(surveys, seeds):
     clean = lizard_island(surveys.data)
     rows = []
-    for seed in range(FIRST_SEED, FIRST_SEED + seeds):
-        with tempfile.TemporaryDirectory() as name:
-            rows.append([str(seed), *trial(clean, surveys.data, Path(name), seed)])
-    header = ["Seed", "Error of the composite", "Of the best date", "Depth RMSE, composite", "Best date"]
-    table("Satellite scenes", [*header, "Tests with a depth, composite", "Best date"], rows)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        image = write_raster(folder / "clean.tif", clean, 10, names=NAMES, **LIZARD_PLACE)
+        clean_depths = map_depths(image, surveys.data, folder)
+        for seed in range(FIRST_SEED, FIRST_SEED + seeds):
+            rows.append([str(seed), *trial(clean, clean_depths, surveys.data, folder, seed)])
+    header = [
+        "Seed",
+        "Error of reflectance",
+        "Test soundings with a depth",
+        "Depth RMSE where all three have one",
+        "Depths' RMS difference from the clean scene's",
+    ]
+    table("Satellite scenes: composite / best date (/ clean scene)", header, rows)
 
 
 def write_dates(clean, folder, seed):
@@ -52,24 +61,25 @@ def prepared(clean, inputs, output):
     return float(np.sqrt(np.nanmean(errors**2)))
 
 
-def trial(clean, data, folder, seed):
+def trial(clean, clean_depths, data, folder, seed):
     dates = write_dates(clean, folder, seed)
     singles = {folder / f"single{n}.tif": date for n, date in enumerate(dates)}
     errors = {path: prepared(clean, [date], path) for path, date in singles.items()}
     best = min(errors, key=errors.get)
     error = prepared(clean, dates, folder / "composite.tif")
-    misses = [depth_errors(image, data, folder) for image in (folder / "composite.tif", best)]
-    in_both = ~np.isnan(sum(misses))
+    mapped = [map_depths(image, data, folder) for image in (folder / "composite.tif", best)]
+    maps, misses = zip(*mapped, clean_depths)
+    tested, on_all = ~np.isnan(sum(misses)), ~np.isnan(sum(maps))
     return [
-        f"{error:.4f}",
-        f"{errors[best]:.4f}",
-        *(f"{np.sqrt(np.mean(own[in_both] ** 2)):.2f} m" for own in misses),
-        *(f"{np.mean(~np.isnan(own)):.0%}" for own in misses),
+        f"{error:.4f} / {errors[best]:.4f}",
+        " / ".join(f"{np.mean(~np.isnan(own)):.0%}" for own in misses),
+        " / ".join(f"{np.sqrt(np.mean(own[tested] ** 2)):.2f}" for own in misses) + " m",
+        " / ".join(f"{np.sqrt(np.mean((own - maps[2])[on_all] ** 2)):.2f}" for own in maps[:2]) + " m",
     ]
 
 
-def depth_errors(image, data, folder):
-    """Of Depth from an image, at the soundings that it did not learn from. NaN where it gives no depth."""
+def map_depths(image, data, folder):
+    """The map of Depth from an image, and its errors at the soundings that it did not learn from."""
     soundings = np.loadtxt(data / "lizard_island" / "depths.csv", delimiter=",")
     degrees, utm = osr.SpatialReference(), osr.SpatialReference()
     degrees.ImportFromEPSG(4326)
@@ -84,4 +94,4 @@ def depth_errors(image, data, folder):
         csv.writer(file).writerows([("x", "y", "depth"), *zip(x[learnt], y[learnt], soundings[learnt, 2])])
     seabed.image_depth(image, folder / "soundings.csv", folder / "depth.tif")
     elevation = gdal.Open(str(folder / "depth.tif")).ReadAsArray()
-    return -elevation[rows[~learnt], cols[~learnt]] - soundings[~learnt, 2]
+    return elevation, -elevation[rows[~learnt], cols[~learnt]] - soundings[~learnt, 2]

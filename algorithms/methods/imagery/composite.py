@@ -17,11 +17,11 @@ FEATHER = 32  # Cells over which a date fades out. It is even, as distances are 
 REFERENCE_QUANTILES = (1 / 3, 1 / 2)
 # Dates agree if their brightness differs by less than the first reflectance plus the second share of it.
 AGREEMENT = (0.004, 0.04)
-FAINT_VEIL = 0.01  # The infrared of glint or haze that halves a date's weight.
+FAINT_VEIL = 0.01  # The infrared of glint or haze that leaves a date a quarter of its weight.
 THICK_VEIL = 0.1  # More infrared than this is land's, and says nothing of the date.
 # Scenes are compared by the darker of the cells that they share. Haze lies in patches, and by their medians the
 # clear parts of a hazy scene would become too dark.
-LEVEL_PERCENTILE = 15
+LEVEL_PERCENTILE = 25
 FEWEST_SHARED = 20  # Sampled cells. Two scenes that share fewer are not levelled to each other.
 LEAST_COVER = 0.2  # Of the best scene's. A scene with less clear water does not set the level.
 
@@ -43,7 +43,7 @@ def distance_to_gaps(is_clear: np.ndarray) -> np.ndarray:
 def veil_weight(infrared: np.ndarray, floor: float) -> np.ndarray:
     """What is taken off for glint and haze is never exact, so dates that had little count for more."""
     veil = np.clip(infrared - floor, 0, THICK_VEIL) / FAINT_VEIL
-    return np.asarray(1 / (1 + veil * veil))
+    return np.asarray(1 / np.square(1 + veil * veil))
 
 
 def combine(
