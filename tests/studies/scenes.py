@@ -15,7 +15,7 @@ from support.scenes.weather import LAND_ABOVE, LIZARD_PLACE, NAMES, lizard_islan
 from .surveys import table
 
 DATES = 8
-FIRST_SEED = 100  # The method was developed on seeds below this.
+FIRST_SEED = 200  # The method was developed on seeds below this.
 STRIP = 40  # Cells. The soundings of every second strip are learnt from, and the others test.
 
 
@@ -30,7 +30,8 @@ def study(surveys, seeds):
             rows.append([str(seed), *trial(clean, clean_depths, surveys.data, folder, seed)])
     header = [
         "Seed",
-        "Error of reflectance",
+        "Error of reflectance in the best date's clear water",
+        "The composite's in all water",
         "Test soundings with a depth",
         "Depth RMSE where all three have one",
         "Depths' RMS difference from the clean scene's",
@@ -55,23 +56,24 @@ def write_dates(clean, folder, seed):
 
 
 def prepared(clean, inputs, output):
-    """The root mean square error of blue, green and red, in the water that has a value."""
+    """Each cell's mean square error in blue, green and red. It is NaN on land, and where there is no value."""
     seabed.prepare_scenes(inputs, output)
-    errors = (gdal.Open(str(output)).ReadAsArray()[:3] - clean[:3])[:, clean[3] < LAND_ABOVE]
-    return float(np.sqrt(np.nanmean(errors**2)))
+    squares = (gdal.Open(str(output)).ReadAsArray()[:3] - clean[:3]) ** 2
+    return np.where(clean[3] < LAND_ABOVE, squares.mean(axis=0), np.nan)
 
 
 def trial(clean, clean_depths, data, folder, seed):
     dates = write_dates(clean, folder, seed)
     singles = {folder / f"single{n}.tif": date for n, date in enumerate(dates)}
     errors = {path: prepared(clean, [date], path) for path, date in singles.items()}
-    best = min(errors, key=errors.get)
+    best = min(errors, key=lambda path: np.nanmean(errors[path]))
     error = prepared(clean, dates, folder / "composite.tif")
     mapped = [map_depths(image, data, folder) for image in (folder / "composite.tif", best)]
     maps, misses = zip(*mapped, clean_depths)
     tested, on_all = ~np.isnan(sum(misses)), ~np.isnan(sum(maps))
     return [
-        f"{error:.4f} / {errors[best]:.4f}",
+        f"{np.sqrt(np.nanmean(error[~np.isnan(errors[best])])):.4f} / {np.sqrt(np.nanmean(errors[best])):.4f}",
+        f"{np.sqrt(np.nanmean(error)):.4f}",
         " / ".join(f"{np.mean(~np.isnan(own)):.0%}" for own in misses),
         " / ".join(f"{np.sqrt(np.mean(own[tested] ** 2)):.2f}" for own in misses) + " m",
         " / ".join(f"{np.sqrt(np.mean((own - maps[2])[on_all] ** 2)):.2f}" for own in maps[:2]) + " m",

@@ -8,8 +8,7 @@ import numpy as np
 
 from .clear_water import USUAL_SLOPES, Bands, is_water, open_water
 
-DARK_PERCENTILE = 10
-FLOOR_PERCENTILE = 2  # Of the infrared of open water. That much is the atmosphere's, and is left in.
+FLOOR_PERCENTILE = 10  # Of the infrared of open water. That much is the atmosphere's, and is left in.
 STRONGEST_PERCENTILE = 99.9
 STRONGEST = (0.01, 0.15)  # Reflectance. The limits of what is taken for a scene's strongest glint.
 FADE = 0.5  # Infrared this much above the strongest glint is all land's, or a reef's at the surface.
@@ -44,7 +43,7 @@ def fit_glint(sample: Bands) -> Glint | None:
     wet = is_water(sample)
     excess = np.maximum(sample["nir"][wet] - floor, 0)
     darkest = {
-        name: float(np.percentile(sample[name][wet] - slopes[name] * excess, DARK_PERCENTILE))
+        name: float(np.percentile(sample[name][wet] - slopes[name] * excess, FLOOR_PERCENTILE))
         for name in ("blue", "red")
         if name in slopes
     }
