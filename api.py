@@ -30,6 +30,7 @@ from .algorithms.workflows.imagery.deglint import deglint
 from .algorithms.workflows.imagery.depth_invariant import depth_invariant
 from .algorithms.workflows.imagery.image_depth import image_depth
 from .algorithms.workflows.imagery.land_mask import land_mask
+from .algorithms.workflows.imagery.prepare_scenes import prepare_scenes
 from .algorithms.workflows.prepare.grid_soundings import grid_soundings
 from .algorithms.workflows.prepare.heave_correction import correct_heave
 from .algorithms.workflows.prepare.import_points import import_points
@@ -103,6 +104,7 @@ __all__ = [
     "merge_classes",
     "mosaic",
     "pca",
+    "prepare_scenes",
     "sampling_design",
     "segment",
     "signatures",

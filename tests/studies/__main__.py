@@ -7,10 +7,16 @@ from pathlib import Path
 
 from support.package import DATA
 
-from . import classes, next_samples, quantities, whole_map
+from . import classes, next_samples, quantities, scenes, whole_map
 from .surveys import Surveys
 
-STUDIES = {"classes": classes, "quantities": quantities, "whole-map": whole_map, "next-samples": next_samples}
+STUDIES = {
+    "classes": classes,
+    "quantities": quantities,
+    "whole-map": whole_map,
+    "next-samples": next_samples,
+    "scenes": scenes,
+}
 
 
 def main():

@@ -24,6 +24,7 @@ JOBS = {
     },
     "checkdata": {"BATHYMETRY": "depth.tif", "BACKSCATTER": "backscatter.tif", **TRUTH},
     "imagedepth": {"IMAGE": "image.tif", "TRUTH": "truth.gpkg"},
+    "scenes": {"INPUTS": ["image.tif"]},
     "importpoints": {"INPUT": "samples.csv"},
     "gridsoundings": {"INPUT": "soundings.csv", "CRS": "EPSG:32756", "CELL_SIZE": 10},
     "heavecorrection": {"INPUT": "soundings.csv", "FILTER_SIZE": 10},
