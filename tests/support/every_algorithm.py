@@ -24,6 +24,7 @@ JOBS = {
     },
     "checkdata": {"BATHYMETRY": "depth.tif", "BACKSCATTER": "backscatter.tif", **TRUTH},
     "imagedepth": {"IMAGE": "image.tif", "TRUTH": "truth.gpkg"},
+    "scenes": {"INPUTS": ["image.tif"]},
     "importpoints": {"INPUT": "samples.csv"},
     "trackpoints": {"INPUT": "log.csv", "TRACK": "track.csv", "UTC_OFFSET": 10},
     "annotations": {"INPUTS": ["annotations.csv"], "STATIONS": "stations.csv"},
