@@ -14,9 +14,9 @@ from .harness import CASES, Bench, Row, machine
 
 
 def main():
-    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
-        if not module.name.startswith("_"):
-            importlib.import_module(f"{__package__}.{module.name}")
+    for module in pkgutil.walk_packages([str(Path(__file__).parent)], f"{__package__}."):
+        if "._" not in module.name:
+            importlib.import_module(module.name)
     parser = argparse.ArgumentParser(
         "scripts/benchmark",
         formatter_class=argparse.RawDescriptionHelpFormatter,

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import seabed_mapper.api as seabed
-from support.repeat_surveys import CHANGES, ERRORS, write_trial
+from support.synthetic.repeat_surveys import CHANGES, ERRORS, write_trial
 
 from .surveys import table
 

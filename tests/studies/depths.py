@@ -9,7 +9,7 @@ import seabed_mapper.api as seabed
 from seabed_mapper.algorithms.geodata.rasters.raster import Raster
 from seabed_mapper.algorithms.geodata.vectors.measurements import read_measurements
 from support.files import read_band
-from support.shallow_sea import coast
+from support.synthetic.shallow_sea import coast
 
 from .surveys import comparison_folds, table
 

@@ -9,8 +9,8 @@ from osgeo import gdal, osr
 
 import seabed_mapper.api as seabed
 from support.files import write_raster
-from support.scenes.products import numbers
-from support.scenes.weather import LAND_ABOVE, LIZARD_PLACE, NAMES, lizard_island, one_date
+from support.synthetic.scene_products import numbers
+from support.synthetic.weather import LAND_ABOVE, LIZARD_PLACE, NAMES, lizard_island, one_date
 
 from .surveys import table
 

@@ -36,9 +36,8 @@ def draw_axes(painter: QPainter, view: View, bands: Sequence[str], palette: QPal
         painter.drawLine(QLineF(frame.left(), y, frame.right(), y))
     painter.setPen(ink(palette, 120))
     painter.drawRect(frame)
-    painter.setPen(
-        ink(palette, 205)
-    )  # A theme's style sheet can leave the palette's own text colour unreadable.
+    # A theme's style sheet can leave the palette's own text colour unreadable.
+    painter.setPen(ink(palette, 205))
     for tick in across:
         painter.drawText(
             QRectF(view.x.pixel(tick) - 60, frame.bottom() + 3, 120, line), centred, f"{tick:.9g}"

@@ -29,9 +29,8 @@ from .outlines import Outline, outline_flags, read_outlines
 from .packing import Unpacking, settle_packing
 from .scene import SATURATED, QualityBand, Scene, SceneBand
 
-SAMPLE_SIDE = (
-    300  # Cells. The scene is first judged from a picture of this size, which its overviews give quickly.
-)
+# Cells. The scene is first judged from a picture of this size, which its overviews give quickly.
+SAMPLE_SIDE = 300
 
 
 @dataclass(frozen=True)

@@ -22,16 +22,15 @@ from ..tiling.tiles import map_tiles, plan_tiles
 from .finding import OUR_OUTPUT
 from .screening import ScreenedScene
 
-VALUES_AT_ONCE = (
-    2_000_000  # Of all dates and bands. The more dates there are, the fewer rows are worked at a time.
-)
-LEAST_REFLECTANCE = (
-    1e-4  # One step of Sentinel-2's numbers. Unlike 0, it has a logarithm and is no mark of nodata.
-)
+# Of all dates and bands. The more dates there are, the fewer rows are worked at a time.
+VALUES_AT_ONCE = 2_000_000
+# One step of Sentinel-2's numbers. Unlike 0, it has a logarithm and is no mark of nodata.
+LEAST_REFLECTANCE = 1e-4
+# Over this range of infrared above the water's, the level of water gives way to that of land.
 SHORE = (
     0.05,
     0.15,
-)  # Over this range of infrared above the water's, the level of water gives way to that of land.
+)
 PICTURE_SIDE = 700
 STRETCH_PERCENTILES = (0.5, 99.5)
 MANY_CLIPPED = 0.05

@@ -202,9 +202,8 @@ def _cut_file(job: _FileJob, grid: Grid, has_ended: threading.Event) -> None:
             elif job.is_quality:
                 values = np.where(values >= 0, values, MISSING).astype(np.int64)
             else:
-                values = np.fmin(
-                    values + 0.5, MISSING
-                )  # It rounds, and makes NaN the mark of a missing value.
+                # It rounds, and makes NaN the mark of a missing value.
+                values = np.fmin(values + 0.5, MISSING)
             plane.write(piece, values)
 
 

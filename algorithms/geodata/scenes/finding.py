@@ -56,9 +56,8 @@ def find_scenes(inputs: Sequence[RasterInput], masks: Sequence[RasterInput], run
     for given in map(_as_file, inputs):
         run.check()
         if len(inputs) > 1 and os.path.isfile(given.path) and is_by_product(given.path):
-            found.passed_over.append(
-                given.path
-            )  # Processing's "Add Directory" lists every raster of a product.
+            # Processing's "Add Directory" lists every raster of a product.
+            found.passed_over.append(given.path)
         else:
             _add_input(given, found, run)
     grouped = group_scenes(found.band_files)

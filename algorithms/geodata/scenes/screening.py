@@ -24,12 +24,10 @@ from .outlines import Outline, outline_flags, read_outlines
 from .packing import Unpacking, settle_packing
 from .scene import Scene
 
-SAMPLE_SIDE = (
-    256  # Cells. A lattice of this size over the grid gives every figure of a scene, and its picture.
-)
-TILE = (
-    768  # It is fixed and even, since distances are measured in blocks of 2 × 2 cells from a tile's corner.
-)
+# Cells. A lattice of this size over the grid gives every figure of a scene, and its picture.
+SAMPLE_SIDE = 256
+# It is fixed and even, since distances are measured in blocks of 2 × 2 cells from a tile's corner.
+TILE = 768
 
 Reader = Callable[[Plane], np.ndarray]
 

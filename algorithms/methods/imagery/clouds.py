@@ -17,9 +17,8 @@ from .clear_water import FEWEST_CELLS, Bands, ClearWater, describe_water, infrar
 CLEAR, RESTORED, CLOUD, SHADOW, UNUSABLE, NO_DATA = range(6)
 
 JUDGED_BANDS = ("blue", "green", "red", "nir", "swir1")
-REACH = (
-    3  # Cells. A cloud's unflagged fringe is looked for so far from it, and so is the rim of a flagged reef.
-)
+# Cells. A cloud's unflagged fringe is looked for so far from it, and so is the rim of a flagged reef.
+REACH = 3
 HALO = 4 * REACH  # No cell's fate depends on any that is farther away.
 
 # These are reflectances.
@@ -49,9 +48,8 @@ class Screen:
     water: ClearWater | None
     searches: bool  # The flags cannot be relied on to mark the cloud, so it is looked for too.
     has_cloud: bool
-    false_shadow: (
-        ClearWater | None
-    )  # The water that is flagged as shadow, if clouds cannot explain the flags.
+    # The water that is flagged as shadow, if clouds cannot explain the flags.
+    false_shadow: ClearWater | None
 
 
 def plan_screen(sample: Bands, flags: np.ndarray, searches: bool) -> Screen:

@@ -72,9 +72,8 @@ def combine(
 
 def _quantile_shares(brightness: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Each date's share of the reference. It changes smoothly with the weights, which a plain quantile does not."""
-    darker = np.zeros_like(
-        weights
-    )  # The weight of all darker dates. Of two equals, the earlier is the darker.
+    # The weight of all darker dates. Of two equals, the earlier is the darker.
+    darker = np.zeros_like(weights)
     for date in range(1, len(weights)):
         is_brighter = brightness[date] >= brightness[:date]
         darker[date] += (weights[:date] * is_brighter).sum(axis=0)

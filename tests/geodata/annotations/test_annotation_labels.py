@@ -3,7 +3,7 @@
 import pytest
 
 from seabed_mapper.api import SeabedError
-from support.annotation_exports import (
+from support.synthetic.annotation_exports import (
     KELP,
     SAND,
     SPONGE,

@@ -1,7 +1,7 @@
 import pytest
 
 from seabed_mapper.algorithms.workflows.prepare.track_points import track_points
-from support.tracks import read_points, segment, write_gpx
+from support.synthetic.tracks import read_points, segment, write_gpx
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from osgeo import gdal, ogr
 
 from seabed_mapper.algorithms.errors import SeabedError
 from seabed_mapper.algorithms.geodata.tracks.spelling import parse_moment
-from support.tracks import DEGREE, START, WEST, moment, segment, write_gpx
+from support.synthetic.tracks import DEGREE, START, WEST, moment, segment, write_gpx
 
 APRIL_3, MARCH_4 = datetime.datetime(2024, 4, 3, 2), datetime.datetime(2024, 3, 4, 2)
 BEFORE_MIDNIGHT = datetime.datetime(2024, 3, 25, 15, 50)

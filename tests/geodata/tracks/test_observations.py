@@ -6,7 +6,7 @@ from seabed_mapper.algorithms.errors import SeabedError
 from seabed_mapper.algorithms.geodata.vectors.layers import read_layer
 from seabed_mapper.algorithms.geodata.vectors.samples import read_labels
 from support.files import write_features
-from support.tracks import DEGREE, moment, segment, write_gpx, write_photo
+from support.synthetic.tracks import DEGREE, moment, segment, write_gpx, write_photo
 
 LOG = "time,class|2024-03-25 10:05:30,Sand"
 FIXES = range(0, 1201, 20)

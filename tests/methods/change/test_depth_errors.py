@@ -10,7 +10,7 @@ from seabed_mapper.algorithms.methods.change.correlation import Uncertainty, fit
 from seabed_mapper.algorithms.methods.change.shift import find_shift
 from seabed_mapper.algorithms.methods.change.stable_ground import find_stable
 from seabed_mapper.algorithms.methods.change.volume_errors import volume_range
-from support.repeat_surveys import CHANGES, hills, smooth_field
+from support.synthetic.repeat_surveys import CHANGES, hills, smooth_field
 
 SIDE = 80
 ROWS, COLS = np.indices((SIDE, SIDE))

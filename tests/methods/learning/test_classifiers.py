@@ -33,9 +33,8 @@ def test_forest_equals_scikit_learn(compiled, leaf):
     )
     # Cells on the thresholds themselves show up any rounding.
     thresholds = peer.estimators_[0].tree_.threshold
-    cells = np.vstack(
-        [*[cells] * 5, np.repeat(thresholds[:, None], 7, axis=1)]
-    )  # Several of the kernel's chunks.
+    # Several of the kernel's chunks.
+    cells = np.vstack([*[cells] * 5, np.repeat(thresholds[:, None], 7, axis=1)])
     forest = Forest.from_sklearn(peer)
     labels, probabilities = forest.predict(cells, compiled)
     assert forest.is_valid(7, 5) and not forest.is_valid(3, 5)

@@ -10,11 +10,12 @@ CUTS = {
     "galapagos": (-91.682, -0.284, -91.652, -0.308),
     "lizard_island": (145.446, -14.672, 145.498, -14.698),
 }
+# By depth: the tour needs some classes, not true ones.
 ZONES = (
     (3, "reef flat"),
     (8, "lagoon"),
     (99, "slope"),
-)  # By depth: the tour needs some classes, not true ones.
+)
 
 
 def copy_surveys(data, folder, whole=False):

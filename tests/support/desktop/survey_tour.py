@@ -179,9 +179,8 @@ def run_from_designer(model, layers):
         reports = [
             output.name() for output in model.destinationParameterDefinitions() if "eport" in output.name()
         ]
-        dialog.setParameters(
-            {**layers, **dict.fromkeys(() if PICTURES else reports, "")}
-        )  # They take the longest.
+        # They take the longest.
+        dialog.setParameters({**layers, **dict.fromkeys(() if PICTURES else reports, "")})
         wait_for(lambda: True)
         run_dialog(dialog, f"model {model.name()}")
 

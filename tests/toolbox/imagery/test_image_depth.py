@@ -12,7 +12,7 @@ from seabed_mapper import api
 from seabed_mapper.algorithms.errors import SeabedError
 from support.files import NORTH, UTM, WEST, read_band, report_text, write_features
 from support.quick_learning import learn_quickly
-from support.shallow_sea import coast, write_soundings
+from support.synthetic.shallow_sea import coast, write_soundings
 
 SEA = coast(seed=11, side=48)
 ROWS, COLS, DEPTHS = SEA.soundings(200)

@@ -8,7 +8,7 @@ from osgeo import gdal, osr
 
 import seabed_mapper.api as seabed
 from support.files import NORTH, UTM, WEST, read_band, read_bands, report_text, write_points, write_raster
-from support.scenes.products import S2_NUMBERS, archive, landsat, numbers, sentinel
+from support.synthetic.scene_products import S2_NUMBERS, archive, landsat, numbers, sentinel
 
 NAMES = ("blue", "green", "red", "nir", "swir1")
 SPECTRA = {

@@ -8,9 +8,9 @@ import pytest
 from qgis.core import QgsVectorLayer
 
 from seabed_mapper.algorithms.methods.classes.class_field import likely_class_field, likely_value_field
-from support.annotation_exports import read_stations, transect_measure
 from support.files import class_names, report_text, write_features
 from support.quick_learning import learn_quickly
+from support.synthetic.annotation_exports import read_stations, transect_measure
 
 
 def test_the_authors_counts_and_a_map_from_them(data, process, tmp_path, monkeypatch):

@@ -93,9 +93,8 @@ def test_other_crs_and_cell_size(cut, join, tmp_path):
     west, width, _, north, _, _ = join.dataset.GetGeoTransform()
     assert width == 1 and join.dataset.GetSpatialRef().GetAuthorityCode(None) == "32655"
     row, col = round(north - NORTH), round(WEST - west)
-    inside = np.r_[
-        3:46, 48:93
-    ]  # In its outermost half cell, an input has nothing to be interpolated towards.
+    # In its outermost half cell, an input has nothing to be interpolated towards.
+    inside = np.r_[3:46, 48:93]
     assert_allclose(joined[row + 3 : row + 93, col + inside], plane[3:93, inside], atol=0.01)
 
 

@@ -7,7 +7,7 @@ from qgis.core import QgsExpression, QgsProcessingException, QgsVectorLayer
 from qgis.PyQt.QtCore import QUrl
 
 from support.files import report_text, write_features
-from support.tracks import read_points, segment, write_gpx, write_photo
+from support.synthetic.tracks import read_points, segment, write_gpx, write_photo
 
 
 @pytest.fixture

@@ -88,9 +88,8 @@ def test_the_spacing_is_in_true_metres_and_gpx_is_in_degrees(process, tmp_path, 
     fields, degrees = read_stations(tmp_path / "day.gpx")
     assert [own["name"] for own in fields] == [str(n + 1) for n in range(len(fields))]
     assert np.abs(degrees[:, 0]).max() <= 180 and degrees[:, 1] == pytest.approx(60, abs=0.01)
-    metres = np.column_stack(
-        [(degrees[:, 0] + 90) % 360 * 55_800, degrees[:, 1] * 111_412]
-    )  # Degrees at 60° N.
+    # Degrees at 60° N.
+    metres = np.column_stack([(degrees[:, 0] + 90) % 360 * 55_800, degrees[:, 1] * 111_412])
     assert 199.5 < pdist(metres).min() < 240
     assert f"room for only {len(fields)} of the 30 stations" in process.log
 

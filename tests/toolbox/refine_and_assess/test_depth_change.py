@@ -12,7 +12,7 @@ import seabed_mapper.api as seabed
 from seabed_mapper.algorithms.reports.parts import page
 from seabed_mapper.algorithms.reports.sheet.theme import open_theme
 from support.files import NORTH, WEST, box, read_band, report_text, write_features, write_raster
-from support.repeat_surveys import hills
+from support.synthetic.repeat_surveys import hills
 
 SIDE = 60
 AREA = 1 / 0.9996**2  # Of a cell on the central meridian of UTM.

@@ -63,9 +63,8 @@ def test_no_small_patch_is_left_and_large_ones_keep_their_cells(process, speckle
 @pytest.mark.parametrize("tile_size", [512, 23])
 def test_each_segment_takes_its_commonest_class(speckled, tmp_path, tile_size):
     rows, cols = np.indices((90, 100))
-    ids = (2**30 + rows // 4 * 100 + (cols + rows) // 9).astype(
-        np.int32
-    )  # Too large for Float32 to tell apart.
+    # Too large for Float32 to tell apart.
+    ids = (2**30 + rows // 4 * 100 + (cols + rows) // 9).astype(np.int32)
     ids[:5, :30] = -1
     segments = write_raster(tmp_path / "ids.tif", ids, crs="", origin=(0, 90), nodata=-1)
     smooth(speckled, tmp_path / "out.tif", segments=segments, run=Run(tile_size=tile_size))

@@ -12,9 +12,8 @@ from support.training_bench import Bench
 def bench(qgis_app, tmp_path, monkeypatch, request):
     errors = []
     (tmp_path / "temp").mkdir()
-    monkeypatch.setenv(
-        "TMPDIR", str(tmp_path / "temp")
-    )  # QGIS takes any file under it for a temporary layer.
+    # QGIS takes any file under it for a temporary layer.
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "temp"))
     monkeypatch.setenv("SEABED_USE_NUMBA", "0")
     monkeypatch.setattr("seabed_mapper.ui.training.session.REVIEW_AFTER_MS", 20)
     monkeypatch.setattr(sys, "excepthook", lambda *error: errors.append(error))

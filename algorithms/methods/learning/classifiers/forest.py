@@ -63,9 +63,8 @@ class Forest(Classifier):
             [np.column_stack([tree.children_left, tree.children_right]) for tree in trees]
         )
         is_split = children[:, 0] >= 0
-        children[is_split] += np.repeat(roots, sizes)[
-            is_split, None
-        ]  # Number the nodes through all the trees.
+        # Number the nodes through all the trees.
+        children[is_split] += np.repeat(roots, sizes)[is_split, None]
         band = np.where(is_split, np.concatenate([tree.feature for tree in trees]), 0)
         threshold = _rounded_down(np.concatenate([tree.threshold for tree in trees]))
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
-from .files import box, write_features, write_raster
+from ..files import box, write_features, write_raster
 
 CELL = 2.0
 NOISE = 0.06  # Metres, in each survey.

@@ -4,9 +4,9 @@ import zipfile
 
 import numpy as np
 
-from support.annotation_exports import BIIGLE, SQUIDLE
+from support.synthetic.annotation_exports import BIIGLE, SQUIDLE
 
-from .harness import Row, case, verdict
+from ..harness import Row, case, verdict
 
 ROWS = 1_000_000
 POINTS_PER_IMAGE = 25

@@ -6,8 +6,8 @@ from seabed_mapper.algorithms.geodata.outputs.geotiff import GeoTiffWriter
 from seabed_mapper.algorithms.geodata.rasters.raster import Raster
 from seabed_mapper.algorithms.run import Run
 
-from .grids import grid, size
-from .harness import Row, case
+from ..grids import grid, size
+from ..harness import Row, case
 
 SIDES = (2048, 7000)
 

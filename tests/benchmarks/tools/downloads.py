@@ -5,8 +5,8 @@ import shutil
 import numpy as np
 from osgeo import gdal
 
-from support.scenes.products import landsat, sentinel
-from support.scenes.weather import one_date
+from support.synthetic.scene_products import landsat, sentinel
+from support.synthetic.weather import one_date
 
 DATES = 8
 SEA = np.array([0.03, 0.02, 0.008, 0.004, 0.002], np.float32)

@@ -4,7 +4,7 @@ import shutil
 
 from support.package import DATA
 
-from .harness import Row, case, verdict
+from ..harness import Row, case, verdict
 
 
 @case("habitat-change")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
-from .files import NORTH, WEST, write_raster
+from ..files import NORTH, WEST, write_raster
 
 COLOURS = ("blue", "green", "red", "nir")
 OCEAN = np.array([0.026, 0.015, 0.007, 0.004])[:, None, None]  # Reflectance.

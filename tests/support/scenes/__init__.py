@@ -1,1 +1,0 @@
-"""Synthetic satellite scenes: products laid out as they are downloaded, and dates with weather."""
