@@ -7,8 +7,8 @@ import posixpath
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from html import escape
 from typing import Any
-from xml.sax.saxutils import escape
 
 import numpy as np
 from osgeo import gdal

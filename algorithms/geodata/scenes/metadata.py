@@ -10,10 +10,10 @@ import math
 import posixpath
 import re
 from dataclasses import dataclass
-from xml.etree import ElementTree
 
 from ...errors import SeabedError
 from ...readings import Evidence
+from ..plain_xml import elements_in
 from .folders import DOWNLOAD_AGAIN, files_beside, read_text, stem_of
 from .names import date_in
 from .scene import Packing
@@ -51,20 +51,20 @@ def sentinel_metadata(folder: str) -> Metadata | None:
     path = paths[0]
     name = posixpath.basename(path)
     try:
-        elements = list(ElementTree.fromstring(read_text(path).strip()).iter())
-        texts = {element.tag.rpartition("}")[2]: (element.text or "").strip() for element in elements}
+        elements = elements_in(read_text(path))
+        texts = {element.name: element.text.strip() for element in elements}
         scale = 1 / float(
             texts.get("BOA_QUANTIFICATION_VALUE")
             or texts.get("L2A_BOA_QUANTIFICATION_VALUE")
             or texts["QUANTIFICATION_VALUE"]
         )
         offsets = {
-            SENTINEL_BANDS[int(element.attrib["band_id"])]: float(element.text or "")
+            SENTINEL_BANDS[int(element.attributes["band_id"])]: float(element.text)
             for element in elements
-            if element.tag.endswith(("BOA_ADD_OFFSET", "RADIO_ADD_OFFSET"))
+            if element.name.endswith(("BOA_ADD_OFFSET", "RADIO_ADD_OFFSET"))
         }
         has_offset = float(texts.get("PROCESSING_BASELINE") or 0) >= FIRST_BASELINE_WITH_OFFSET
-    except (ElementTree.ParseError, LookupError, ValueError, ZeroDivisionError):
+    except (LookupError, ValueError, ZeroDivisionError):
         raise SeabedError(f"“{name}” is not whole Sentinel-2 metadata. {DOWNLOAD_AGAIN}") from None
     unlisted = SENTINEL_OFFSET if has_offset else 0
     packings = {

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from typing import NamedTuple
-from xml.etree import ElementTree
 
 import numpy as np
 from osgeo import gdal, gdal_array, ogr
@@ -12,6 +11,7 @@ from ...errors import SeabedError
 from ...methods.imagery import quality
 from ..crs import transform_points
 from ..gdal_calls import gdal_errors
+from ..plain_xml import Element, elements_in
 from ..rasters.grid import Grid
 from .folders import DOWNLOAD_AGAIN, read_text
 
@@ -23,22 +23,24 @@ class Outline(NamedTuple):
 
 def read_outlines(path: str, own_crs: str, crs: str) -> tuple[Outline, ...]:
     """In `crs`. GDAL's GML driver is not used, since it writes a file beside its input and looks for a schema."""
-    outlines = []
+    flags: list[int] = []
+    rings: list[list[str]] = []
     try:
-        for feature in ElementTree.fromstring(read_text(path).strip()).findall(".//{*}MaskFeature"):
-            is_cirrus = "CIRRUS" in (feature.findtext(".//{*}maskType") or "").upper()
-            rings = [_ring(ring, own_crs, crs) for ring in feature.findall(".//{*}posList")]
-            if rings:
-                outlines.append(
-                    Outline(quality.CIRRUS if is_cirrus else quality.CLOUD, f"POLYGON({','.join(rings)})")
-                )
-    except (ElementTree.ParseError, ValueError):
+        for element in elements_in(read_text(path)):
+            if element.name == "MaskFeature":
+                flags.append(quality.CLOUD)
+                rings.append([])
+            elif flags and element.name == "maskType" and "CIRRUS" in element.text.upper():
+                flags[-1] = quality.CIRRUS
+            elif flags and element.name == "posList":
+                rings[-1].append(_ring(element, own_crs, crs))
+    except ValueError:
         raise SeabedError(f"The cloud mask “{path}” cannot be read. {DOWNLOAD_AGAIN}") from None
-    return tuple(outlines)
+    return tuple(Outline(flag, f"POLYGON({','.join(own)})") for flag, own in zip(flags, rings) if own)
 
 
-def _ring(element: ElementTree.Element, own_crs: str, crs: str) -> str:
-    points = np.array((element.text or "").split(), float).reshape(-1, int(element.get("srsDimension", 2)))
+def _ring(element: Element, own_crs: str, crs: str) -> str:
+    points = np.array(element.text.split(), float).reshape(-1, int(element.attributes.get("srsDimension", 2)))
     x, y = transform_points(points[:, 0], points[:, 1], own_crs, crs)
     return "(" + ",".join(f"{east!r} {north!r}" for east, north in zip(x.tolist(), y.tolist())) + ")"
 

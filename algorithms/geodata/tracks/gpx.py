@@ -10,6 +10,7 @@ from ...errors import SeabedError
 from ...phrases import quoted
 from ...run import Run
 from ..databases import refuse_database
+from ..plain_xml import new_parser
 from ..tables.reader import Table, file_errors
 
 COLUMNS = ["longitude", "latitude", "time_utc", "track"]  # GPX times are UTC, even without a Z.
@@ -73,7 +74,7 @@ class _Reader:
     def __init__(self) -> None:
         self.points: dict[str, list[tuple[int, list[str]]]] = {kind: [] for kind in _POINTS}
         self.lines_skipped = 0
-        self.parser = expat.ParserCreate()
+        self.parser = new_parser()
         self.parser.StartElementHandler = self._start
         self.parser.EndElementHandler = self._end
         self._text: list[str] = []

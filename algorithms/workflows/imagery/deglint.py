@@ -46,7 +46,9 @@ class Deglinted(Source):
         values = self.image.tile(window)
         if values is None:
             return None
-        corrected = np.asarray(remove_glint(values[:-1], values[-1], self.slopes, self.least_nir), self.dtype)
+        corrected: np.ndarray = np.asarray(
+            remove_glint(values[:-1], values[-1], self.slopes, self.least_nir), self.dtype
+        )
         if self.shore is not None:
             corrected[:, self.is_land(values)] = np.nan
         return corrected
