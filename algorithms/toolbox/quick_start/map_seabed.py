@@ -38,9 +38,9 @@ class MapSeabed(SeabedAlgorithm):
         return [
             *learning.survey(),
             *p.truth(optional=True),
-            learning.group_field(),
-            p.rasters("EXTRA", tr("Extra rasters"), optional=True),
-            p.mask(),
+            p.advanced(learning.group_field()),
+            p.advanced(p.rasters("EXTRA", tr("Extra rasters"), optional=True)),
+            p.advanced(p.mask()),
             p.integer("CLUSTERS", tr("Number of clusters (used without ground truth)"), 5, 2, MAX_CLASSES),
             p.advanced(learning.block_size()),
             p.min_valid(),
