@@ -18,6 +18,13 @@ BOOKKEEPING = (
     "file|image|photo|observer|comment|comments|notes|colour|color|evidence|confidence|x|y|z|lon|lat|long|"
     "longitude|latitude|easting|northing|depth"
 )
+# Numbers that say where or when a sample was taken, in the spellings that BOOKKEEPING lacks.
+PLACE_AND_TIME = (
+    "lng|longitud|longitudine|latitud|latitudine|(lon|long|lat)(dd|deg)|[xy]coord|coords?|eastings|northings|"
+    "east|north|utm[enxy]?|rechtswert|hochwert|länge|breite|längengrad|breitengrad|lengtegraad|breedtegraad|"
+    "year|month|day|hour|timestamp"
+)
+DEPTH_WORDS = "depths?|z|elev|elevation|soundings?|bathymetry|profondeur|tiefe"
 SHARES = "pct|percent"
 MOST_CLASSES = 40
 FEWEST_TO_JUDGE = 6  # Fewer features may well be one polygon for each class.
@@ -47,9 +54,17 @@ def likely_value_field(columns: Mapping[str, Sequence[object]]) -> str:
     """The first with varied numbers that are no id, coordinate or depth. Empty if there is none."""
     for name, values in columns.items():
         numbers = {label for label in _labels(values) if re.fullmatch(r"[+-]?\d*[.,]?\d+(e[+-]?\d+)?", label)}
-        if len(numbers) > max(2, len(set(_labels(values))) / 2) and not _any_of(BOOKKEEPING, _words(name)):
+        is_varied = len(numbers) > max(2, len(set(_labels(values))) / 2)
+        # In a table without headings the coordinates come first, and are called field_1 or by a number.
+        is_heading = _words(name) not in ([], ["field"])
+        if is_varied and is_heading and not _any_of(f"{BOOKKEEPING}|{PLACE_AND_TIME}", _words(name)):
             return name
     return ""
+
+
+def has_depths(names: Sequence[str]) -> bool:
+    """Whether a table with these fields may be one of soundings."""
+    return any(_any_of(DEPTH_WORDS, _words(name)) for name in names)
 
 
 def is_unique(values: Sequence[object]) -> bool:

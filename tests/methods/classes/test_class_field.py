@@ -44,6 +44,13 @@ def test_the_likely_quantity_is_no_coordinate_id_or_depth():
     assert likely_value_field({"fid": IDS, "label": KINDS}) == ""
 
 
+@pytest.mark.parametrize(
+    "name", ["Longitude", "lng", "LON_DD", "POINT_X", "UTM_East", "Year", "field_1", "-14.67"]
+)
+def test_a_place_or_a_time_is_no_quantity(name):
+    assert likely_value_field({name: IDS, "kelp": IDS}) == "kelp"
+
+
 def test_one_polygon_for_each_of_a_few_classes_is_no_id():
     assert is_unique(IDS) and is_unique([*NAMES, None, ""])
     assert not is_unique(KINDS) and not is_unique(["sand", "rock", "mud"])
