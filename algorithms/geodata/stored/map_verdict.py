@@ -1,4 +1,4 @@
-"""The verdict that a map carries inside its GeoTIFF."""
+"""The verdict that a map carries inside its GeoTIFF, and the warnings of the run that made it."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from ..rasters.formats import open_dataset
 VERSION = 1
 DOMAIN = "SEABED"  # A domain of its own, which layer properties and gdalinfo do not print.
 RECORD_ITEM = "VERDICT"
+WARNINGS_ITEM = "WARNINGS"
 LINE_ITEM = "ACCURACY"  # The main figure as plain text. It is all that maps from version 1.1 hold.
 # How those maps begin the line after a change of their cells, and the change that each beginning stands for.
 OLD_BEGINNINGS = {"Before smoothing: ": "smoothing", "Before classes were merged: ": "classes were merged"}
@@ -44,6 +45,17 @@ def read_verdict(path: str, band: int = 1) -> Verdict | None:
         )
     line = holder.GetMetadataItem(LINE_ITEM, DOMAIN)
     return _from_line(line) if line else None
+
+
+def store_warnings(dataset: gdal.Dataset, warnings: Sequence[str]) -> None:
+    if warnings:
+        dataset.SetMetadataItem(WARNINGS_ITEM, safe_json(list(warnings)), DOMAIN)
+
+
+def read_warnings(path: str) -> tuple[str, ...]:
+    with suppress(TypeError, ValueError):  # Absent or damaged.
+        return tuple(map(str, json.loads(open_dataset(path).GetMetadataItem(WARNINGS_ITEM, DOMAIN))))
+    return ()
 
 
 def safe_json(content: object) -> str:
