@@ -45,7 +45,7 @@ def reference():
 
     groups = {title: [] for title in GROUPS.values()}
     for algorithm in algorithms().values():
-        groups.setdefault(algorithm.group(), []).append(algorithm)
+        groups.setdefault(GROUPS.get(algorithm.groupId(), algorithm.group()), []).append(algorithm)
     lines = [INTRODUCTION, "| Group | Algorithms |", "|---|---|"]
     for title, members in groups.items():
         links = [f"[{member.displayName()}](#{_anchor(member.displayName())})" for member in members]

@@ -23,6 +23,7 @@ from ...libraries import naming_missing_packages
 from ...run import Feedback, Run
 from .parameters import Parameter
 from .reloading import reload_layers_of
+from .results.news import announce, run_id
 from .settings import new_run
 from .styling import is_temporary, style_on_load
 from .tooltips import read_descriptions, tooltip
@@ -75,7 +76,8 @@ class SeabedAlgorithm(QgsProcessingAlgorithm):
         return type(self).__module__.split(".")[-2]
 
     def group(self) -> str:
-        return GROUPS[self.groupId()]
+        """Numbered, since the toolbox sorts groups by name and would not start with Quick start."""
+        return f"{list(GROUPS).index(self.groupId()) + 1}. {GROUPS[self.groupId()]}"
 
     def tags(self) -> list[str]:
         return [word.strip() for word in self.keywords.split(",") if word.strip()]
@@ -153,11 +155,12 @@ class SeabedAlgorithm(QgsProcessingAlgorithm):
             if os.path.exists(path.split("|layername=")[0])
         }
         reload_layers_of(list(written.values()))
+        announce(self, parameters, written, run.warnings, run_id(context, feedback))
         for name, path in written.items():
             style_on_load(name, path, context, is_map=name == "OUTPUT" and self.key in QUANTITY_MAPS)
         if any(is_temporary(path) and context.willLoadLayerOnCompletion(path) for path in written.values()):
             feedback.pushInfo(
-                tr("Temporary outputs are deleted when QGIS closes. To keep one, give it a file name.")
+                tr("Temporary outputs are deleted when QGIS closes. Saving the project keeps their layers.")
             )
         # An output that this run has no use for must not be opened afterwards.
         skipped = set(values.destinations.values()) - set(written.values())
