@@ -9,7 +9,7 @@ from qgis.core import QgsApplication, QgsMapLayer, QgsProject, QgsRasterLayer, Q
 
 from ..algorithms.run import Run
 from ..algorithms.toolbox.base.translation import tr
-from .messages import inform, show_progress, warn
+from .messages import show_progress, warn
 from .tasks import Task, start_task
 
 # From the top of the layer tree down: the workflow's argument, the file, the name and whether it is shown.
@@ -85,4 +85,3 @@ def _add_layers(iface: Any, folder: Path) -> None:
         project.setCrs(bathymetry.crs())
     canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(bathymetry, bathymetry.extent()))
     canvas.refresh()
-    inform(iface, tr("This survey is synthetic. Next, choose Raster ▸ Seabed Mapper ▸ Map the seabed."))

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any, Callable
 
-from qgis.core import Qgis, QgsApplication, QgsMapLayerType, QgsMessageLog, QgsProject
+from qgis.core import Qgis, QgsMapLayerType, QgsMessageLog, QgsProject, QgsSettings
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QAction, QDialog, QMenu
@@ -14,13 +15,18 @@ from ..algorithms.libraries import naming_missing_packages
 from ..algorithms.toolbox.base.translation import tr
 from .icons import icon
 from .messages import warn
+from .panel.dock import Panel, Windows
+from .panel.tools import CHANGE_TOOLS, PREPARING_TOOLS
 from .setup import numba_guard
 from .setup.kernels import compile_ahead
-from .tool_dialogs.watcher import DialogWatcher
+from .tool_dialogs.opening import find_tool
 from .training import project_state
 
 TITLE = "Seabed Mapper"
 COMPILE_AFTER_MS = 5000  # So as not to slow the start of QGIS.
+PANEL_IS_OPEN = (
+    "seabed_mapper/panel_is_open"  # A setting. It is absent after installing, and the panel opens.
+)
 
 
 class SeabedMenu:
@@ -36,21 +42,13 @@ class SeabedMenu:
         self.toolbar = iface.addToolBar(TITLE)
         self.toolbar.setObjectName("SeabedMapperToolbar")
 
-        self._add("map", tr("Map the seabed…"), "seabed", self.map_the_seabed)
-        self._add_tool("quantity", tr("Map a quantity…"), "mapquantity", self.map_a_quantity)
-        self._add_tool("check", tr("Check my data…"), "checkdata", self.check_my_data)
-        self._add("example", tr("Load example survey"), "example", self.load_example)
-        self.menu.addSeparator()
-        self._add_reading()
-        self._add("training", tr("Training"), "training", self.toggle_training).setCheckable(True)
-        self._add("feature_space", tr("Feature-space editor…"), "feature_space", self.open_feature_space)
-        self._add("palette", tr("Palette…"), "palette", self.open_palette)
-        self._add_tool("sheet", tr("Map sheet…"), "mapsheet", self.map_sheet)
-        self.menu.addSeparator()
-        self._add("setup", tr("Setup…"), "mActionOptions", self.open_setup, on_toolbar=False)
-        self._add("help", tr("Help"), "mActionHelpContents", self.open_help)
+        windows = (self.load_example, self.open_reading, self.add_samples, self.open_palette)
+        self.panel = Panel(iface, Windows(*(partial(self._attempt, act) for act in windows)))
+        self.watcher = self.panel.tools.watcher
+        self.panel.tools.opened.connect(self._note_dialog)
+        self._add_entries()
+        self._place_panel()
         iface.rasterMenu().addMenu(self.menu)
-        self.watcher = DialogWatcher(iface.mainWindow())
         self.edit_copy = self._add_edit_copy()
         if numba_guard.take_news_of_crash():
             text = tr(
@@ -73,7 +71,10 @@ class SeabedMenu:
             self.edit_copy.remove()
         for action in self.layer_actions:
             self.iface.removeCustomActionForLayerType(action)
-        self.watcher.shut_down()
+        QgsSettings().setValue(PANEL_IS_OPEN, not self.panel.isHidden())
+        self.panel.shut_down()
+        self.iface.removeDockWidget(self.panel)
+        self.panel.deleteLater()
         if self.dock is not None:
             self.dock.shut_down()
             self.iface.removeDockWidget(self.dock)
@@ -85,51 +86,15 @@ class SeabedMenu:
             widget.setParent(None)  # At once: a reload makes a toolbar of the same name.
             widget.deleteLater()
 
-    def map_the_seabed(self) -> None:
-        from .survey_layers import likely_parameters
-
-        self.open_algorithm("mapseabed", likely_parameters())
-
-    def map_a_quantity(self) -> None:
-        from .survey_layers import likely_parameters
-
-        self.open_algorithm("mapquantity", likely_parameters())
-
-    def check_my_data(self) -> None:
-        from .survey_layers import likely_parameters
-
-        self.open_algorithm("checkdata", likely_parameters())
-
-    def map_sheet(self) -> None:
-        from .tool_dialogs.sheet_inputs import likely_sheet_inputs
-
-        self.open_algorithm("mapsheet", likely_sheet_inputs(self.iface.activeLayer()))
-
-    def open_algorithm(self, name: str, parameters: dict[str, Any]) -> None:
-        from qgis.utils import plugins
-
-        if "processing" not in plugins:
-            warn(
-                self.iface,
-                tr("Switch on “Processing” under Plugins ▸ Manage and Install Plugins ▸ Installed."),
-            )
-            return
-        from qgis import processing
-
-        from .tool_dialogs.output_folder import LastingOutputs
-
-        dialog = processing.createAlgorithmDialog(f"seabed:{name}", parameters)
-        self.dialogs = [*self._open_dialogs(), dialog]
-        form = self.watcher.form_of(dialog.mainWidget(), has_its_layers=True)
-        if form is not None:
-            LastingOutputs(form, self.iface)
-        dialog.show()
+    def toggle_panel(self) -> None:
+        self.panel.setUserVisible(self.actions["panel"].isChecked())
 
     def load_example(self) -> None:
         from .example import load_example
 
         def ended() -> None:
             self.example_task = None
+            self.panel.setUserVisible(True)  # It has the next step.
             if self.dock is not None:
                 self.dock.inputs.suggest()
 
@@ -142,20 +107,33 @@ class SeabedMenu:
         if wanted:
             self.dock.inputs.suggest()
 
+    def add_samples(self, samples: Any) -> None:
+        """Opens the Training dock on a map's samples, unless it is at work on others."""
+        dock = self._training_dock()
+        dock.setUserVisible(True)
+        dock.inputs.suggest()
+        if samples is not None and dock.inputs.samples.currentLayer() is None:
+            dock.inputs.samples.setLayer(samples)
+
     def open_feature_space(self) -> None:
         from .feature_space.dialog import FeatureSpaceDialog
 
         self._show(FeatureSpaceDialog)
 
-    def open_palette(self) -> None:
+    def open_palette(self, layer: Any = None) -> None:
         from .palette.dialog import PaletteDialog
 
-        self._show(PaletteDialog)
+        if layer is not None:
+            self.iface.setActiveLayer(layer)  # A new window starts on that.
+        dialog = self._show(PaletteDialog)
+        if layer is not None:
+            dialog.layers.setLayer(layer)
 
-    def open_reading(self) -> None:
+    def open_reading(self, layer_id: str = "") -> None:
         from .reading.dialog import ReadingDialog
 
-        self._show(ReadingDialog).choose(self.iface.activeLayer())
+        layer = QgsProject.instance().mapLayer(layer_id) if layer_id else self.iface.activeLayer()
+        self._show(ReadingDialog).choose(layer)
 
     def open_setup(self) -> None:
         from .setup.dialog import SetupDialog
@@ -166,6 +144,34 @@ class SeabedMenu:
         from .help import open_help
 
         open_help()
+
+    def _add_entries(self) -> None:
+        result = self.panel.result
+        self._add("panel", tr("Seabed Mapper panel"), "seabed", self.toggle_panel).setCheckable(True)
+        self.menu.addSeparator()
+        self._add("example", tr("Load example survey"), "example", self.load_example, on_toolbar=False)
+        self._add_tool("check", "checkdata")
+        self._add_reading()
+        self._add_tool("join", "mosaic", tr("Join surveys…"))
+        prepare = self.menu.addMenu(icon("prepare"), tr("Prepare data"))
+        for tool in PREPARING_TOOLS:
+            if tool != "mosaic":
+                self._add_tool(tool, tool, menu=prepare)
+        self.menu.addSeparator()
+        self._add_tool("map", "mapseabed")
+        self._add_tool("quantity", "mapquantity")
+        self._add_tool("depth", "imagedepth")
+        for tool in CHANGE_TOOLS:
+            self._add_tool(tool, tool)
+        self.menu.addSeparator()
+        self._add("training", tr("Training"), "training", self.toggle_training).setCheckable(True)
+        self._add("feature_space", tr("Feature-space editor…"), "feature_space", self.open_feature_space)
+        self._add("palette", tr("Palette…"), "palette", self.open_palette)
+        self._add_tool("sheet", "mapsheet", act=result.open_sheet_tool)
+        self._add_tool("polygons", "mappolygons", act=result.open_polygon_tool)
+        self.menu.addSeparator()
+        self._add("setup", tr("Setup…"), "mActionOptions", self.open_setup, on_toolbar=False)
+        self._add("help", tr("Help"), "mActionHelpContents", self.open_help)
 
     def _add(
         self, key: str, text: str, picture: str, act: Callable[[], None], on_toolbar: bool = True
@@ -179,10 +185,16 @@ class SeabedMenu:
             self.toolbar.addAction(action)
         return action
 
-    def _add_tool(self, key: str, text: str, tool: str, act: Callable[[], None]) -> None:
-        algorithm = QgsApplication.processingRegistry().algorithmById(f"seabed:{tool}")
-        if algorithm is not None:
-            self._add(key, text, algorithm.groupId(), act, on_toolbar=False)
+    def _add_tool(
+        self, key: str, name: str, text: str = "", act: Callable[[], None] | None = None, menu: Any = None
+    ) -> None:
+        tool = find_tool(name)
+        if tool is not None:
+            act = act or partial(self.panel.tools.open, name)
+            action = self._add(key, text or f"{tool.displayName()}…", tool.groupId(), act, on_toolbar=False)
+            if menu is not None:
+                self.menu.removeAction(action)
+                menu.addAction(action)
 
     def _add_reading(self) -> None:
         text = tr("How this layer is read…")
@@ -205,10 +217,10 @@ class SeabedMenu:
             return None
         return action
 
-    def _attempt(self, act: Callable[[], None]) -> None:
+    def _attempt(self, act: Callable[..., None], *arguments: Any) -> None:
         try:
             with naming_missing_packages():
-                act()
+                act(*arguments)
         except MissingLibrary as error:
             self.actions["training"].setChecked(self.dock is not None and self.dock.isVisible())
             self._offer_setup(str(error))
@@ -222,11 +234,14 @@ class SeabedMenu:
         if dialog is None:
             dialog = kind(self.iface, self.iface.mainWindow())
             dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            self.dialogs = [*self._open_dialogs(), dialog]
+            self._note_dialog(dialog)
         dialog.show()
         dialog.raise_()
         dialog.activateWindow()
         return dialog
+
+    def _note_dialog(self, dialog: QDialog) -> None:
+        self.dialogs = [*(other for other in self._open_dialogs() if other is not dialog), dialog]
 
     def _open_dialogs(self) -> list[QDialog]:
         return [dialog for dialog in self.dialogs if not sip.isdeleted(dialog) and dialog.isVisible()]
@@ -235,28 +250,37 @@ class SeabedMenu:
         if self.dock is None:
             from .training.dock import TrainingDock
 
-            self.dock = TrainingDock(self.iface, self.open_algorithm)
-            # As a tab: under the Results Viewer or the toolbox it would have no room.
-            self.iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock, [], True)
-            self._share_with_results_viewer()
+            self.dock = TrainingDock(self.iface, self.panel.tools.open_with)
             self.dock.visibilityChanged.connect(self.actions["training"].setChecked)
-            self.dock.inputs.restore(project_state.read())
+            self._add_as_tab(self.dock)
+            self.dock.restore(project_state.read())
         return self.dock
 
-    def _share_with_results_viewer(self) -> None:
+    def _place_panel(self) -> None:
+        self.panel.visibilityChanged.connect(self.actions["panel"].setChecked)
+        self._add_as_tab(self.panel)
+        self.panel.setUserVisible(QgsSettings().value(PANEL_IS_OPEN, True, bool))
+        # At the start of QGIS, Processing may be loaded after this plugin.
+        self.panel.tracker.ran.connect(lambda _: self._share_with_results_viewer(self.panel))
+
+    def _add_as_tab(self, dock: Any) -> None:
+        """Under the Results Viewer or the toolbox it would have no room."""
+        self.iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock, [], True)
+        self._share_with_results_viewer(dock)
+
+    def _share_with_results_viewer(self, dock: Any) -> None:
         """It opens by itself after a run, and would take half of the dock's height."""
         from qgis.utils import plugins
 
         window, viewer = self.iface.mainWindow(), getattr(plugins.get("processing"), "resultsDock", None)
-        if viewer is None or viewer.isFloating() or self.dock.isFloating():
+        if viewer is None or viewer.isFloating() or dock.isFloating() or not viewer.isHidden():
             return
-        if window.dockWidgetArea(viewer) == window.dockWidgetArea(self.dock):
-            window.tabifyDockWidget(self.dock, viewer)
-            self.dock.raise_()
+        if window.dockWidgetArea(viewer) == window.dockWidgetArea(dock):
+            window.tabifyDockWidget(dock, viewer)
 
     def _follow_project(self, *_: object) -> None:
         state = project_state.read()
         if self.dock is not None:
-            self.dock.inputs.restore(state)
+            self.dock.restore(state)
         if state.shown:
             self._attempt(lambda: self._training_dock().setUserVisible(True))

@@ -14,9 +14,9 @@ from .tasks import LOG_TAB, Task
 Offer = tuple[str, Callable[[], Any]]  # A button's label, and what the button does.
 
 
-def inform(iface: Any, text: str, *offers: Offer) -> None:
-    """It goes by itself, unless it has buttons."""
-    iface.messageBar().pushWidget(_item(iface, text, *offers), Qgis.MessageLevel.Info, 0 if offers else 10)
+def inform(iface: Any, text: str) -> None:
+    """It goes by itself."""
+    iface.messageBar().pushWidget(_item(iface, text), Qgis.MessageLevel.Info, 10)
 
 
 def warn(iface: Any, text: str, offer: Offer | None = None) -> None:

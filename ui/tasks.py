@@ -54,6 +54,40 @@ def cancel_all() -> None:
         task.worker.join(max(0, deadline - time.monotonic()))
 
 
+class LatestTask:
+    """One background task at a time. A new one cancels the last, whose outcome nobody then hears."""
+
+    def __init__(self) -> None:
+        self.task: Any = None
+
+    def start(
+        self,
+        text: str,
+        work: Callable[[Run], Any],
+        done: Callable[[Any], None],
+        failed: Callable[[str], None],
+    ) -> None:
+        def if_latest(report: Callable[[Any], None]) -> Callable[[Any], None]:
+            def ended(outcome: Any) -> None:
+                if self.task is task:
+                    self.task = None
+                    report(outcome)
+
+            return ended
+
+        def here(run: Run) -> Any:
+            run.scheduler = ""  # A dock's work is small, and what it remembers is on this computer.
+            return work(run)
+
+        self.cancel()
+        task = self.task = start_task(text, here, if_latest(done), if_latest(failed))
+
+    def cancel(self) -> None:
+        task, self.task = self.task, None
+        if task is not None:
+            task.cancel()
+
+
 class Task(QObject):
     progressChanged = pyqtSignal(float)  # Percent.
     _ended = pyqtSignal(bool)

@@ -13,8 +13,8 @@ from seabed_mapper.algorithms.geodata.stored.map_verdict import read_verdict
 from seabed_mapper.algorithms.methods.assessment.class_shares import class_shares
 from seabed_mapper.algorithms.methods.assessment.validation import MapAccuracy, Split, Validation
 from seabed_mapper.algorithms.methods.assessment.whole_map import Overview
+from seabed_mapper.ui.panel.selection import read_findings
 from seabed_mapper.ui.survey_layers import likely_truth
-from seabed_mapper.ui.tool_dialogs import output_folder
 from support.files import box, point, read_band, report_text, write_features, write_points, write_raster
 
 SIZE = 100
@@ -44,7 +44,7 @@ def test_the_log_the_report_and_the_map_hold_the_same_verdict(process, tmp_path)
     assert verdict.in_full in process.log and verdict.in_full in report_text(result["REPORT"])
     assert f"{result['MAP_ACCURACY']:.0%}" in verdict.line
     assert verdict.samples == len(CELLS)
-    assert output_folder._advice_in(result["OUTPUT"]) == verdict.advice
+    assert read_findings(result["OUTPUT"], 1, None).advice == verdict.advice
     assert result["AUC"] > 0.99 and "The AUC is 1.00" in verdict.details
 
 

@@ -28,7 +28,7 @@ from ...algorithms.run import Run
 from ...algorithms.toolbox.base.layer_corrections import corrections_of, set_corrections
 from ...algorithms.toolbox.base.translation import tr
 from ..layer_box import layer_box
-from ..training.session import LatestTask
+from ..tasks import LatestTask
 from .editor import LABELS, ItemEditor, plain_label
 from .record import reading_job
 

@@ -29,7 +29,7 @@ from ...algorithms.learning.survey_checks import check_survey
 from ...algorithms.run import Run
 from ...algorithms.toolbox.base.layer_corrections import corrections_of
 from ...algorithms.toolbox.base.layers import file_of, plain_layer, raster_file
-from ..survey_layers import ground_truth, survey_rasters
+from ..survey_layers import ground_truth, is_plain_table, survey_rasters
 
 SURVEY_INPUT = {DEPTH: "bathymetry", BACKSCATTER: "backscatter", IMAGE: "image", PICTURE: "image"}
 
@@ -37,14 +37,17 @@ SURVEY_INPUT = {DEPTH: "bathymetry", BACKSCATTER: "backscatter", IMAGE: "image",
 def reading_job(layer: QgsMapLayer, field: str) -> Callable[[Run], Run]:
     """Work for another thread, whose run then holds the record. With `field`, that is read as a quantity too."""
     if isinstance(layer, QgsRasterLayer):
-        return partial(_read_raster, raster_file(layer), layer.name())
+        return partial(read_raster, raster_file(layer), layer.name())
     # The survey settles which columns of a table are its coordinates, as it does in the tools.
     raster = next(map(raster_file, survey_rasters().values()), None)
-    truth = _Features(layer) if layer.isSpatial() else ground_truth(layer)
-    return partial(_read_truth, truth, field, raster)
+    return partial(read_truth, truth_for_a_thread(layer), field, raster)
 
 
-def _read_raster(file: RasterFile, name: str, run: Run) -> Run:
+def truth_for_a_thread(layer: QgsVectorLayer) -> LayerInput | Features:
+    return ground_truth(layer) if is_plain_table(layer) else Features(layer)
+
+
+def read_raster(file: RasterFile, name: str, run: Run) -> Run:
     with refusal_as_problem(run):
         if file.corrections.role == "mask" or file.corrections.keep is not None:
             open_mask(file, Raster(file, 1), run)
@@ -59,9 +62,9 @@ def _read_raster(file: RasterFile, name: str, run: Run) -> Run:
     return run
 
 
-def _read_truth(truth: LayerInput | _Features, field: str, file: RasterFile | None, run: Run) -> Run:
+def read_truth(truth: LayerInput | Features, field: str, file: RasterFile | None, run: Run) -> Run:
     with refusal_as_problem(run):
-        if isinstance(truth, _Features):
+        if isinstance(truth, Features):
             truth = truth.copy()
         raster = None if file is None else Raster(file, 1)
         if raster is not None and field:
@@ -71,7 +74,7 @@ def _read_truth(truth: LayerInput | _Features, field: str, file: RasterFile | No
     return run
 
 
-class _Features:
+class Features:
     """A layer's features, to be copied on another thread: a million soundings would freeze the window."""
 
     def __init__(self, layer: QgsVectorLayer) -> None:

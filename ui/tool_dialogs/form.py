@@ -16,11 +16,16 @@ from qgis.PyQt.QtCore import QObject, QTimer, QVariant
 
 
 class Form(QObject):
-    """It goes when its dialog does, and takes its children with it."""
+    """It goes when its dialog does, and takes its children with it.
+
+    The widgets are reached through Processing's private `wrappers`. Where QGIS has none, a form has no
+    definitions and announces no change, so the dialog keeps the values that it was opened with.
+    """
 
     def __init__(self, panel: Any) -> None:
         super().__init__(panel)
         self.panel, self.algorithm = panel, panel.algorithm()
+        self._wrappers = getattr(panel, "wrappers", None) or {}
         self.dialog = panel.parentWidget()
         while not hasattr(self.dialog, "algorithmFinished") and self.dialog.parentWidget() is not None:
             self.dialog = self.dialog.parentWidget()
@@ -32,11 +37,11 @@ class Form(QObject):
         return [
             definition
             for definition in self.algorithm.parameterDefinitions()
-            if definition.name() in self.panel.wrappers and (not kinds or definition.type() in kinds)
+            if definition.name() in self._wrappers and (not kinds or definition.type() in kinds)
         ]
 
     def get(self, name: str) -> Any:
-        value = self.panel.wrappers[name].parameterValue()
+        value = self._wrappers[name].parameterValue()
         if isinstance(value, QgsProcessingOutputLayerDefinition):
             return value.sink.staticValue()
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
@@ -44,11 +49,11 @@ class Form(QObject):
         return None if isinstance(value, QVariant) and value.isNull() else value
 
     def put(self, name: str, value: Any) -> None:
-        self.panel.wrappers[name].setParameterValue(value, self._context)
+        self._wrappers[name].setParameterValue(value, self._context)
 
     def layer(self, name: str) -> QgsMapLayer | None:
         """The chosen layer or file, or the first of several."""
-        value = self.get(name) if name in self.panel.wrappers else None
+        value = self.get(name) if name in self._wrappers else None
         value = value[0] if isinstance(value, list) and value else value
         if isinstance(value, str) and value:
             return QgsProcessingUtils.mapLayerFromString(value, self._context)
@@ -56,8 +61,8 @@ class Form(QObject):
 
     def on_change(self, name: str, act: Callable[[], None]) -> None:
         """Calls `act` once QGIS has updated the widgets that depend on this one."""
-        if name in self.panel.wrappers:
-            self._after(self.panel.wrappers[name].widgetValueHasChanged, act)
+        if name in self._wrappers:
+            self._after(self._wrappers[name].widgetValueHasChanged, act)
 
     def on_success(self, act: Callable[[], None]) -> None:
         if hasattr(self.dialog, "algorithmFinished"):
@@ -70,8 +75,12 @@ class Form(QObject):
             if self.dialog.cancelButton().isEnabled():
                 self.dialog.cancelButton().click()
             self.algorithm.setProvider(None)
-            self.dialog.close()
+            self.close()
         self.deleteLater()
+
+    def close(self) -> None:
+        """From QGIS 4.2 on, the dialog is a widget inside a window or a dock, which `reject` closes."""
+        (self.dialog.close if self.dialog.isWindow() else self.dialog.reject)()
 
     def _after(self, signal: Any, act: Callable[[], None]) -> None:
         timer = QTimer(self)

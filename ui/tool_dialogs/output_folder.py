@@ -4,40 +4,63 @@ from __future__ import annotations
 
 import os
 import re
-from contextlib import suppress
+from collections.abc import Sequence
 from datetime import date
-from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject, QgsProviderRegistry, QgsRasterLayer
-from qgis.PyQt.QtCore import QObject, QStandardPaths, QUrl
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.core import QgsApplication, QgsProject, QgsRasterLayer
+from qgis.PyQt.QtCore import QObject, QStandardPaths
 
-from ...algorithms.errors import SeabedError
+from ...algorithms.toolbox.base.layers import file_of
 from ...algorithms.toolbox.base.styling import is_temporary
-from ...algorithms.toolbox.base.translation import tr
 from ..layer_box import is_scenery
-from ..messages import inform
 from .form import Form
 
 INPUT_KINDS = ("raster", "multilayer")
 
 
-def dated_folder(survey: str = "") -> Path:
-    """It is not made here. `survey` is the file of an input; failing that, the project's lowest raster serves."""
+def lasting_folder(survey: str = "") -> Path:
+    """Where the user's new files go. `survey` is the file of an input; failing that, the lowest raster serves."""
     project = QgsProject.instance()
     layers = reversed(project.layerTreeRoot().layerOrder())
     rasters = [
         layer.source() for layer in layers if isinstance(layer, QgsRasterLayer) and not is_scenery(layer)
     ]
-    beside = [Path(file).parent for file in (project.fileName(), survey, *rasters) if os.path.isfile(file)]
+    beside = [Path(file).parent for file in (survey, *rasters) if os.path.isfile(file)]
+    beside = [folder for folder in beside if not _is_in_profile(folder)]
+    if project.fileName():
+        beside.insert(0, Path(project.fileName()).parent)
     documents = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
-    parent = next(filter(_can_keep_files, [*beside, documents]), Path.home()).absolute()
-    if re.fullmatch(r"Seabed maps \d{4}-\d\d-\d\d", parent.name):  # The input is an earlier result.
-        parent = parent.parent
-    return parent / f"Seabed maps {date.today().isoformat()}"
+    folder = next(filter(_can_keep_files, [*beside, documents]), Path.home()).absolute()
+    is_earlier_result = re.fullmatch(r"Seabed maps \d{4}-\d\d-\d\d", folder.name)
+    return folder.parent if is_earlier_result else folder
+
+
+def dated_folder(survey: str = "") -> Path:
+    """It is not made here."""
+    return lasting_folder(survey) / f"Seabed maps {date.today().isoformat()}"
+
+
+def lasting_paths(outputs: Sequence[Any], survey: str) -> dict[str, str]:
+    """By output. One number serves all, so that a map and its report are seen to belong together."""
+    folder = dated_folder(survey)
+    for number in count(1):
+        paths = {output.name(): str(folder / _file_name(output, number)) for output in outputs}
+        if not any(map(os.path.exists, paths.values())):
+            break
+    return paths
+
+
+def file_stem(label: str) -> str:
+    """Without what some system refuses in the name of a file."""
+    return re.sub(r"[^\w-]+", " ", label).strip()
+
+
+def _is_in_profile(folder: Path) -> bool:
+    """As the example survey is. Nobody looks for maps there, and the folder may be deleted to start afresh."""
+    return Path(QgsApplication.qgisSettingsDirPath()).resolve() in folder.resolve().parents
 
 
 def _can_keep_files(folder: Path) -> bool:
@@ -53,72 +76,30 @@ def _can_keep_files(folder: Path) -> bool:
 class LastingOutputs(QObject):
     """The names follow the inputs and move on after each run. One that the user has changed is left alone."""
 
-    def __init__(self, form: Form, iface: Any) -> None:
+    def __init__(self, form: Form, named: dict[str, str]) -> None:
+        """`named` has the paths that the dialog was opened with."""
         super().__init__(form)
-        self.form, self.iface = form, iface
+        self.form = form
         self._outputs = [definition for definition in form.definitions() if definition.isDestination()]
-        self._named = {output.name(): "TEMPORARY_OUTPUT" for output in self._outputs}
+        self._named = dict(named)
+        self.proposed = set(map(Path, named.values()))  # Every path so far that the user did not choose.
         for definition in form.definitions(*INPUT_KINDS):
             form.on_change(definition.name(), self._name_outputs)
-        form.on_success(self._finished)
-        self._name_outputs()
+        form.on_success(self._name_outputs)
 
     def _name_outputs(self) -> None:
-        folder = dated_folder(self._survey())
-        for number in count(
-            1
-        ):  # One number for all, so that a map and its report are seen to belong together.
-            paths = {output.name(): folder / _file_name(output, number) for output in self._outputs}
-            if not any(map(os.path.exists, paths.values())):
-                break
-        for name, path in paths.items():
-            if Path(str(self.form.get(name))) == Path(self._named[name]):
-                self._named[name] = str(path)
-                self.form.put(name, str(path))
+        for name, path in lasting_paths(self._outputs, self._survey()).items():
+            if name in self._named and Path(str(self.form.get(name))) == Path(self._named[name]):
+                self._named[name] = path
+                self.proposed.add(Path(path))
+                self.form.put(name, path)
 
     def _survey(self) -> str:
         layers = (self.form.layer(definition.name()) for definition in self.form.definitions(*INPUT_KINDS))
-        layer = next((layer for layer in layers if layer is not None), None)
-        if layer is None:
-            return ""
-        return str(
-            QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path", "")
-        )
-
-    def _finished(self) -> None:
-        results = self.form.dialog.results()
-        output, report = str(results.get("OUTPUT") or ""), str(results.get("REPORT") or "")
-        if os.path.isfile(output) and not is_temporary(output):
-            offers = [(tr("Open folder"), partial(_open, Path(output).parent))]
-            if os.path.isfile(report):
-                offers.insert(0, (tr("Open report"), partial(_open, Path(report))))
-            if Path(output).suffix.lower() == ".html":
-                offers.insert(0, (tr("Open page"), partial(_open, Path(output))))
-            if Path(output).suffix.lower() in (".pdf", ".png", ".svg"):
-                offers.insert(0, (tr("Open sheet"), partial(_open, Path(output))))
-            saved = tr("Saved in “{}”.").format(Path(output).parent.name)
-            inform(self.iface, f"{saved} {_advice_in(output)}".strip(), *offers)
-        self._name_outputs()
-
-
-def _advice_in(output: str) -> str:
-    """The first sentence of a map's verdict, unless its cells have changed since."""
-    if Path(output).suffix.lower() not in (".tif", ".tiff"):
-        return ""
-    from ...algorithms.geodata.stored.map_verdict import read_verdict
-
-    with suppress(SeabedError):
-        verdict = read_verdict(output)
-        if verdict and not verdict.changes:
-            return verdict.advice
-    return ""
+        return next((file_of(layer) for layer in layers if layer is not None), "")
 
 
 def _file_name(output: Any, number: int) -> str:
     """After the output's label, since QGIS names a layer after its file."""
-    label = re.sub(r"[^\w-]+", " ", output.description().split("(")[0]).strip()
+    label = file_stem(output.description().split("(")[0])
     return f"{label}{f' {number}' if number > 1 else ''}.{output.defaultFileExtension()}"
-
-
-def _open(path: Path) -> None:
-    QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))

@@ -57,9 +57,8 @@ class Proposals(QObject):
     def _propose_values(self, name: str, parent: str) -> None:
         layer = self.form.layer(parent)
         if isinstance(layer, QgsVectorLayer) and self.form.get(name) not in layer.fields().names()[1:]:
-            likely = likely_value_field(first_values(layer))
-            if likely:
-                self.form.put(name, likely)
+            # Failing that it is emptied, since QGIS's own choice is often a coordinate.
+            self.form.put(name, likely_value_field(first_values(layer)))
 
     def _remember_field(self, name: str, parent: str) -> None:
         layer, field = self.form.layer(parent), self.form.get(name)

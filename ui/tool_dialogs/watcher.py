@@ -10,12 +10,15 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEvent, QObject, QTimer
 from qgis.PyQt.QtWidgets import QApplication, QWidget
 
+from ..results.tracker import ResultTracker
+
 SEEN = "seabed_mapper_seen"
 
 
 class DialogWatcher(QObject):
-    def __init__(self, main_window: QWidget) -> None:
+    def __init__(self, main_window: QWidget, tracker: ResultTracker) -> None:
         super().__init__(main_window)
+        self._tracker = tracker
         self._windows: list[QWidget] = []
         self._forms: list[Any] = []
         self._soon = QTimer(self)  # A dialog is filled in only after it has been made.
@@ -43,18 +46,22 @@ class DialogWatcher(QObject):
                 self.form_of(panel)
 
     def form_of(self, panel: Any, has_its_layers: bool = False) -> Any:
-        """None for another provider's, or if this QGIS does not show its widgets to Python."""
-        if not panel.property(SEEN) and getattr(panel, "wrappers", None):
+        """None for another provider's."""
+        if not panel.property(SEEN):
             panel.setProperty(SEEN, True)
             if _is_ours(panel.algorithm()):
                 from .form import Form
                 from .likely_layers import propose_layers
                 from .proposals import Proposals
+                from .wording import WarningsAtTheEnd, say_what_is_needed
 
-                self._forms.append(Form(panel))
+                form = Form(panel)
+                self._forms.append(form)
+                say_what_is_needed(form)
+                WarningsAtTheEnd(form, self._tracker)
                 if not has_its_layers:
-                    propose_layers(self._forms[-1])
-                Proposals(self._forms[-1])
+                    propose_layers(form)
+                Proposals(form)
         return next((form for form in self._forms if not sip.isdeleted(form) and form.panel is panel), None)
 
     def shut_down(self) -> None:

@@ -13,10 +13,11 @@ from ...algorithms.run import Run
 from ...algorithms.toolbox.base.layers import raster_file
 from ...algorithms.toolbox.base.translation import tr
 from ..survey_layers import content_of
+from ..tasks import LatestTask
 from .canvas import backdrop
 from .canvas.layer_order import bring_into_sight
 from .inputs import Inputs
-from .session import LatestTask, Session
+from .session import Session
 
 TITLES = {"BATHYMETRY": tr("Shaded depth"), "BACKSCATTER": tr("Backscatter"), "IMAGE": tr("Image")}
 

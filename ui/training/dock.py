@@ -20,6 +20,8 @@ from ...algorithms.toolbox.base.translation import tr
 from ..icons import icon
 from . import project_state
 from .backdrop_bar import BackdropBar
+from .canvas.layer_order import is_shown
+from .canvas.preview_layer import preview_layer
 from .class_list import ClassList
 from .flags import FlagList
 from .inputs import Inputs
@@ -66,6 +68,13 @@ class TrainingDock(QgsDockWidget):
             or self.preview.busy
             or any(task is not None for task in tasks)
         )
+
+    def restore(self, state: project_state.DockState) -> None:
+        """A preview that was saved on the map goes on, so that its button tells the truth."""
+        self.inputs.restore(state)
+        saved = preview_layer()
+        if state.shown and saved is not None and is_shown(saved):
+            self.preview.setChecked(True)
 
     def shut_down(self) -> None:
         """Saves the samples, and leaves the dock's choices in the project for the next load of the plugin."""

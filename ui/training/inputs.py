@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -35,12 +34,14 @@ from ..survey_layers import (
     has_positive_depths,
     survey_rasters,
 )
+from ..tasks import LatestTask
+from ..tool_dialogs.output_folder import lasting_folder
 from .canvas.layer_order import add_above, bring_into_sight, set_shown
 from .project_state import DockState
 from .samples.class_style import POINTS, POLYGONS, shapes_of
 from .samples.ground_truth import FILES, editable_copy, free_path, open_file, read_points
 from .samples.layer_file import create_layer, training_rows
-from .session import LatestTask, Session
+from .session import Session
 
 HOLDS = {
     "elevation": tr("Depths, negative"),
@@ -208,8 +209,7 @@ class Inputs(QgsCollapsibleGroupBoxBasic):
     def _folder(self) -> Path:
         """The project's, or else the survey's."""
         raster = self.raster.currentLayer()
-        survey = "" if raster is None else os.path.dirname(file_of(raster))
-        return Path(QgsProject.instance().homePath() or survey or Path.home())
+        return lasting_folder("" if raster is None else file_of(raster))
 
     def _browse(self) -> None:
         name, _ = QFileDialog.getOpenFileName(self, tr("Open ground truth"), str(self._folder()), FILES)

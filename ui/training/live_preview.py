@@ -14,8 +14,9 @@ from ...algorithms.learning.digitising.preview import Previewer, Shown
 from ...algorithms.run import Run
 from ...algorithms.toolbox.base.translation import tr
 from ..icons import icon
+from ..tasks import LatestTask
 from .canvas.preview_layer import PreviewLayer
-from .session import LatestTask, Session
+from .session import Session
 
 AFTER_A_PAN_MS = 150
 REFINE_AFTER_MS = 250  # So that the rough preview is drawn first, and quick clicks waste no work.

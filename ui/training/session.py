@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, Callable
+from typing import Any
 
 from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
@@ -15,49 +15,14 @@ from ...algorithms.features.survey import SurveyFiles
 from ...algorithms.learning.digitising.sample_review import Review, review_samples
 from ...algorithms.learning.digitising.training_features import TrainingFeatures
 from ...algorithms.methods.classes.evidence import DRAWN
-from ...algorithms.run import Run
 from ...algorithms.toolbox.base.translation import tr
-from ..tasks import start_task
+from ..tasks import LatestTask
 from .canvas.placing import Placing
 from .samples.class_style import SampleClass
 from .samples.sample_layer import SampleLayer
 
 REVIEW_AFTER_MS = 400
 NO_REVIEW = Review()
-
-
-class LatestTask:
-    """One background task at a time. A new one cancels the last, whose outcome nobody then hears."""
-
-    def __init__(self) -> None:
-        self.task: Any = None
-
-    def start(
-        self,
-        text: str,
-        work: Callable[[Run], Any],
-        done: Callable[[Any], None],
-        failed: Callable[[str], None],
-    ) -> None:
-        def if_latest(report: Callable[[Any], None]) -> Callable[[Any], None]:
-            def ended(outcome: Any) -> None:
-                if self.task is task:
-                    self.task = None
-                    report(outcome)
-
-            return ended
-
-        def here(run: Run) -> Any:
-            run.scheduler = ""  # The dock's work is small, and what it remembers is on this computer.
-            return work(run)
-
-        self.cancel()
-        task = self.task = start_task(text, here, if_latest(done), if_latest(failed))
-
-    def cancel(self) -> None:
-        task, self.task = self.task, None
-        if task is not None:
-            task.cancel()
 
 
 class Session(QObject):

@@ -2,14 +2,14 @@
 
 from datetime import date
 from pathlib import Path
-from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from qgis.core import QgsApplication, QgsFeature, QgsProject, QgsRasterLayer, QgsVectorLayer
-from qgis.gui import QgsMessageBar
-from qgis.PyQt.QtWidgets import QMainWindow
+from qgis.PyQt.QtWidgets import QLabel, QMainWindow
 
+from seabed_mapper.ui.results.tracker import ResultTracker
+from seabed_mapper.ui.tool_dialogs.opening import output_paths
 from seabed_mapper.ui.tool_dialogs.output_folder import LastingOutputs, dated_folder
 from seabed_mapper.ui.tool_dialogs.watcher import DialogWatcher
 from support.desktop.gestures import wait_for
@@ -23,7 +23,8 @@ def open_dialog(qgis_app):
     from processing.gui.AlgorithmDialog import AlgorithmDialog
 
     window = QMainWindow()
-    watcher = DialogWatcher(window)
+    tracker = ResultTracker(window)
+    watcher = DialogWatcher(window, tracker)
 
     def make(algorithm, **parameters):
         dialog = AlgorithmDialog(
@@ -36,6 +37,7 @@ def open_dialog(qgis_app):
 
     yield make
     watcher.shut_down()
+    tracker.shut_down()
     window.deleteLater()
     wait_for(lambda: True)
     QgsProject.instance().clear()
@@ -58,6 +60,13 @@ def add_raster(path, names=()):
     return QgsProject.instance().addMapLayer(
         QgsRasterLayer(str(write_raster(path, values, names=names)), path.stem)
     )
+
+
+def with_lasting_outputs(form, **given):
+    named = output_paths(form.algorithm, given)
+    form.dialog.setParameters(named)
+    LastingOutputs(form, named)
+    return form
 
 
 def test_a_model_proposes_the_field_and_bands_and_follows_the_layers(open_dialog, tmp_path):
@@ -125,8 +134,7 @@ def test_a_field_that_is_unique_draws_a_warning_until_another_is_chosen(open_dia
 
 def test_outputs_go_beside_the_survey_and_a_second_run_keeps_the_first(open_dialog, tmp_path):
     add_raster(tmp_path / "first" / "depth.tif")
-    form, bar = open_dialog("seabed:lfm"), QgsMessageBar()
-    LastingOutputs(form, Mock(messageBar=lambda: bar))
+    form = with_lasting_outputs(open_dialog("seabed:lfm"))
     assert Path(form.get("OUTPUT")).parent == tmp_path / "first" / TODAY
     form.put("INPUT", add_raster(tmp_path / "second" / "depth.tif").id())
     wait_for(lambda: Path(form.get("OUTPUT")).parent == tmp_path / "second" / TODAY, 5)
@@ -135,13 +143,13 @@ def test_outputs_go_beside_the_survey_and_a_second_run_keeps_the_first(open_dial
     first = Path(form.get("OUTPUT"))
     form.dialog.runButton().click()
     wait_for(lambda: form.get("OUTPUT") == str(first.with_name(f"{first.stem} 2.tif")))
-    assert first.exists() and TODAY in bar.currentItem().text()
+    assert first.exists()
 
 
 def test_an_output_that_the_user_named_or_skipped_stays_so(open_dialog, tmp_path):
     add_raster(tmp_path / "depth.tif")
-    form = open_dialog("seabed:mapseabed", OUTPUT=str(tmp_path / "mine.tif"))
-    LastingOutputs(form, None)
+    mine = {"OUTPUT": str(tmp_path / "mine.tif")}
+    form = with_lasting_outputs(open_dialog("seabed:mapseabed", **mine), **mine)
     assert (form.get("OUTPUT"), form.get("MODEL") or None) == (str(tmp_path / "mine.tif"), None)
     assert form.get("REPORT") == str(tmp_path / TODAY / "Report.html")
 
@@ -150,3 +158,50 @@ def test_the_projects_folder_comes_before_the_surveys(open_dialog, tmp_path):
     survey = add_raster(tmp_path / "survey" / "depth.tif").source()
     QgsProject.instance().write(str(tmp_path / "project.qgs"))
     assert dated_folder(survey) == tmp_path / TODAY
+
+
+def test_maps_of_the_example_do_not_go_in_the_profile(open_dialog, tmp_path, monkeypatch):
+    monkeypatch.setattr(QgsApplication, "qgisSettingsDirPath", lambda: str(tmp_path))
+    example = add_raster(tmp_path / "example_survey" / "depth.tif").source()
+    assert tmp_path / "example_survey" not in dated_folder(example).parents
+
+
+def test_a_lone_image_is_proposed_for_depths_from_an_image(open_dialog, tmp_path):
+    image = add_raster(tmp_path / "scene.tif", ["blue", "green", "red", "nir"])
+    assert open_dialog("seabed:imagedepth").layer("IMAGE") is image
+    add_raster(tmp_path / "bathymetry.tif")  # The first by name.
+    assert open_dialog("seabed:imagedepth").layer("IMAGE") is image
+    assert open_dialog("seabed:deglint").layer("INPUT") is image
+
+
+def test_a_coordinate_is_never_left_as_the_quantity(open_dialog, tmp_path):
+    table = tmp_path / "dives.csv"
+    table.write_text("Longitude,Latitude,Class\n1.1,2.1,mud\n2.2,3.2,rock\n3.3,4.3,mud\n", encoding="utf-8")
+    dives = QgsProject.instance().addMapLayer(QgsVectorLayer(str(table), "dives"))
+    assert not open_dialog("seabed:mapquantity", TRUTH=dives.id()).get("VALUE_FIELD")
+
+
+def test_map_the_seabed_says_what_it_needs_and_calls_no_main_input_optional(open_dialog):
+    form = open_dialog("seabed:mapseabed")
+    labels = [label.text() for label in form.panel.findChildren(QLabel) if label.isVisible()]
+    inputs = labels[: labels.index("Habitat map")]
+    assert len(inputs) >= 5 and not any("[optional]" in label for label in inputs)
+    assert "one or more of these three rasters" in inputs[0]
+
+
+def test_a_models_dialog_shows_that_a_step_has_warned(open_dialog, tmp_path, monkeypatch):
+    from seabed_mapper.algorithms.toolbox.texture_and_terrain.terrain import TerrainMeasures
+
+    monkeypatch.setenv("SEABED_USE_NUMBA", "0")
+    execute = TerrainMeasures.execute
+    monkeypatch.setattr(TerrainMeasures, "execute", lambda *given: given[2].warn("Odd.") or execute(*given))
+    add_raster(tmp_path / "bathymetry.tif")
+    form = open_dialog("seabed:Terrain PCA and clusters", **{"cluster:Report": ""})
+    form.dialog.runButton().click()
+    wait_for(form.dialog.messageBar().items, 60)
+    assert "warning" in form.dialog.messageBar().currentItem().text()
+
+
+def test_quick_start_comes_first_in_the_toolbox(qgis_app):
+    tools = qgis_app.processingRegistry().providerById("seabed").algorithms()
+    assert min(tools, key=lambda tool: tool.group()).groupId() == "quick_start"

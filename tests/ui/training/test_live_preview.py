@@ -10,6 +10,7 @@ from seabed_mapper.algorithms.geodata.rasters.raster import Raster
 from seabed_mapper.algorithms.learning.digitising import preview, tile_cache, view_features
 from seabed_mapper.algorithms.learning.digitising.view_features import ViewFeatures
 from seabed_mapper.algorithms.toolbox.base.placing import place_map
+from seabed_mapper.ui.training import project_state
 from seabed_mapper.ui.training.canvas.preview_layer import preview_layer
 from support.desktop.gestures import typing
 from support.files import read_band, write_raster
@@ -72,6 +73,19 @@ def test_it_is_no_temporary_layer_and_travels_with_the_project(bench, tmp_path):
     assert preview_layer() is None and not bench.dock.preview.layer.folder.exists()
     bench.project.read(str(tmp_path / "survey.qgz"))
     assert previewed((33, 63)) == "rock" and not preview_layer().isTemporary()
+
+
+@pytest.mark.parametrize("previewing", [True, False])
+def test_after_reopening_the_button_says_whether_the_preview_shows(bench, tmp_path, previewing):
+    bench.add("1", SAND[:2])
+    bench.add("2", ROCK[:2])
+    for _ in range(1 if previewing else 2):
+        bench.push(bench.dock.preview)
+    bench.project.write(str(tmp_path / "survey.qgz"))
+    bench.project.read(str(tmp_path / "survey.qgz"))
+    bench.dock.restore(project_state.read())
+    shown = preview_layer() in bench.project.layerTreeRoot().checkedLayers()
+    assert (shown, bench.dock.preview.isChecked()) == (previewing, previewing)
 
 
 def test_an_earlier_map_is_unticked_while_it_shows(bench, tmp_path):

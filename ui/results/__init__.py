@@ -1,0 +1,1 @@
+"""Following the tools' results into the project, and keeping the temporary ones."""
