@@ -11,9 +11,17 @@ def test_the_tutorial(tmp_path):
     seen = run_tutorial_tour(tmp_path)
     assert seen["errors"] == []
     assert "Seabed Mapper" in seen["raster menu"]
+    assert {"Depth from an image…", "Join surveys…", "Map to polygons…"} <= set(seen["menu"])
+    assert seen["panel"] == [True, False, True]
     assert seen["while loading"] == ["Making the example survey…"]
     assert len(seen["example"]) == 5
+    assert seen["data"] == [
+        f"Synthetic {n}" for n in ("bathymetry", "backscatter", "satellite image", "ground truth")
+    ]
     assert seen["first map"]["KAPPA"] > 0.6
+    assert Path(seen["first map"]["REPORT"]).parents[1] == tmp_path / "home" / "Documents"
+    assert any(text.startswith("Saved in") for text in seen["result"]) and seen["messages"] == []
+    assert seen["samples in hand"] == "Synthetic ground truth"
     assert seen["shown"] == [
         "Synthetic ground truth",
         "Area of applicability",
@@ -30,7 +38,7 @@ def test_the_tutorial(tmp_path):
     assert seen["reopened"] == [True, "training", True]
     assert seen["broken layers"] == []
     assert seen["reloaded"] == [True, 4]
-    assert seen["docks and toolbars"] == [1, 1]
+    assert seen["docks and toolbars"] == [1, 1, 1]
 
 
 def test_real_surveys_from_an_upgrade_to_quitting(qgis_app, data, tmp_path):
@@ -43,13 +51,17 @@ def test_real_surveys_from_an_upgrade_to_quitting(qgis_app, data, tmp_path):
         == seen["tools after reinstalling"]
         == sorted(algorithms())
     )
-    assert seen["modules without a file"] == [] and seen["dock after upgrade"]
+    assert seen["modules without a file"] == [] and seen["dock after upgrade"] and seen["panel after upgrade"]
+    assert {"Depths in m, 10 m cells", "Ground truth, 7 classes in “Class”"} <= set(seen["data"])
 
     assert seen["first map"]["KAPPA"] > 0.2
     for output in ("OUTPUT", "REPORT"):
         path = Path(seen["first map"][output])
         assert path.exists() and path.parents[1] == tmp_path / "galapagos"
     assert seen["after first map"][-3:] == ["Habitat map", "backscatter", "bathymetry"]
+    clicks, has_link = seen["to the sheet"]
+    assert clicks <= 6 and has_link and Path(seen["sheet"]).parent == path.parent
+    assert any("“Coarse sediment” (7)" in text for text in seen["result"])
 
     samples, count = seen["samples"]
     assert (count, seen["digitised"]) == (292, 1)
@@ -69,6 +81,9 @@ def test_real_surveys_from_an_upgrade_to_quitting(qgis_app, data, tmp_path):
     assert "Lava flows" in seen["models"]["GLCM and KSVM"]["classes"]
 
     assert seen["lost layers"] == [] and seen["renamed class"] == "Bacterial mat"
+    assert any(text.startswith("Not saved") for text in seen["model's result"]) and seen["kept"] == [True] * 2
+    assert any("“Coarse sediment” (7)" in text for text in seen["model's result"])
+    assert set(seen["result"]) <= set(seen["reopened result"]) and "report" in seen["reopened buttons"]
     assert seen["running"] and seen["left by unloading"] == [False, False]
     assert seen["docks and toolbars"] == [1, 1]
     assert seen["busy at the end"]

@@ -61,12 +61,17 @@ def _run(tour, folder, profile, theme, pictures):
     settings.parent.mkdir()
     settings.write_text(SETTINGS.format(theme=theme), encoding="utf-8")
     (folder / "temp").mkdir()
+    (folder / "home" / "Documents").mkdir(parents=True)
+    # Where Qt looks for the user's documents, and so where the example's maps go.
+    documents = f'XDG_DOCUMENTS_DIR="{folder / "home" / "Documents"}"\n'
+    (folder / "home" / "user-dirs.dirs").write_text(documents, encoding="utf-8")
     environment = {
         **profile.environment,
         "QT_QPA_PLATFORM": "xcb",
         "PYTHONPATH": str(ROOT / "tests"),
         "TMPDIR": str(folder / "temp"),  # QGIS takes any file under it for a temporary layer.
         "SEABED_COMPILE_IN_BACKGROUND": "0",  # That process would outlast the tour and its folder.
+        "XDG_CONFIG_HOME": str(folder / "home"),
         "TOUR_FOLDER": str(folder),
         "TOUR_PICTURES": str(pictures or ""),
     }

@@ -11,16 +11,17 @@ from types import SimpleNamespace
 
 import qgis.utils
 from qgis.core import Qgis, QgsApplication, QgsProject
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QMessageBox, QTextEdit, QToolBar
+from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QLabel, QMessageBox, QTextEdit, QToolBar
 from qgis.utils import iface
 
 from ..quick_learning import learn_quickly
 from .gestures import LEFT, no_task_runs, wait_for
 
 FOLDER, PICTURES = Path(os.environ["TOUR_FOLDER"]), os.environ["TOUR_PICTURES"]
-seen = {"errors": [], "step": "starting", "seconds": {}}
+seen = {"errors": [], "step": "starting", "seconds": {}, "clicks": 0}
 window, canvas, project = iface.mainWindow(), iface.mapCanvas(), QgsProject.instance()
 
 
@@ -99,6 +100,39 @@ def menu():
     return qgis.utils.plugins["seabed_mapper"].menu
 
 
+def panel():
+    return menu().panel
+
+
+def open_tool(button):
+    """Presses one of the panel's buttons, or a menu entry. Its dialog opens once the layers are recognised."""
+    opened = []
+    panel().tools.opened.connect(opened.append)
+    if isinstance(button, QAction):
+        button.trigger()
+    else:
+        click(button)
+    wait_for(lambda: opened or seen["errors"])
+    panel().tools.opened.disconnect(opened.append)
+    return opened[0]
+
+
+def click(button):
+    assert button.isVisible() and button.isEnabled(), f"“{button.text()}” cannot be pressed."
+    seen["clicks"] += 1
+    QTest.mouseClick(button, LEFT)
+
+
+def words_in(section):
+    settle()
+    return [label.text() for label in section.findChildren(QLabel) if label.isVisible() and label.text()]
+
+
+def layer_of(path):
+    (layer,) = [layer for layer in project.mapLayers().values() if Path(layer.source()) == Path(path)]
+    return layer
+
+
 def layer_named(name):
     (layer,) = project.mapLayersByName(name)
     return layer
@@ -111,8 +145,8 @@ def shown_layers():
 
 
 def settle():
-    dock = menu().dock
-    wait_for(lambda: no_task_runs() and not (dock and dock.busy))
+    docks = (menu().dock, getattr(menu(), "panel", None))
+    wait_for(lambda: no_task_runs() and not any(dock and dock.busy for dock in docks))
 
 
 def picture(name, widget=window):
@@ -123,15 +157,19 @@ def picture(name, widget=window):
 
 
 def run_dialog(dialog, name):
-    """Presses Run in a Processing dialog, closes it, and returns the results."""
+    """Presses Run in a Processing dialog, closes it unless it closes itself, and returns the results."""
     dialog.resize(900, 700)
     picture(name, dialog)
     ended = []
     dialog.algorithmFinished.connect(lambda _, results: ended.append(results))
-    QTest.mouseClick(dialog.runButton(), LEFT)
+    click(dialog.runButton())
     wait_for(lambda: ended or seen["errors"] or dialog.runButton().isEnabled(), 600)
     assert ended and ended[0], f"{name} failed: {dialog.findChild(QTextEdit, 'txtLog').toPlainText()}"
     wait_for(lambda: True)
+    wait_for(lambda: True)
+    if sip.isdeleted(dialog) or not dialog.isVisible():
+        return ended[0]
+    seen["clicks"] += 1
     # Closed from a timer, the designer's dialog can be deleted before the designer has read it.
     if dialog.isModal():
         dialog.hide()

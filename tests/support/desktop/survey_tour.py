@@ -18,9 +18,13 @@ from .stage import (
     PICTURES,
     begin,
     canvas,
+    click,
     layer_named,
+    layer_of,
     menu,
     note_error,
+    open_tool,
+    panel,
     picture,
     project,
     run_dialog,
@@ -29,14 +33,17 @@ from .stage import (
     shown_layers,
     small_forests,
     window,
+    words_in,
 )
 
 GALAPAGOS, LIZARD_ISLAND = FOLDER / "galapagos", FOLDER / "lizard_island"
+KEPT_MODEL = "Object-based map"  # Its temporary layers stay, for the saved project to keep.
+kept = []
 registry = QgsApplication.processingRegistry()
 
 
 def start():
-    begin(upgrade, first_map, dock, editor, palette, models, come_back, reinstall, leave_the_dock_busy)
+    begin(upgrade, first_map, sheet, dock, editor, palette, models, come_back, reinstall, leave_the_dock_busy)
 
 
 def tools():
@@ -71,22 +78,32 @@ def upgrade():
     ]
     seen["dock after upgrade"] = menu().dock.isVisible()
     menu().dock.close()
+    seen["panel after upgrade"] = not panel().isHidden()
+    panel().close()
 
 
 def first_map():
     small_forests()
-    press(menu().toolbar, menu().actions["map"])
-    results = run_dialog(menu().dialogs[-1], "survey-dialog")
+    click(menu().toolbar.widgetForAction(menu().actions["panel"]))
+    seen["data"] = words_in(panel().data)
+    results = run_dialog(open_tool(panel().maps.buttons["mapseabed"]), "survey-dialog")
     seen["first map"] = {name: results[name] for name in ("KAPPA", "OUTPUT", "REPORT")}
     seen["after first map"] = shown_layers()
     picture("survey-map")
     iface.messageBar().clearWidgets()
 
 
+def sheet():
+    seen["result"] = words_in(panel().result)
+    seen["sheet"] = run_dialog(open_tool(panel().result.buttons["sheet"]), "survey-sheet")["OUTPUT"]
+    settle()
+    seen["to the sheet"] = [seen["clicks"], panel().result.sheet_link.isVisible()]
+    picture("survey-panel")
+
+
 def dock():
-    press(menu().toolbar, menu().actions["training"])
+    click(panel().result.buttons["samples"])
     dock = menu().dock
-    dock.inputs.samples.setLayer(layer_named("ground_truth"))
     settle()
     samples = dock.session.samples.layer
     seen["samples"] = [samples.name(), samples.featureCount()]
@@ -108,7 +125,7 @@ def dock():
     QTest.mouseClick(dock.full_button, LEFT)
     seen["full map tool"] = menu().dialogs[-1].algorithm().id()
     second = Path(run_dialog(menu().dialogs[-1], "survey-full-map")["OUTPUT"])
-    seen["second map"] = [second.name, layer_named(second.stem).opacity()]
+    seen["second map"] = [second.name, layer_of(second).opacity()]
     seen["after second map"] = shown_layers()
     picture("survey-second-map")
     iface.messageBar().clearWidgets()
@@ -164,7 +181,7 @@ def models():
     for model in registry.providerById("seabed").algorithms():
         if hasattr(model, "childAlgorithms"):
             run_from_designer(model, imagery if model.parameterDefinition("IMAGE") else sonar)
-    project.removeMapLayers(list(set(project.mapLayers()) - before))
+    project.removeMapLayers(list(set(project.mapLayers()) - before - set(kept)))
 
 
 def run_from_designer(model, layers):
@@ -195,7 +212,13 @@ def run_from_designer(model, layers):
         "classes": [entry.label for entry in new[0].layer().renderer().classes()],
     }
     picture(f"result {model.name()}")
-    project.removeMapLayers([node.layerId() for node in new])
+    if model.name() == KEPT_MODEL:
+        seen["model's result"] = words_in(panel().result)
+        kept.extend(node.layerId() for node in new)
+        for node in new:
+            node.setItemVisibilityChecked(False)
+    else:
+        project.removeMapLayers([node.layerId() for node in new])
 
 
 def come_back():
@@ -209,6 +232,12 @@ def come_back():
         for layer in layers
         if not layer.isValid() or layer.source().startswith(str(FOLDER / "temp"))
     ]
+    panel().setUserVisible(True)
+    iface.setActiveLayer(layer_of(seen["first map"]["OUTPUT"]))
+    seen["reopened result"] = words_in(panel().result)
+    seen["reopened buttons"] = [key for key, button in panel().result.buttons.items() if button.isEnabled()]
+    seen["kept"] = [project.mapLayer(key).isValid() for key in kept]
+    menu().dock.setUserVisible(True)
     seen["renamed class"] = layer_named("Habitat map 2").renderer().classes()[0].label
 
 
@@ -229,8 +258,7 @@ def reinstall():
     seen["tools after ticking"] = tools()
     install_zip()
     seen["tools after reinstalling"] = tools()
-    press(menu().toolbar, menu().actions["map"])
-    menu().dialogs[-1].close()
+    open_tool(menu().actions["map"]).close()
     seen["docks and toolbars"] = [
         len(window.findChildren(QDockWidget, "SeabedMapperTraining")),
         len(window.findChildren(QToolBar, "SeabedMapperToolbar")),

@@ -13,8 +13,12 @@ from .stage import (
     PICTURES,
     begin,
     canvas,
+    click,
     layer_named,
+    layer_of,
     menu,
+    open_tool,
+    panel,
     picture,
     project,
     run_dialog,
@@ -23,6 +27,7 @@ from .stage import (
     shown_layers,
     small_forests,
     window,
+    words_in,
 )
 
 CRS, WEST, NORTH = "EPSG:32756", 500_000, 8_400_000
@@ -46,32 +51,38 @@ def remove_results():
 
 def load_example():
     seen["raster menu"] = [action.text() for action in iface.rasterMenu().actions()]
-    press(menu().toolbar, menu().actions["example"])
+    seen["menu"] = [action.text() for action in menu().menu.actions()]
+    seen["panel"] = [panel().isUserVisible()]
+    for _ in range(2):
+        press(menu().toolbar, menu().toolbar.actions()[0])
+        wait_for(lambda: True)
+        seen["panel"].append(panel().isUserVisible())
+    click(panel().data.example)
     seen["while loading"] = [item.text() for item in iface.messageBar().items()]
     wait_for(lambda: menu().example_task is None)
     seen["example"] = [node.name() for node in project.layerTreeRoot().findLayers()]
+    settle()
+    seen["data"] = [row.entry.name for row in panel().data.rows if row.isVisible()]
     picture("tutorial-example")
-    iface.messageBar().clearWidgets()
 
 
 def map_the_seabed():
     small_forests()
-    press(menu().toolbar, menu().actions["map"])
-    results = run_dialog(menu().dialogs[-1], "tutorial-dialog")
+    results = run_dialog(open_tool(panel().maps.buttons["mapseabed"]), "tutorial-dialog")
     seen["first map"] = {name: results[name] for name in ("OVERALL_ACCURACY", "KAPPA", "REPORT")}
     settle()
     seen["shown"] = shown_layers()
+    seen["result"] = words_in(panel().result)
+    seen["messages"] = [item.text() for item in iface.messageBar().items() if item.title() == "Seabed Mapper"]
     iface.messageBar().clearWidgets()
-    (viewer,) = [dock for dock in window.findChildren(QDockWidget) if dock.windowTitle() == "Results Viewer"]
-    viewer.setVisible(not PICTURES)
     picture("tutorial-map")
-    remove_results()
 
 
 def digitise():
-    press(menu().toolbar, menu().actions["training"])
+    click(panel().result.buttons["samples"])
+    remove_results()
     dock = menu().dock
-    dock.inputs.samples.setLayer(layer_named("Synthetic ground truth"))
+    seen["samples in hand"] = dock.inputs.samples.currentLayer().name()
     answer(typing(FOLDER / "training.gpkg"))
     dock.inputs.new.menu().actions()[2].trigger()
     settle()
@@ -119,13 +130,13 @@ def full_map():
     QTest.mouseClick(menu().dock.full_button, LEFT)
     results = run_dialog(menu().dialogs[-1], "full-map")
     seen["second map"] = {name: results[name] for name in ("OVERALL_ACCURACY", "KAPPA")}
-    seen["map colours"] = {c.label: c.color.name() for c in layer_named("Habitat map 2").renderer().classes()}
+    seen["map colours"] = {c.label: c.color.name() for c in layer_of(results["OUTPUT"]).renderer().classes()}
     seen["dock colours"] = dict(menu().dock.session.samples.classes)
 
 
 def sheet():
-    menu().actions["sheet"].trigger()
-    dialog = menu().dialogs[-1]
+    settle()
+    dialog = open_tool(panel().result.buttons["sheet"])
     form = menu().watcher.form_of(dialog.mainWidget())
     seen["sheet"] = [form.layer(name).name() for name in ("INPUT", "BATHYMETRY", "SAMPLES", "APPLICABILITY")]
     dialog.close()
@@ -133,9 +144,11 @@ def sheet():
 
 def other_dialogs():
     seen["dialogs"] = []
-    iface.setActiveLayer(layer_named("Habitat map 2"))
     for key in ("feature_space", "palette", "setup"):
-        menu().actions[key].trigger()
+        if key == "palette":
+            click(panel().result.buttons["palette"])
+        else:
+            menu().actions[key].trigger()
         settle()
         dialog = menu().dialogs[-1]
         seen["dialogs"].append(type(dialog).__name__)
@@ -154,6 +167,7 @@ def other_dialogs():
 
 def come_back():
     """Through a saved project, then through a reload of the plugin with a sample unsaved."""
+    menu().dock.setUserVisible(True)
     project.write(str(FOLDER / "survey.qgz"))
     menu().dock.close()
     iface.newProject()
@@ -176,6 +190,7 @@ def come_back():
     saved = dock.session.samples.layer.dataProvider().featureCount()
     seen["reloaded"] = [dock.isVisible(), saved - seen["copied"]]
     seen["docks and toolbars"] = [
+        len(window.findChildren(QDockWidget, "SeabedMapperPanel")),
         len(window.findChildren(QDockWidget, "SeabedMapperTraining")),
         len(window.findChildren(QToolBar, "SeabedMapperToolbar")),
     ]
