@@ -24,9 +24,8 @@ from .training import project_state
 
 TITLE = "Seabed Mapper"
 COMPILE_AFTER_MS = 5000  # So as not to slow the start of QGIS.
-PANEL_IS_OPEN = (
-    "seabed_mapper/panel_is_open"  # A setting. It is absent after installing, and the panel opens.
-)
+# A setting. It is absent after installing, and the panel then opens.
+PANEL_IS_OPEN = "seabed_mapper/panel_is_open"
 
 
 class SeabedMenu:

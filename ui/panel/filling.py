@@ -115,7 +115,8 @@ def _before_and_after(entries: list[Entry], selected: Sequence[str]) -> Paramete
     after, before = pair
     if _date_in(after.name) and _date_in(after.name) < _date_in(before.name):
         before, after = after, before
-    return {"BEFORE": before.id, "AFTER": after.id}
+    given: Parameters = {"BEFORE": before.id, "AFTER": after.id}
+    return {**given, "POSITIVE_DOWN": True} if before.positive_down and after.positive_down else given
 
 
 def _date_in(name: str) -> str:

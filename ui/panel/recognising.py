@@ -26,7 +26,8 @@ KINDS = {
     CLASSES: tr("Class map"),
     OTHER: tr("Not recognised as depths, backscatter or an image"),
 }
-NEVER_A_SURVEY = ("mapquantity", "depthchange", "lfmrgb")  # Their rasters may look like depths or an image.
+# The rasters of these tools may look like depths, an image or a map of habitats.
+NEVER_A_SURVEY = ("mapquantity", "depthchange", "habitatchange", "lfmrgb")
 
 
 def recognise(sources: list[Source], run: Run) -> Survey:

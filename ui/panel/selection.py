@@ -15,7 +15,7 @@ from ..results.tracker import layer_at, layers_of_run
 from .survey import CLASSES, Survey
 
 # Outputs that are maps of their own, beside a tool's main one.
-FURTHER_MAPS = ("FOLK", "CLUSTER_MAP")
+FURTHER_MAPS = ("FOLK", "DOMINANT", "CLUSTER_MAP")
 
 
 @dataclass(frozen=True)
