@@ -66,7 +66,7 @@ def tools_button(text: str, tip: str, tools: Sequence[str], act: Callable[[str],
     """It drops a menu of tools."""
     made = button(text, tip)
     menu = QMenu(made)
-    for tool in filter(None, map(find_tool, tools)):
+    for tool in [found for name in tools if (found := find_tool(name)) is not None]:
         action = menu.addAction(f"{tool.displayName()}…")
         action.setData(tool.name())
         action.triggered.connect(lambda _=False, action=action: act(action.data()))
@@ -149,12 +149,11 @@ class Fold(QWidget):
 
     def __init__(self, is_open: bool = False) -> None:
         super().__init__()
-        self.title = QToolButton()
+        self.title, self.body = QToolButton(), QWidget()
         self.title.setAutoRaise(True)
         self._words = ""
         self.title.setStyleSheet("QToolButton { border: none; background: none; padding: 0 }")
         self.title.clicked.connect(lambda: self.set_open(self.body.isHidden()))
-        self.body = QWidget()
         self._parts = column(self.body, spacing=2 * SPACING)
         column(self, self.title, self.body)
         self.set_open(is_open)
