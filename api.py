@@ -32,10 +32,12 @@ from .algorithms.workflows.imagery.image_depth import image_depth
 from .algorithms.workflows.imagery.land_mask import land_mask
 from .algorithms.workflows.prepare.grid_soundings import grid_soundings
 from .algorithms.workflows.prepare.heave_correction import correct_heave
+from .algorithms.workflows.prepare.import_annotations import import_annotations
 from .algorithms.workflows.prepare.import_points import import_points
 from .algorithms.workflows.prepare.mosaic import mosaic
 from .algorithms.workflows.prepare.sediment_class import classify_sediment
 from .algorithms.workflows.prepare.stack import stack
+from .algorithms.workflows.prepare.track_points import track_points
 from .algorithms.workflows.quick_start.check_data import check_data
 from .algorithms.workflows.quick_start.example_survey import example_survey
 from .algorithms.workflows.quick_start.map_quantity import map_quantity
@@ -87,6 +89,7 @@ __all__ = [
     "glcm",
     "grid_soundings",
     "image_depth",
+    "import_annotations",
     "import_points",
     "ksvm",
     "label_clusters",
@@ -110,5 +113,6 @@ __all__ = [
     "split_samples",
     "stack",
     "terrain",
+    "track_points",
     "version",
 ]

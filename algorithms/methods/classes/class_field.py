@@ -51,13 +51,13 @@ def likely_class_field(columns: Mapping[str, Sequence[object]]) -> str:
 
 
 def likely_value_field(columns: Mapping[str, Sequence[object]]) -> str:
-    """The first with varied numbers that are no id, coordinate or depth. Empty if there is none."""
+    """The first with varied numbers that are no id, coordinate, depth or count of points. Empty if there is none."""
     for name, values in columns.items():
         numbers = {label for label in _labels(values) if re.fullmatch(r"[+-]?\d*[.,]?\d+(e[+-]?\d+)?", label)}
         is_varied = len(numbers) > max(2, len(set(_labels(values))) / 2)
         # In a table without headings the coordinates come first, and are called field_1 or by a number.
         is_heading = _words(name) not in ([], ["field"])
-        if is_varied and is_heading and not _any_of(f"{BOOKKEEPING}|{PLACE_AND_TIME}", _words(name)):
+        if is_varied and is_heading and not _any_of(f"{BOOKKEEPING}|{PLACE_AND_TIME}|points", _words(name)):
             return name
     return ""
 

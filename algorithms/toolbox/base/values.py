@@ -11,6 +11,7 @@ from typing import Any
 from qgis.core import (
     QgsFeatureRequest,
     QgsMapLayer,
+    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
@@ -28,7 +29,7 @@ from ...corrections import Corrections, split_corrections
 from ...errors import SeabedError
 from ...geodata.references import TABLE_SUFFIXES, LayerInput, RasterFile, layer_address
 from .layer_corrections import corrections_of
-from .layers import crs_wkt, file_of, is_as_in_file, plain_layer, raster_file, table_of
+from .layers import crs_wkt, file_of, is_as_in_file, is_spatial_as_in_file, plain_layer, raster_file, table_of
 from .parameters import Parameter
 from .reloading import spelt_as_in_project
 
@@ -61,7 +62,8 @@ class Values:
         if kind == "multilayer":
             # A model hands on None for an optional input that is left empty.
             items = given if isinstance(given, (list, tuple)) else [given]
-            return [self._raster(item) for item in items if not _is_unset(item)]
+            read = self._file if definition.layerType() == QgsProcessing.SourceType.TypeFile else self._raster
+            return [read(item) for item in items if not _is_unset(item)]
         if kind == "source":
             return self._layer(name, given)
         if kind in ("band", "enum") and definition.allowMultiple():
@@ -89,6 +91,22 @@ class Values:
         if kind == "file":
             return algorithm.parameterAsFile(*arguments)
         return algorithm.parameterAsString(*arguments) or definition.defaultValue()
+
+    def file_or_layer(self, name: str) -> Any:
+        """As `values[name]`, but a layer that shows just what its file holds gives that file.
+
+        This is for layers with times, since QGIS 3.22 drops their zones.
+        """
+        given, corrections = self._without_corrections(self._given(name))
+        if given is None:
+            return self[name]
+        layer = self._map_layer(given)
+        is_whole = not _is_restricted(given)
+        if is_whole and layer is None and os.path.isfile(self._text(given).split("|")[0]):
+            return self._text(given) + corrections.after_path()
+        if is_whole and isinstance(layer, QgsVectorLayer) and is_spatial_as_in_file(layer):
+            return str(layer.source()) + corrections.after_path()
+        return self[name]
 
     def words(self, name: str) -> list[str]:
         """Text such as "slope_13, 2" as a list."""
@@ -181,6 +199,15 @@ class Values:
             given, stated = split_corrections(given)
         return given, corrections_of(self._map_layer(given)).overruled_by(stated)
 
+    def _file(self, given: Any) -> str:
+        """A file's path with its corrections. A layer stands for its file."""
+        given, corrections = self._without_corrections(given)
+        layer = self._map_layer(given)
+        if not isinstance(layer, QgsVectorLayer):
+            return self._text(given) + corrections.after_path()
+        sheet = "".join(re.findall(r"\|layername=[^|]*", layer.source()))
+        return file_of(layer) + sheet + corrections.after_path()
+
     def _raster(self, given: Any) -> RasterFile:
         given, corrections = self._without_corrections(given)
         layer = self._map_layer(given)
@@ -191,9 +218,7 @@ class Values:
         given, corrections = self._without_corrections(given)
         layer = self._map_layer(given)
         path = file_of(layer) if isinstance(layer, QgsVectorLayer) else self._text(given).split("|")[0]
-        restricted = isinstance(given, QgsProcessingFeatureSourceDefinition) and (
-            given.selectedFeaturesOnly or given.featureLimit >= 0 or getattr(given, "filterExpression", "")
-        )
+        restricted = _is_restricted(given)
         # Our reader copes with tables that QGIS misreads, but knows nothing of what the user did to a layer.
         untouched = not restricted and (not isinstance(layer, QgsVectorLayer) or is_as_in_file(layer))
         if untouched and os.path.isfile(path) and Path(path).suffix.lower() in TABLE_SUFFIXES:
@@ -208,6 +233,13 @@ class Values:
         table = table_of(layer) if isinstance(layer, QgsVectorLayer) else layer_address(self._text(given))[1]
         copy = plain_layer(source, features, path if os.path.isfile(path) else "")
         return replace(copy, table=table, corrections=corrections)
+
+
+def _is_restricted(given: Any) -> bool:
+    """Whether only some of a layer's features are to be used."""
+    return isinstance(given, QgsProcessingFeatureSourceDefinition) and bool(
+        given.selectedFeaturesOnly or given.featureLimit >= 0 or getattr(given, "filterExpression", "")
+    )
 
 
 def _is_unset(value: Any) -> bool:
