@@ -23,9 +23,7 @@ _SHEET_ERROR = re.compile(r"#[^\W_][\w/]*[!?]|#¡\w[\w/]*!|Err:5[0-9]{2}")  # Su
 WORDS_THAT_MAY_BE_CLASSES = ("none", "nd", "nil")
 
 # What annotators write where the seabed cannot be seen or told. In lower case, without spaces or punctuation.
-UNSCORABLE_LABELS = frozenset(
-    ["unknown", "unscorable", "unscoreable", "notscorable", "openwater"]
-)
+UNSCORABLE_LABELS = frozenset(["unknown", "unscorable", "unscoreable", "notscorable", "openwater"])
 
 _NINES = [10**digits - 1 for digits in range(3, 11)]
 _NINES_WITH_DECIMALS = [999.9, 999.99, 999.999, 9999.9, 9999.99, 9999.999]

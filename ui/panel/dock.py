@@ -52,6 +52,7 @@ class Panel(QgsDockWidget):
         self.tracker.ran.connect(self._note_sight)
         self.result.arrived.connect(self._come_back)
         self.tools.finished.connect(self._show_result)
+        self.tools.checked.connect(self._stay_in_sight)
 
     @property
     def busy(self) -> bool:
@@ -86,8 +87,12 @@ class Panel(QgsDockWidget):
     def _note_sight(self, _record: object) -> None:
         self._was_in_sight = self.isUserVisible()
 
+    def _stay_in_sight(self) -> None:
+        """Processing's Results Viewer puts itself in front after every run that writes a page."""
+        if self._was_in_sight:
+            self.setUserVisible(True)
+
     def _come_back(self) -> None:
-        """Processing's Results Viewer puts itself in front after every run that has a report."""
         if self._was_in_sight:
             self._was_in_sight = False
             self._show_result()

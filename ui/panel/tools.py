@@ -41,6 +41,7 @@ def open_file(path: str) -> None:
 class Tools(QObject):
     opened = pyqtSignal(object)  # A dialog.
     finished = pyqtSignal()  # One of these dialogs has made something that the panel shows.
+    checked = pyqtSignal()  # Check my data has made its page.
 
     def __init__(self, iface: Any, reader: SurveyReader, tracker: ResultTracker, parent: QObject) -> None:
         super().__init__(parent)
@@ -91,6 +92,7 @@ class Tools(QObject):
         if (name in SAID_ELSEWHERE or is_clean_sheet) and not sip.isdeleted(form):
             form.close()
         if name == "checkdata":
+            self.checked.emit()
             open_file(results["OUTPUT"])
         else:
             self.finished.emit()

@@ -144,7 +144,7 @@ class KeepWithProject(QObject):
             text = tr("Some results are still temporary, and will be lost when QGIS closes.")
             warn(self.iface, f"{text} {self._failures[0]}")
         elif self._folder is not None:
-            inform(self.iface, tr("The temporary results are now kept in “{}”.").format(self._folder))
+            inform(self.iface, tr("The temporary results are now kept in “{}”.").format(self._folder.name))
         self._folder, self._failures = None, []
         self.kept.emit()
 

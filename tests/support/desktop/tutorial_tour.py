@@ -35,7 +35,9 @@ mouse = Mouse(canvas, CRS)
 
 
 def start():
-    begin(load_example, map_the_seabed, digitise, preview, full_map, sheet, other_dialogs, come_back)
+    begin(
+        load_example, map_the_seabed, digitise, preview, full_map, sheet, more_tools, other_dialogs, come_back
+    )
 
 
 def place(east, south):
@@ -140,6 +142,16 @@ def sheet():
     form = menu().watcher.form_of(dialog.mainWidget())
     seen["sheet"] = [form.layer(name).name() for name in ("INPUT", "BATHYMETRY", "SAMPLES", "APPLICABILITY")]
     dialog.close()
+
+
+def more_tools():
+    """Each that the panel drops in a menu: the file that its dialog would write."""
+    seen["more tools"] = {}
+    for action in (*panel().data.prepare.menu().actions(), *panel().maps.change.menu().actions()):
+        dialog = open_tool(action)
+        seen["more tools"][action.data()] = menu().watcher.form_of(dialog.mainWidget()).get("OUTPUT")
+        picture(f"tool {action.data()}", dialog)
+        dialog.close()
 
 
 def other_dialogs():
