@@ -12,6 +12,7 @@ from .algorithms.errors import Cancelled, MissingLibrary, SeabedError
 from .algorithms.geodata.references import RasterFile
 from .algorithms.methods.assessment.errors import QuantityAccuracy
 from .algorithms.methods.assessment.validation import Accuracy
+from .algorithms.methods.change.habitat_budget import HabitatChange
 from .algorithms.run import Feedback, Run
 from .algorithms.workflows.classify.apply_model import apply_model
 from .algorithms.workflows.classify.benthic_zones import benthic_zones
@@ -45,6 +46,7 @@ from .algorithms.workflows.quick_start.map_seabed import map_seabed
 from .algorithms.workflows.refine_and_assess.apply_palette import apply_palette
 from .algorithms.workflows.refine_and_assess.compare_scales import compare_scales
 from .algorithms.workflows.refine_and_assess.confusion_matrix import confusion_matrix
+from .algorithms.workflows.refine_and_assess.habitat_change import habitat_change
 from .algorithms.workflows.refine_and_assess.map_polygons import map_polygons
 from .algorithms.workflows.refine_and_assess.merge_classes import merge_classes
 from .algorithms.workflows.refine_and_assess.sampling_design import sampling_design
@@ -64,6 +66,7 @@ __all__ = [
     "BoxShares",
     "Cancelled",
     "Feedback",
+    "HabitatChange",
     "MissingLibrary",
     "QuantityAccuracy",
     "RasterFile",
@@ -88,6 +91,7 @@ __all__ = [
     "geomorphons",
     "glcm",
     "grid_soundings",
+    "habitat_change",
     "image_depth",
     "import_annotations",
     "import_points",
