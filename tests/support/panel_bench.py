@@ -7,7 +7,7 @@ import numpy as np
 from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.gui import QgsMessageBar
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QLabel, QMainWindow
+from qgis.PyQt.QtWidgets import QAction, QLabel, QMainWindow
 
 from seabed_mapper.ui.panel.dock import Panel, Windows
 
@@ -95,7 +95,7 @@ class PanelBench:
     def press(self, button):
         """The parameters of the dialog that it opens."""
         before = len(self.dialogs)
-        button.click()
+        button.trigger() if isinstance(button, QAction) else button.click()
         wait_for(lambda: len(self.dialogs) > before)
         return self.parameters
 

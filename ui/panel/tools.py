@@ -14,6 +14,8 @@ from qgis.PyQt.QtGui import QDesktopServices
 from ...algorithms.toolbox.base.translation import tr
 from ..messages import warn
 from ..results.tracker import ResultTracker, layer_at
+from ..tasks import LatestTask
+from ..tool_dialogs import probabilities
 from ..tool_dialogs.form import Form
 from ..tool_dialogs.opening import find_tool, known_to, output_paths
 from ..tool_dialogs.output_folder import LastingOutputs
@@ -46,13 +48,18 @@ class Tools(QObject):
     def __init__(self, iface: Any, reader: SurveyReader, tracker: ResultTracker, parent: QObject) -> None:
         super().__init__(parent)
         self.iface, self.reader, self.tracker = iface, reader, tracker
+        self._finding = LatestTask()
         self.watcher = DialogWatcher(iface.mainWindow(), tracker)
 
     def open(self, name: str, fill: Callable[[Survey], Parameters] | None = None) -> None:
         """As soon as the layers are recognised. Without `fill`, it gets the survey's layers."""
 
         def with_survey(survey: Survey) -> None:
-            self.open_with(name, fill(survey) if fill else parameters_for(name, survey, self._selected()))
+            given = fill(survey) if fill else parameters_for(name, survey, self._selected())
+            if name == probabilities.TOOL:
+                self._open_with_probabilities(given)
+            else:
+                self.open_with(name, given)
 
         self.reader.when_known(with_survey)
 
@@ -80,6 +87,15 @@ class Tools(QObject):
         dialog.algorithmFinished.connect(ended)
         dialog.show()
         self.opened.emit(dialog)
+
+    def _open_with_probabilities(self, given: Parameters) -> None:
+        def open_dialog(found: dict[str, str]) -> None:
+            self.open_with(
+                probabilities.TOOL, {**given, **{name: path for name, path in found.items() if path}}
+            )
+
+        work = partial(probabilities.find_probabilities, probabilities.map_files(given))
+        self._finding.start(tr("Looking for probabilities"), work, open_dialog, lambda _: open_dialog({}))
 
     def _finish(self, name: str, form: Form, results: dict[str, Any], unasked: set[Path]) -> None:
         if sip.isdeleted(self):

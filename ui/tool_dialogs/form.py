@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsProject,
+    QgsRasterLayer,
 )
 from qgis.PyQt.QtCore import QObject, QTimer, QVariant
 
@@ -50,6 +51,12 @@ class Form(QObject):
 
     def put(self, name: str, value: Any) -> None:
         self._wrappers[name].setParameterValue(value, self._context)
+
+    def clear_raster(self, name: str) -> None:
+        """QGIS takes a box that shows a file for one that is empty already, so it is given a layer first."""
+        layers = QgsProject.instance().mapLayers().values()
+        self.put(name, next((layer.id() for layer in layers if isinstance(layer, QgsRasterLayer)), None))
+        self.put(name, None)
 
     def layer(self, name: str) -> QgsMapLayer | None:
         """The chosen layer or file, or the first of several."""

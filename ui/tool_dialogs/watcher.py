@@ -52,6 +52,7 @@ class DialogWatcher(QObject):
             if _is_ours(panel.algorithm()):
                 from .form import Form
                 from .likely_layers import propose_layers
+                from .probabilities import TOOL, FollowingProbabilities
                 from .proposals import Proposals
                 from .wording import WarningsAtTheEnd, say_what_is_needed
 
@@ -62,6 +63,8 @@ class DialogWatcher(QObject):
                 if not has_its_layers:
                     propose_layers(form)
                 Proposals(form)
+                if form.algorithm.name() == TOOL:
+                    FollowingProbabilities(form)
         return next((form for form in self._forms if not sip.isdeleted(form) and form.panel is panel), None)
 
     def shut_down(self) -> None:

@@ -36,7 +36,16 @@ mouse = Mouse(canvas, CRS)
 
 def start():
     begin(
-        load_example, map_the_seabed, digitise, preview, full_map, sheet, more_tools, other_dialogs, come_back
+        load_example,
+        map_the_seabed,
+        digitise,
+        preview,
+        full_map,
+        sheet,
+        more_tools,
+        other_dialogs,
+        change,
+        come_back,
     )
 
 
@@ -174,6 +183,19 @@ def other_dialogs():
         if getattr(dialog, "unsaved", False):
             answer(discard)
         dialog.close()
+
+
+def change():
+    """Between the true habitats and the map, which are the project's two class maps."""
+    dialog = open_tool(panel().maps.change.menu().actions()[0])
+    form = menu().watcher.form_of(dialog.mainWidget())
+    seen["change"] = [form.layer(name).name() for name in ("BEFORE", "AFTER")]
+    if not PICTURES:
+        form.put("REPORT", "")  # It takes the longest.
+    made = run_dialog(dialog, "change-dialog")["OUTPUT"]
+    settle()
+    seen["change is the result"] = panel().result.layer is layer_of(made)
+    picture("change")
     remove_results()
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from osgeo import gdal
 
+import seabed_mapper.api as seabed
 from seabed_mapper.algorithms.corrections import Corrections
 from seabed_mapper.algorithms.toolbox.base.layer_corrections import set_corrections
 from seabed_mapper.ui.panel.filling import parameters_for
@@ -82,6 +83,27 @@ def test_a_quantity_and_depths_from_an_image_each_get_their_own_table(bench, tmp
     assert (given["IMAGE"], given["TRUTH"], given["VALUE_FIELD"]) == (image.id(), tables["cover"], "kelp_pct")
     given = bench.press(bench.panel.maps.buttons["imagedepth"])
     assert (given["IMAGE"], given["TRUTH"]) == (image.id(), tables["soundings"])
+
+
+def test_habitat_change_gets_the_probabilities_beside_each_map_and_follows_another_choice(bench, tmp_path):
+    depth, truth = bench.raster("bathymetry").source(), bench.samples().source()
+    maps, probabilities = [], []
+    for year in (2019, 2021):
+        path, beside = (tmp_path / str(year) / name for name in (f"habitats_{year}.tif", "chances.tif"))
+        seabed.classify(
+            [depth], truth, path, class_field="class", method="maximum_likelihood", probabilities=beside
+        )
+        maps.append(bench.load(path).id())
+        probabilities.append(str(beside))
+    given = bench.press(bench.panel.maps.change.menu().actions()[0])
+    assert [given["BEFORE"], given["AFTER"]] == maps
+    assert [given["BEFORE_PROBABILITIES"], given["AFTER_PROBABILITIES"]] == probabilities
+
+    bench.settle()
+    form = bench.panel.tools.watcher.form_of(bench.dialogs[-1].mainWidget())
+    form.put("AFTER", bench.raster("geology", np.uint8(IS_ROCK)).id())
+    wait_for(lambda: not form.get("AFTER_PROBABILITIES"), 20)
+    assert form.get("BEFORE_PROBABILITIES") == probabilities[0]
 
 
 @pytest.fixture
