@@ -9,6 +9,8 @@ from support.package import DATA
 
 from . import (
     classes,
+    depth_change,
+    depths,
     first_design,
     habitat_change,
     next_samples,
@@ -28,6 +30,8 @@ STUDIES = {
     "first-design": first_design,
     "spread-design": spread_design,
     "habitat-change": habitat_change,
+    "depths": depths,
+    "depth-change": depth_change,
 }
 
 

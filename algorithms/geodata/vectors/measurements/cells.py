@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from ....methods.classes.stations import POINTS_FIELD, station_weights, with_usual_points
 from ....methods.hashing import cell_hashes
 from ....methods.learning.quantity_bounds import Bounds
 from ....methods.soundings.dropouts import are_dropouts
 from ....no_value import NUMBERS_FOR_NO_BOTTOM
 from ....phrases import quoted
+from ....readings import Evidence
 from ....run import Run
 from ...crs import transform_points
 from ...rasters.grid import Grid
@@ -22,7 +25,7 @@ from ...references import LayerInput
 from ...tables.layout import line_list
 from ...tiling.passes import values_at
 from ..coverage import Coverage, cover_cells
-from ..samples import SampledCells, SetAside
+from ..samples import SampledCells, SetAside, points_in
 from ..set_aside import (
     NO_BOTTOM,
     NO_LOCATION,
@@ -42,6 +45,16 @@ LISTED = 500  # Rows for each reason, which is as many as a report lists.
 LOGGED_REASONS = 12
 
 
+class Returns(NamedTuple):
+    """The single soundings behind the cells' means. Each array has an entry for each sounding in each cell."""
+
+    samples: np.ndarray  # The position of its cell among the measurements, as they were read.
+    values: np.ndarray  # In the file's unit and sign.
+    lines: np.ndarray
+    unit_evidence: Evidence
+    surface: float | None  # The height of the sea above the geoid, if the table gives it.
+
+
 @dataclass(frozen=True)
 class Measurements(SampledCells):
     """Cells with the mean amount of one quantity, or of each part of a whole."""
@@ -52,10 +65,18 @@ class Measurements(SampledCells):
     unit: str
     bounds: Bounds
     unused: Counter[str]  # How many rows were set aside, by reason.
+    returns: Returns | None = None  # Only soundings have them.
+    annotated: np.ndarray | None = (
+        None  # The annotated points of each cell's stations, if the layer counts them.
+    )
 
     @property
     def strata(self) -> np.ndarray:
         return self.quartiles
+
+    @property
+    def training_weights(self) -> np.ndarray | None:
+        return None if self.annotated is None else station_weights(self.annotated)
 
 
 def read_measurements(
@@ -100,10 +121,20 @@ def read_measurements(
         raise no_sample_left(rows.layer, footprint, counts, summary)
     (run.warn if unused else run.info)(summary)
 
-    sums = np.column_stack([np.bincount(cell_of, field[cover.features]) for field in values.T])
-    amounts = (sums / np.bincount(cell_of)[:, None])[kept]
-    ranks = amounts[:, 0].argsort(kind="stable").argsort()
-    unit, bounds = unit_and_bounds(rows, values[cover.features[np.isin(cell_of, kept)], 0], soundings, run)
+    # Stations in one cell pool their annotated points. Other samples count alike.
+    points = None if soundings else _annotated_points(rows, cover)
+    counted = np.ones(len(cell_of)) if points is None else points
+    totals = np.bincount(cell_of, counted)
+    sums = np.column_stack([np.bincount(cell_of, counted * field[cover.features]) for field in values.T])
+    amounts = (sums / totals[:, None])[kept]
+    is_kept = np.isin(cell_of, kept)
+    used = cover.features[is_kept]
+    unit, bounds = unit_and_bounds(rows, values[used, 0], soundings, run)
+    returns = None
+    if soundings:
+        samples = np.searchsorted(kept, cell_of[is_kept])
+        evidence = rows.fields[0].unit_evidence
+        returns = Returns(samples, values[used, 0], rows.lines[used], evidence, rows.photons.surface)
     entries = first[kept]
     return Measurements(
         rows.layer,
@@ -119,12 +150,26 @@ def read_measurements(
             for row in some[:LISTED]
         ),
         amounts=amounts,
-        quartiles=4 * ranks // len(amounts),
+        quartiles=quartiles_of(amounts[:, 0]),
         names=rows.names,
         unit=unit,
         bounds=bounds,
         unused=counts,
+        returns=returns,
+        annotated=None if points is None else totals[kept],
     )
+
+
+def quartiles_of(values: np.ndarray) -> np.ndarray:
+    ranks = values.argsort(kind="stable").argsort()
+    return np.asarray(4 * ranks // len(values))
+
+
+def _annotated_points(rows: Rows, cover: Coverage) -> np.ndarray | None:
+    """For each entry of the cover. None if the layer does not count them, or if they are what is mapped."""
+    if not rows.layer.rows or POINTS_FIELD in map(str.casefold, rows.names):
+        return None
+    return with_usual_points(points_in(rows.layer)[cover.features])
 
 
 def _at_random(cells: np.ndarray, most: int, seed: int) -> np.ndarray:
