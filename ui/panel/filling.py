@@ -13,7 +13,7 @@ from ...algorithms.toolbox.base.placing import RESULT
 from ...algorithms.toolbox.base.results.record import RunRecord, record_of
 from ...algorithms.toolbox.base.styling import is_temporary
 from ..results.tracker import layer_at
-from .survey import BACKSCATTER, CLASSES, DEPTH, IMAGE, TRUTH, Entry, Survey
+from .survey import BACKSCATTER, CLASSES, DEPTH, IMAGE, OTHER, TRUTH, Entry, Survey
 
 Parameters = dict[str, Any]
 ROLES = {"BATHYMETRY": DEPTH, "BACKSCATTER": BACKSCATTER}
@@ -30,7 +30,9 @@ def parameters_for(tool: str, survey: Survey, selected: Sequence[str]) -> Parame
     if tool == "habitatchange":
         return _before_and_after(survey.of_kind(CLASSES), selected)
     if tool == "depthchange":
-        return _before_and_after(survey.of_kind(DEPTH), selected)
+        # Heights above the sea, as of a beach or a river, are not recognised as depths.
+        unknown = [entry for entry in survey.of_kind(OTHER) if entry.is_raster and entry.is_listed]
+        return _before_and_after([*survey.of_kind(DEPTH), *unknown], selected)
     if tool == "mosaic":
         return _to_join(survey)
     return {}
@@ -109,14 +111,15 @@ def _image_and_soundings(survey: Survey, selected: Sequence[str]) -> Parameters:
 def _before_and_after(entries: list[Entry], selected: Sequence[str]) -> Parameters:
     """By the dates in their names, or else with the lower layer as the earlier."""
     pair = [entry for entry in entries if entry.id in selected]
-    pair = pair if len(pair) == 2 else entries[:2]
+    dated = [entry for entry in entries if _date_in(entry.name)]
+    pair = next((found for found in (pair, dated) if len(found) == 2), entries[:2])
     if len(pair) < 2:
         return {}
     after, before = pair
     if _date_in(after.name) and _date_in(after.name) < _date_in(before.name):
         before, after = after, before
-    given: Parameters = {"BEFORE": before.id, "AFTER": after.id}
-    return {**given, "POSITIVE_DOWN": True} if before.positive_down and after.positive_down else given
+    # No sign is proposed: positive values may be heights, and a wrong guess would turn gain into loss.
+    return {"BEFORE": before.id, "AFTER": after.id}
 
 
 def _date_in(name: str) -> str:

@@ -67,6 +67,7 @@ def _raster_entry(source: Source, file: RasterFile, content: Content) -> Entry:
         kind,
         KINDS[kind],
         is_listed=kind in SURVEY_KINDS or not is_result,
+        is_raster=True,
         is_map=is_map or kind == CLASSES,
         positive_down=kind == DEPTH and is_positive_down(file),
     )

@@ -19,6 +19,7 @@ class Entry:
     kind: str
     summary: str  # How it was read, in a few words.
     is_listed: bool = True  # A tool's map is a result, and is not listed among the data.
+    is_raster: bool = False
     is_map: bool = False
     positive_down: bool = False
     class_field: str = ""

@@ -73,6 +73,18 @@ def test_of_two_depth_grids_the_selected_one_is_mapped_and_the_earlier_is_before
     assert set(parameters_for("mosaic", survey, [])["INPUTS"]) == {earlier.id(), later.id()}
 
 
+def test_depth_change_takes_two_dated_grids_of_heights_and_its_map_is_no_survey(bench):
+    before, after = bench.raster("river_2005", DEPTHS + 100), bench.raster("river_2006", DEPTHS + 101)
+    bench.raster("uncertainty", DEPTHS + 40)
+    given = bench.press(bench.panel.maps.change.menu().actions()[1])
+    assert (given["BEFORE"], given["AFTER"], given.get("POSITIVE_DOWN")) == (before.id(), after.id(), None)
+    bench.dialogs[-1].setParameters({"REPORT": ""})
+    bench.dialogs[-1].runButton().click()
+    wait_for(lambda: bench.result.layer is not None, 60)
+    assert "Saved in" in bench.said(bench.result) and bench.result.layer.source() == given["OUTPUT"]
+    assert set(rows(bench)) == {"river_2005", "river_2006", "uncertainty"}
+
+
 def test_a_quantity_and_depths_from_an_image_each_get_their_own_table(bench, tmp_path):
     image = bench.raster("scene", np.stack([-DEPTHS + IS_ROCK] * 4), names=["blue", "green", "red", "nir"])
     tables = {}
