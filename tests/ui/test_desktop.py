@@ -34,7 +34,9 @@ def test_the_tutorial(tmp_path):
     assert seen["second map"]["KAPPA"] > 0.6
     assert seen["map colours"] == seen["dock colours"]
     assert seen["sheet"] == ["Habitat map 2", "Synthetic bathymetry", "training", "Area of applicability 2"]
-    assert {"gridsoundings", "mosaic", "annotations", "trackpoints", "depthchange"} <= set(seen["more tools"])
+    assert {"gridsoundings", "mosaic", "annotations", "trackpoints", "depthchange", "scenes"} <= set(
+        seen["more tools"]
+    )
     assert {Path(path).parents[1] for path in seen["more tools"].values()} == {
         tmp_path / "home" / "Documents"
     }

@@ -165,6 +165,7 @@ def palette():
 
 def models():
     """Each as a copy in the model designer. Only the layers are chosen: fields and bands are as proposed."""
+    panel().close()  # It must follow the results all the same.
     before = set(project.mapLayers())
     add(
         *(
@@ -213,7 +214,9 @@ def run_from_designer(model, layers):
     }
     picture(f"result {model.name()}")
     if model.name() == KEPT_MODEL:
+        panel().setUserVisible(True)
         seen["model's result"] = words_in(panel().result)
+        panel().close()
         kept.extend(node.layerId() for node in new)
         for node in new:
             node.setItemVisibilityChecked(False)
