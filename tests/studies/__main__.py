@@ -15,6 +15,7 @@ from . import (
     habitat_change,
     next_samples,
     quantities,
+    scenes,
     spread_design,
     station_weights,
     whole_map,
@@ -32,6 +33,7 @@ STUDIES = {
     "habitat-change": habitat_change,
     "depths": depths,
     "depth-change": depth_change,
+    "scenes": scenes,
 }
 
 

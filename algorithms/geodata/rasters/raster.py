@@ -19,6 +19,7 @@ from ...corrections import RASTER, Corrections
 from ...errors import SeabedError
 from ..gdal_calls import gdal_errors
 from ..references import RasterFile, RasterInput
+from ..scenes.as_image import scene_image
 from .declared import Declared, metadata_number, read_declared
 from .formats import ONE_HANDLE_DRIVERS, Address, absolute, check_dataset, crs_of, format_notes, open_dataset
 from .grid import Grid, Window
@@ -29,10 +30,11 @@ DAMAGED = "The file is damaged or cut short: copy it again."
 BEYOND_MEASURE = 1e19  # No measurement is this large, and many a nodata value is.
 FAR = 9999
 NEAR_A_MARKER = 0.05  # A neighbour within this share of a marker shows that the values really reach it.
+# In the correction "bands", these are no names but what to do with the band.
 ALPHA, IGNORE = (
     "alpha",
     "ignore",
-)  # In the correction "bands", these are no names but what to do with the band.
+)
 _one_at_a_time = threading.RLock()
 
 
@@ -83,6 +85,7 @@ class Raster(Source):
         address = Address.parse(self.path)
         label = address.label
         file.corrections.check_applies(RASTER, label)
+        self.scene = scene_image(address.name)  # If the path is that of a satellite product.
         with _one_at_a_time, gdal_errors(f"“{label}” cannot be read", DAMAGED):
             dataset = open_dataset(self.path)
             check_dataset(dataset, address)
@@ -215,6 +218,8 @@ class Raster(Source):
                 held = self._holding(collar, box)
                 if held.any():
                     values[:, held] = np.nan
+            if self.scene:
+                values[:, self.scene.hidden(self._handles, part)] = np.nan
         if np.isnan(values).all():
             return None
         if flip_rows or flip_cols:
