@@ -89,13 +89,15 @@ def likely_class_map(active: Any) -> QgsRasterLayer | None:
     nodes = QgsProject.instance().layerTreeRoot().findLayers()
     in_order = [active, *(node.layer() for node in sorted(nodes, key=lambda node: not node.isVisible()))]
     files = [
-        layer for layer in in_order if isinstance(layer, QgsRasterLayer) and layer.providerType() == "gdal"
+        layer
+        for layer in in_order
+        if isinstance(layer, QgsRasterLayer) and layer.providerType() == "gdal" and not is_scenery(layer)
     ]
 
     def unlikeliness(layer: QgsRasterLayer) -> tuple[bool, bool, bool]:
         is_classes = isinstance(layer.renderer(), QgsPalettedRasterRenderer)
-        is_aid = is_scenery(layer) or (layer is not active and layer.customProperty(RESULT) == "veil")
-        return not is_classes, bool(is_aid), layer is not active
+        is_aid = layer is not active and layer.customProperty(RESULT) == "veil"
+        return not is_classes, is_aid, layer is not active
 
     return min(files, key=unlikeliness, default=None)
 
@@ -117,7 +119,7 @@ def shown_legend(layer: QgsRasterLayer, stored: StoredMap) -> Legend:
         if found is None:
             return entry
         name = entry.name if found.label in ("", str(stored.values[entry.code])) else found.label
-        return MapClass(entry.code, name, found.color.name(), found.color.alpha() > 0)
+        return replace(entry, name=name, colour=found.color.name(), visible=found.color.alpha() > 0)
 
     return replace(stored.legend, classes=tuple(map(as_shown, stored.legend.classes)))
 

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsMapLayerProxyModel, QgsProviderRegistry
-from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QCloseEvent
@@ -38,6 +37,7 @@ from ...algorithms.toolbox.base.palette_choices import FILES_TO_READ, FILES_TO_W
 from ...algorithms.toolbox.base.styling import is_temporary
 from ...algorithms.toolbox.base.translation import tr
 from ...algorithms.workflows.refine_and_assess.apply_palette import export_legend
+from ..layer_box import layer_box
 from ..messages import warn
 from ..tasks import start_task
 from ..tool_dialogs.output_folder import dated_folder
@@ -80,8 +80,8 @@ class PaletteDialog(QDialog):
         self._read_layer()
 
     def _lay_out(self) -> None:
-        self.layers = QgsMapLayerComboBox()
-        self.layers.setFilters(QgsMapLayerProxyModel.Filter.RasterLayer)
+        self.layers = layer_box(QgsMapLayerProxyModel.Filter.RasterLayer)
+        self.layers.setAllowEmptyLayer(False)
         self.layers.setExcludedProviders(
             [p for p in QgsProviderRegistry.instance().providerList() if p != "gdal"]
         )

@@ -25,7 +25,8 @@ def write_recoded(
 ) -> None:
     """Writes the map with the classes of its own legend replaced by `codes`, which are those of `legend`."""
     job = partial(_recoded_tile, class_map, np.array([*codes, NO_CLASS], np.int32))
-    verdict = class_map.verdict
+    legend = legend.remembering(class_map.legend, codes)
+    verdict = class_map.verdict_for(legend, codes)
     if verdict and len(set(codes)) < len(codes):
         verdict = verdict.after("classes were merged")
     with ClassMapWriter(path, class_map.grid, legend, run, trained_at) as writer:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,6 +14,7 @@ from osgeo import gdal
 from ...corrections import Corrections
 from ...errors import SeabedError
 from ...methods.classes.colours import to_rgb
+from ...methods.classes.legend import Legend
 from ..crs import vertical_axis
 from ..gdal_calls import close_dataset, gdal_errors
 from ..units import metres_in
@@ -31,6 +33,7 @@ class Declared:
     colour: str = ""  # "red", "green" or "blue".
     thematic: bool = False  # The values are class codes.
     class_names: dict[int, str] = field(default_factory=dict)
+    class_labels: dict[int, tuple[str, ...]] = field(default_factory=dict)  # What renamed classes stand for.
     palette: dict[int, Rgb] = field(default_factory=dict)
     said: Corrections = field(default_factory=Corrections)  # The user's word, which the fields above follow.
 
@@ -42,10 +45,12 @@ class Declared:
     def with_classes(self, shown: Sequence[tuple[int, str, str]]) -> Declared:
         """With the (code, name, colour) that a QGIS layer shows. A label that only repeats the code is no name."""
         names = {code: name.strip() for code, name, _ in shown if not re.fullmatch(r"[-−\d.,\s]*", name)}
+        renamed = {code: (old,) for code, old in self.class_names.items() if names.get(code, old) != old}
         return replace(
             self,
             thematic=self.thematic or bool(names),
             class_names=self.class_names | names,
+            class_labels=renamed | self.class_labels,
             palette=self.palette | {code: to_rgb(colour) for code, _, colour in shown},
         )
 
@@ -85,9 +90,16 @@ def read_declared(dataset: gdal.Dataset, number: int, crs: str) -> Declared:
         colour=COLOURS.get(band.GetColorInterpretation(), ""),
         thematic=bool(names or dataset.GetMetadataItem(LEGEND_ITEM) or items.get("layer_type") == "thematic"),
         class_names=names,
+        class_labels={entry.code: entry.labels for entry in stored_legend(dataset).classes if entry.labels},
         palette=colours,
         said=_read_said(items.get(SAID_ITEM.casefold(), "")),
     )
+
+
+def stored_legend(dataset: gdal.Dataset) -> Legend:
+    with suppress(TypeError, ValueError, KeyError, AttributeError, SeabedError):  # Absent, or not ours.
+        return Legend.from_json(json.loads(dataset.GetMetadataItem(LEGEND_ITEM)))
+    return Legend(())
 
 
 def write_declared(path: Path, bands: Sequence[Declared]) -> None:

@@ -168,7 +168,15 @@ class Raster(Source):
         self.categorical = tuple(band.categorical for band in bands)
         self.unnamed = tuple(not band.declared.description for band in bands)
         self.read_from = tuple(
-            FileBand(self.label, self.path, b.scale, b.offset, b.declared.unit, b.declared.class_names)
+            FileBand(
+                self.label,
+                self.path,
+                b.scale,
+                b.offset,
+                b.declared.unit,
+                b.declared.class_names,
+                class_labels=b.declared.class_labels,
+            )
             for b in bands
         )
 

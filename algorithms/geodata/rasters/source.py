@@ -37,6 +37,7 @@ class FileBand(NamedTuple):
     unit: str
     class_names: Mapping[int, str]
     factor: float = 1.0  # What depths are then multiplied by, to give metres, positive up.
+    class_labels: Mapping[int, tuple[str, ...]] = {}  # What renamed classes stand for.
 
 
 class Source(ABC):

@@ -6,10 +6,9 @@ In arrays, classes are int32 codes with NO_CLASS for nodata.
 from __future__ import annotations
 
 import base64
-import json
 import zlib
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -29,7 +28,7 @@ from ..outputs.geotiff import GeoTiffWriter
 from ..outputs.styles import write_class_style
 from ..rasters.attribute_table import table_in_sidecar, write_attribute_table
 from ..rasters.content import CLASSES, DEPTH, PICTURE
-from ..rasters.declared import LEGEND_ITEM, Declared
+from ..rasters.declared import LEGEND_ITEM, Declared, stored_legend
 from ..rasters.grid import Grid, Window
 from ..rasters.inspection import Inspected, inspect
 from ..rasters.raster import Raster, open_dataset
@@ -37,7 +36,8 @@ from ..references import RasterInput
 from ..tiling.tiles import map_tiles, plan_tiles
 from .map_verdict import read_verdict, safe_json
 
-LEGEND_VERSION = 1
+# Version 2 only adds the old names of classes, so a legend without any is still of version 1.
+LEGEND_VERSION, PLAIN_LEGEND_VERSION = 2, 1
 # In a domain of its own, which layer properties and gdalinfo do not print.
 TRAINING_ITEM, TRAINING_DOMAIN = "TRAINED_AT", "SEABED"
 MAX_MAP_CLASSES = 1000
@@ -96,7 +96,9 @@ def store_legend(dataset: gdal.Dataset, legend: Legend, cells: Mapping[int, int]
     dataset.GetRasterBand(1).SetCategoryNames(names)
     write_attribute_table(dataset.GetRasterBand(1), legend, cells)
     # Category names and that table live in a sidecar; this copy travels inside the TIFF.
-    dataset.SetMetadataItem(LEGEND_ITEM, safe_json({"version": LEGEND_VERSION, **legend.to_json()}))
+    remembers = any(entry.labels or entry.former_names for entry in legend.classes)
+    version = LEGEND_VERSION if remembers else PLAIN_LEGEND_VERSION
+    dataset.SetMetadataItem(LEGEND_ITEM, safe_json({"version": version, **legend.to_json()}))
 
 
 def _store_colours(dataset: gdal.Dataset, legend: Legend) -> None:
@@ -157,6 +159,12 @@ class ClassMap:
     def verdict(self) -> Verdict | None:
         return read_verdict(self.raster.path)
 
+    def verdict_for(self, legend: Legend, codes: Sequence[int]) -> Verdict | None:
+        """In the names of a new legend, in which this map's classes have these codes."""
+        verdict = self.verdict
+        new_names = {old: legend.by_code(code).name for old, code in zip(self.legend.names, codes)}
+        return verdict and verdict.renamed(new_names)
+
     def codes(self, window: Window) -> np.ndarray | None:
         values = self.raster.tile(window)
         return None if values is None else to_codes(values[0])
@@ -180,7 +188,7 @@ def open_class_map(raster: RasterInput, run: Run, band: int = 1) -> ClassMap:
             areas[code] += area
         if len(cells) > MAX_MAP_CLASSES:
             raise _not_a_class_map(source, f"more than {MAX_MAP_CLASSES:,} different values")
-    own = _own_legend(source.path)
+    own = stored_legend(open_dataset(source.path))
     recoded = _spare_codes(found, sorted(cells), own, run)
     legend = _completed(
         own, source.bands[0].declared, {recoded.get(code, code): code for code in sorted(cells)}
@@ -209,7 +217,8 @@ def with_names_joined(class_map: ClassMap) -> ClassMap:
     kept = tuple(entry for entry in legend.classes if entry.code in cells)
     raster = class_map.raster.with_bands([replace(band, recoded=tuple(recoded.items()))])
     unclassified = None if legend.unclassified is None else leader[legend.unclassified]
-    return ClassMap(raster, Legend(kept, unclassified), dict(cells), dict(areas), recoded)
+    joined = Legend(kept, unclassified).remembering(legend, list(leader.values()))
+    return ClassMap(raster, joined, dict(cells), dict(areas), recoded)
 
 
 def _tally(source: Raster, window: Window) -> list[tuple[int, int, float]] | None:
@@ -258,12 +267,6 @@ def _not_a_class_map(source: Raster, holds: str) -> SeabedError:
     )
 
 
-def _own_legend(path: str) -> Legend:
-    with suppress(TypeError, ValueError, KeyError, AttributeError):  # Absent, or not ours.
-        return Legend.from_json(json.loads(open_dataset(path).GetMetadataItem(LEGEND_ITEM)))
-    return Legend(())
-
-
 def _completed(legend: Legend, declared: Declared, present: dict[int, int]) -> Legend:
     """The legend plus any code that it lacks, named and coloured as the file has it. `present` gives stored codes."""
     unknown = {code: stored for code, stored in sorted(present.items()) if code not in legend.codes}
@@ -281,5 +284,9 @@ def _completed(legend: Legend, declared: Declared, present: dict[int, int]) -> L
     if unclassified is None and len(marks) == 1:
         unclassified = marks[0]
         names[unclassified], colours[unclassified] = "Unclassified", UNCLASSIFIED_COLOUR
-    classes = (replace(c, name=names[c.code], colour=colours.get(c.code, c.colour)) for c in added)
+    labels = {code: declared.class_labels.get(stored, ()) for code, stored in unknown.items()}
+    classes = (
+        replace(c, name=names[c.code], colour=colours.get(c.code, c.colour), labels=labels[c.code])
+        for c in added
+    )
     return Legend(tuple(classes), unclassified)

@@ -18,6 +18,7 @@ from ..outputs.styles import style_path
 from ..rasters.attribute_table import table_in_sidecar
 from ..rasters.formats import open_dataset
 from .class_map import LEGEND_ITEM, open_class_map, store_legend
+from .map_verdict import store_verdicts
 
 REMEDY = "Check that the folder can be written to and that the disk has free space."
 
@@ -89,12 +90,18 @@ class RelabelledCopy:
             style_path(copy).write_text(style, encoding="utf-8")
         except OSError as error:
             raise SeabedError(f"{fault} ({error.strerror}). {REMEDY}") from error
-        cells = open_class_map(self.path, run).cells
+        earlier = open_class_map(self.path, run)
+        legend = legend.remembering(earlier.legend)
+        verdict = earlier.verdict_for(legend, earlier.legend.codes)
+        cells = earlier.cells
+        del earlier  # Windows cannot replace a file that is open.
         with gdal_errors(fault, REMEDY), table_in_sidecar():
             dataset = gdal.Open(str(copy), gdal.GA_Update)
             try:
                 dataset.GetGeoTransform()  # GDAL 3.6 loads the sidecar only after this.
                 store_legend(dataset, legend, cells)
+                if verdict:
+                    store_verdicts(dataset, [verdict])
                 dataset.FlushCache()
             finally:
                 close_dataset(dataset)

@@ -10,7 +10,7 @@ from ...features.categories import MOST_CATEGORIES
 from ...geodata.rasters.grid import Window
 from ...geodata.rasters.source import FileBand, Source
 from ...geodata.rasters.tile_sample import sample_tiles
-from ...methods.classes.legend import label_key
+from ...methods.classes.legend import Legend, MapClass, label_key
 from ...methods.learning.model import InputBand
 from ...phrases import listed, quoted
 from ...readings import Evidence, Item
@@ -52,7 +52,9 @@ def with_model_codes(source: Source, trained: Sequence[InputBand], run: Run) -> 
         if file is None or not samples:
             continue
         shares = code_shares(samples[0])
-        matches = _match_classes(band.classes, {**dict.fromkeys(shares, ""), **file.class_names})
+        matches = _match_classes(
+            band.classes, {**dict.fromkeys(shares, ""), **file.class_names}, file.class_labels
+        )
         _record_matches(band, file, matches, run)
         _report_unseen(band, file, {code: shares[code] for code in shares if code not in matches}, run)
         new_codes = _new_codes(band, matches, {*shares, *file.class_names})
@@ -61,15 +63,20 @@ def with_model_codes(source: Source, trained: Sequence[InputBand], run: Run) -> 
     return _Recoded(source, changes) if changes else source
 
 
-def _match_classes(trained: Mapping[int, str], given: Mapping[int, str]) -> dict[int, int]:
+def _match_classes(
+    trained: Mapping[int, str], given: Mapping[int, str], labels: Mapping[int, tuple[str, ...]]
+) -> dict[int, int]:
     """The model's code for each of the given ones that it knows. Codes count only where a name is lacking."""
-    by_name = {label_key(name): code for code, name in trained.items() if name}
+    named = [code for code, name in trained.items() if name]
+    known = Legend.of([trained[code] for code in named], range(len(named)))  # A legend holds no code below 0.
+    classes = [MapClass(code, name, "", labels=labels.get(code, ())) for code, name in given.items() if name]
     matches = {}
-    for code, name in given.items():
-        if name and label_key(name) == label_key(trained.get(code, "")):
-            matches[code] = code  # Several codes can share a name.
-        elif label_key(name) in by_name:
-            matches[code] = by_name[label_key(name)]
+    for entry, match in zip(classes, known.match(classes)):
+        if match:
+            keeps_code = label_key(match.name) == label_key(
+                trained.get(entry.code, "")
+            )  # Codes can share a name.
+            matches[entry.code] = entry.code if keeps_code else named[match.code]
     taken = set(matches.values())
     for code, name in given.items():
         if code in trained and code not in matches and code not in taken and not (name and trained[code]):

@@ -72,7 +72,7 @@ def match_classes(
     """
     classes = [entry for entry in mapped.classes if entry.code != mapped.unclassified]
     own = Legend(tuple(classes))
-    name_matches = [own.by_name(entry.name) for entry in reference]
+    name_matches = own.match(reference)
     any_name_matches = any(match and not is_code(match.name) for match in name_matches)
     unmatched = _by_stored_code(own, name_matches, recoded or {})
     unused_codes = (code for code in range(len(mapped.codes) + len(reference)) if code not in mapped.codes)

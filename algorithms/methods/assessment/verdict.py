@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from ...phrases import joined
 from .validation import Split
 
 MOST = 0.5  # When more of a map than this cannot be tested, the verdict says so.
@@ -35,10 +38,31 @@ class Verdict:
             return self
         return replace(self, changes=(*self.changes, change))
 
+    def renamed(self, new_names: Mapping[str, str]) -> Verdict:
+        """In the words of a new legend. `new_names` has every class, by the name that it had."""
+        if all(old == new for old, new in new_names.items()):
+            return self
+        advice, details, line = (_renamed(text, new_names) for text in (self.advice, self.details, self.line))
+        return replace(self, advice=advice, details=details, line=line)
+
     def _dated(self, text: str) -> str:
         if not self.changes:
             return text
         return f"Before {' and before '.join(self.changes)}: {text}"
+
+
+def _renamed(text: str, new_names: Mapping[str, str]) -> str:
+    """What was said of only some of the classes that are merged now holds for part of the new class."""
+    one_name = f"“({'|'.join(map(re.escape, new_names))})”"
+
+    def new_list(found: re.Match[str]) -> str:
+        named = re.findall(one_name, found[0])
+        partly = {new for old, new in new_names.items() if old not in named}
+        classes = dict.fromkeys(new_names[old] for old in named)
+        words = [f"part of “{new}”" if new in partly else f"“{new}”" for new in classes]
+        return joined(words) if "” and “" in found[0] else ", ".join(words)
+
+    return re.sub(f"{one_name}((, | and ){one_name})*", new_list, text)
 
 
 def how_much_better(gain: float) -> str:

@@ -6,8 +6,8 @@ import itertools
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from .colours import UNCLASSIFIED_COLOUR, default_colours, is_colour
 
 MAX_CODE = 65534
 NO_CLASS = -1  # Marks nodata in arrays of class codes.
+_PLACEHOLDER = re.compile(r"(cluster|class|rand)?[0-9]+")
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,28 @@ class MapClass:
     name: str
     colour: str  # "#rrggbb"
     visible: bool = True
+    # Both are empty until the class is renamed or merged. Neither changes how it looks, so neither is compared.
+    labels: tuple[str, ...] = field(
+        default=(), compare=False
+    )  # The first names of the classes that it is made of.
+    former_names: tuple[str, ...] = field(default=(), compare=False)  # Those that it has had in between.
+
+    @property
+    def stands_for(self) -> tuple[str, ...]:
+        """In a trained map, these are the labels of its samples."""
+        return self.labels or (self.name,)
+
+    @property
+    def all_names(self) -> tuple[str, ...]:
+        return _distinct([self.name, *self.labels, *self.former_names])
+
+    def made_of(self, sources: Sequence[MapClass]) -> MapClass:
+        """This class, with the memory of the classes whose cells it takes over."""
+        labels = _distinct(label for source in sources for label in source.stands_for)
+        known = {label_key(name) for name in (self.name, *labels)}
+        names = _distinct(name for source in sources for name in source.all_names)
+        former = tuple(name for name in names if label_key(name) not in known)
+        return replace(self, labels=() if labels == (self.name,) else labels, former_names=former)
 
 
 @dataclass(frozen=True)
@@ -66,8 +89,44 @@ class Legend:
         return self.classes[self.codes.index(code)]
 
     def by_name(self, name: str) -> MapClass | None:
+        """By its present name. Ground truth and other maps go through `match`."""
         key = label_key(name)
         return next((entry for entry in self.classes if label_key(entry.name) == key), None)
+
+    def match(self, others: Sequence[str | MapClass]) -> list[MapClass | None]:
+        """The class here for each label of some ground truth, or for each class of another map.
+
+        Renamed and merged classes are found by their old names too, so several of `others` can get one class.
+        Give them all at once: a name may have passed from one class to another, and only the whole set shows
+        whether it is meant as it was at first or as it is now.
+        """
+        theirs = [MapClass(0, other, "") if isinstance(other, str) else other for other in others]
+        classes = self.classes[::-1]  # So that the first of two with one name has it.
+        now = {label_key(entry.name): entry for entry in classes}
+        # Two maps both have a "Cluster 1", which makes them no more alike.
+        at_first = {label_key(label): entry for entry in classes for label in _telling(entry.stands_for)}
+        ever = {label_key(name): entry for entry in classes for name in entry.all_names}
+
+        by_name = [_only_class(now, [other.name]) for other in theirs]
+        by_label = [_only_class(at_first, other.stands_for) for other in theirs]
+        first, second = (
+            (by_label, by_name) if by_label.count(None) <= by_name.count(None) else (by_name, by_label)
+        )
+        return [
+            best
+            or next_best
+            or _only_class(ever, [other.name])
+            or _only_class(ever, _telling(other.all_names))
+            for best, next_best, other in zip(first, second, theirs)
+        ]
+
+    def remembering(self, earlier: Legend, codes: Sequence[int] | None = None) -> Legend:
+        """With the memory of the legend that it replaces. `codes` are the new ones of those classes, if any change."""
+        sources = defaultdict(list)
+        for entry, code in zip(earlier.classes, codes or earlier.codes):
+            if code != self.unclassified and entry.code != earlier.unclassified:  # That stands for no label.
+                sources[code].append(entry)
+        return replace(self, classes=tuple(entry.made_of(sources[entry.code]) for entry in self.classes))
 
     def positions(self, codes: np.ndarray) -> np.ndarray:
         """Each code's place in `classes`, or NO_CLASS."""
@@ -83,15 +142,44 @@ class Legend:
         return Legend((*self.classes, MapClass(code, name, UNCLASSIFIED_COLOUR)), code)
 
     def to_json(self) -> dict[str, Any]:
-        return {"classes": [asdict(entry) for entry in self.classes], "unclassified": self.unclassified}
+        classes = [
+            {key: value for key, value in asdict(entry).items() if value != ()} for entry in self.classes
+        ]
+        return {"classes": classes, "unclassified": self.unclassified}
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Legend:
         classes = tuple(
-            MapClass(int(c["code"]), str(c["name"]), str(c["colour"]), bool(c.get("visible", True)))
+            MapClass(
+                int(c["code"]),
+                str(c["name"]),
+                str(c["colour"]),
+                bool(c.get("visible", True)),
+                labels=tuple(map(str, c.get("labels", ()))),
+                former_names=tuple(map(str, c.get("former_names", ()))),
+            )
             for c in stored["classes"]
         )
         return cls(classes, stored.get("unclassified"))
+
+
+def is_placeholder(name: str) -> bool:
+    """Such as "3" or "Cluster 3", which say nothing of the seabed."""
+    return bool(_PLACEHOLDER.fullmatch(label_key(name)))
+
+
+def _telling(names: Iterable[str]) -> list[str]:
+    return [name for name in names if not is_placeholder(name)]
+
+
+def _distinct(names: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(names))
+
+
+def _only_class(classes: Mapping[str, MapClass], names: Iterable[str]) -> MapClass | None:
+    """The class that these names lead to, unless they lead to several."""
+    found = {classes[key] for key in map(label_key, names) if key in classes}
+    return found.pop() if len(found) == 1 else None
 
 
 def label_text(value: object) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,10 +9,9 @@ from dataclasses import dataclass, replace
 from ...errors import SeabedError
 from ...phrases import listed
 from .colours import DISTINCT, FITTING, default_colours, fitting_colours, ramp_colours, spare_colours
-from .legend import Legend, MapClass, label_key
+from .legend import Legend, MapClass, is_placeholder, label_key
 
 MATCHES = ("name", "code")
-_PLACEHOLDER = re.compile(r"(cluster|class|rand)?[0-9]+")
 
 
 @dataclass(frozen=True)
@@ -62,11 +60,13 @@ def restyle(legend: Legend, palette: Palette, match: str = "name") -> Restyled:
     for entry in legend.classes:
         swatch = found.get(entry.code) or Swatch(entry.code, "", entry.colour, entry.visible)
         name = entry.name
-        if swatch.name and (match == "code" or _is_placeholder(name)):
+        if swatch.name and (match == "code" or is_placeholder(name)):
             name = swatch.name
-        elif not _is_placeholder(swatch.name or "0") and label_key(swatch.name) != label_key(name):
+        elif not is_placeholder(swatch.name or "0") and label_key(swatch.name) != label_key(name):
             disputed.append((entry, swatch.name))
-        classes.append(MapClass(entry.code, name, swatch.colour, swatch.visible))
+        classes.append(
+            replace(entry, name=name, colour=swatch.colour, visible=swatch.visible).made_of([entry])
+        )
     unmatched = [c for c in legend.classes if c.code not in found and c.code != legend.unclassified]
     return Restyled(replace(legend, classes=tuple(classes)), unmatched, disputed)
 
@@ -79,10 +79,6 @@ def shared_names(legend: Legend) -> list[str]:
 
 def class_list(classes: Sequence[MapClass], most: int = 8) -> str:
     return listed([c.name if c.name == str(c.code) else f"“{c.name}” ({c.code})" for c in classes], most)
-
-
-def _is_placeholder(name: str) -> bool:
-    return bool(_PLACEHOLDER.fullmatch(label_key(name)))
 
 
 def _named(legend: Legend, palette: Palette) -> dict[int, Swatch]:

@@ -14,7 +14,7 @@ from ...geodata.vectors.layers import read_layer, write_layer
 from ...geodata.vectors.samples import evidence_in
 from ...geodata.vectors.shapes import envelope, reproject, simple_parts
 from ...methods.classes.evidence import counts_as_drawn
-from ...methods.classes.legend import Legend, label_key, label_text
+from ...methods.classes.legend import Legend, label_text
 from ...run import Run
 from .content import COLOUR_FIELD, Overlay
 
@@ -84,19 +84,15 @@ def _line_wkb(points: list[tuple[float, float]]) -> bytes:
 
 
 def _colours(layer: Layer, class_field: str | None, legend: Legend, run: Run) -> list[str]:
-    # Bare numbers count only in a field that was chosen: they would match a transect's number too.
-    by_name = {label_key(entry.name): entry.colour for entry in legend.classes if not entry.name.isdecimal()}
     if not class_field:
-        found = {field: _looked_up(layer.column(field), by_name) for field in layer.fields}
+        found = {field: _looked_up(layer.column(field), legend, numbers=False) for field in layer.fields}
         field = min(found, key=lambda name: found[name].count(PLAIN), default=None)
         if field is None or found[field].count(PLAIN) > (1 - LEAST_MATCH) * len(layer.rows):
             return [PLAIN] * len(layer.rows)
         run.info(f"The samples are coloured by their field “{field}”.")
         return found[field]
     values = layer.column(class_field)
-    by_code = {str(entry.code): entry.colour for entry in legend.classes}
-    numbered = {entry.name: entry.colour for entry in legend.classes if entry.name.isdecimal()}
-    colours = _looked_up(values, {**by_code, **numbered, **by_name})
+    colours = _looked_up(values, legend, numbers=True)
     if colours.count(PLAIN) > (1 - LEAST_MATCH) * len(colours):
         subject = f"The field “{class_field}” of “{layer.name}”"
         if any(isinstance(value, float) and value % 1 > 0 for value in values):
@@ -107,7 +103,10 @@ def _colours(layer: Layer, class_field: str | None, legend: Legend, run: Run) ->
     return colours
 
 
-def _looked_up(values: list[object], colours: dict[str, str]) -> list[str]:
+def _looked_up(values: list[object], legend: Legend, numbers: bool) -> list[str]:
+    """Bare `numbers` count only in a field that was chosen: they would match a transect's number too."""
     labels = [label_text(value) for value in values]
-    known = {label: colours.get(label_key(label), PLAIN) for label in set(labels)}
-    return [known[label] for label in labels]
+    names = [label for label in set(labels) if numbers or not label.isdecimal()]
+    known = {str(entry.code): entry.colour for entry in legend.classes if numbers}
+    known |= {name: entry.colour for name, entry in zip(names, legend.match(names)) if entry}
+    return [known.get(label, PLAIN) for label in labels]

@@ -75,7 +75,8 @@ def confusion_matrix(
 ) -> Assessment:
     """Test a class map against ground truth or a reference map.
 
-    Classes match by name, or else by code. An unclassified cell counts as wrong.
+    Classes match by name, also by one that they had before they were renamed or merged, or else by code.
+    An unclassified cell counts as wrong.
 
     Parameters
     ----------
@@ -289,12 +290,24 @@ def _match(class_map: ClassMap, classes: Sequence[MapClass], name: str, coded: b
         pairs = "; ".join(f"“{theirs.name}” is the map's “{ours.name}”" for theirs, ours in matching.by_code)
         say = run.warn if renamed else run.info
         say(f"These classes of “{name}” are matched by code: {pairs}.")
+    _log_old_names(matching, classes, name, run)
     if matching.absent:
         run.warn(
             f"The map has no class for {quoted(matching.absent)} of “{name}”, "
             "so it is wrong wherever that occurs. If only the spelling differs, correct it."
         )
     return matching
+
+
+def _log_old_names(matching: Matching, classes: Sequence[MapClass], name: str, run: Run) -> None:
+    by_code = [theirs for theirs, _ in matching.by_code]
+    found = [(theirs, matching.legend.classes[place]) for theirs, place in zip(classes, matching.positions)]
+    renamed = [(a, b) for a, b in found if label_key(a.name) != label_key(b.name) and a not in by_code]
+    if renamed:
+        pairs = "; ".join(f"“{theirs.name}” is the map's “{ours.name}”" for theirs, ours in renamed)
+        name_has_moved = any(matching.legend.by_name(theirs.name) for theirs, _ in renamed)
+        say = run.warn if name_has_moved else run.info
+        say(f"These classes of “{name}” are matched by the names from before a renaming or merging: {pairs}.")
 
 
 def _training_cells(class_map: ClassMap) -> tuple[np.ndarray, np.ndarray]:
@@ -339,9 +352,11 @@ def _check_design(samples: Samples, mapped: np.ndarray, legend: Legend, run: Run
             "several cells. Switch STRATIFIED off, or use the points from “Sampling design”."
         )
     if STRATUM_FIELD in samples.layer.fields:
-        strata = [label_key(label_text(value)) for value in samples.layer.column(STRATUM_FIELD)]
-        keys = {entry.code: (label_key(entry.name), str(entry.code)) for entry in legend.classes}
-        moved = sum(strata[feature] not in keys[code] for feature, code in zip(samples.features, mapped))
+        strata = [label_text(value) for value in samples.layer.column(STRATUM_FIELD)]
+        names = sorted(set(strata))
+        codes = {name: match.code for name, match in zip(names, legend.match(names)) if match}
+        drawn_in = [strata[feature] for feature in samples.features]
+        moved = sum(codes.get(name) != code and name != str(code) for name, code in zip(drawn_in, mapped))
         if moved:
             run.warn(
                 f"{moved:,} points lie in another class than their field “{STRATUM_FIELD}” names. The estimates "
