@@ -46,6 +46,9 @@ class DialogWatcher(QObject):
         """None for another provider's, or if this QGIS does not show its widgets to Python."""
         if not panel.property(SEEN) and getattr(panel, "wrappers", None):
             panel.setProperty(SEEN, True)
+            from .pickers import WithoutScenery
+
+            WithoutScenery(panel)
             if _is_ours(panel.algorithm()):
                 from .form import Form
                 from .likely_layers import propose_layers

@@ -19,7 +19,7 @@ from ..gdal_calls import close_dataset, gdal_errors
 from ..rasters.grid import Grid, Window
 from ..rasters.source import Source
 from ..rasters.truncation import holds_all_blocks
-from ..stored.map_verdict import store_verdicts
+from ..stored.map_verdict import store_learnt_scale, store_verdicts
 from ..tiling.passes import no_data_error
 from ..tiling.tiles import map_tiles, plan_tiles
 from .creation_options import BLOCK_SIDE, creation_options
@@ -67,6 +67,10 @@ class GeoTiffWriter:
     def store_verdicts(self, by_band: Sequence[Verdict]) -> None:
         with self.writing():
             store_verdicts(self.dataset, by_band)
+
+    def store_learnt_scale(self, log_offset: float | None) -> None:
+        with self.writing():
+            store_learnt_scale(self.dataset, log_offset)
 
     def store_unit(self, unit: str) -> None:
         with self.writing():

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import json
+import math
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict
+from typing import NamedTuple
 
 from osgeo import gdal
 
@@ -18,6 +21,11 @@ RECORD_ITEM = "VERDICT"
 LINE_ITEM = "ACCURACY"  # The main figure as plain text. It is all that maps from version 1.1 hold.
 # How those maps begin the line after a change of their cells, and the change that each beginning stands for.
 OLD_BEGINNINGS = {"Before smoothing: ": "smoothing", "Before classes were merged: ": "classes were merged"}
+SCALE_ITEM = "LEARNT_AS"
+
+
+class LearntScale(NamedTuple):
+    log_offset: float | None  # As in `Quantity`.
 
 
 def store_verdicts(dataset: gdal.Dataset, by_band: Sequence[Verdict]) -> None:
@@ -41,9 +49,25 @@ def read_verdict(path: str, band: int = 1) -> Verdict | None:
             needs_caution=bool(stored["needs_caution"]),
             samples=None if stored["samples"] is None else int(stored["samples"]),
             changes=tuple(map(str, stored["changes"])),
+            rmse=_number(stored.get("rmse")) or _rmse_in(str(stored["line"])),
+            log_rmse=_number(stored.get("log_rmse")),
         )
     line = holder.GetMetadataItem(LINE_ITEM, DOMAIN)
     return _from_line(line) if line else None
+
+
+def store_learnt_scale(dataset: gdal.Dataset, log_offset: float | None) -> None:
+    """A quantity with an offset was learnt as ln(amount + offset), and any other as it is."""
+    scale: object = {"scale": "linear"} if log_offset is None else {"scale": "log", "offset": log_offset}
+    dataset.SetMetadataItem(SCALE_ITEM, safe_json(scale), DOMAIN)
+
+
+def read_learnt_scale(path: str) -> LearntScale | None:
+    """None for a raster that does not say, as maps from version 1.1 do not."""
+    with suppress(TypeError, ValueError, KeyError):
+        stored = json.loads(open_dataset(path).GetMetadataItem(SCALE_ITEM, DOMAIN))
+        return LearntScale(float(stored["offset"]) if stored["scale"] == "log" else None)
+    return None
 
 
 def safe_json(content: object) -> str:
@@ -60,4 +84,14 @@ def _from_line(line: str) -> Verdict:
     for beginning, change in OLD_BEGINNINGS.items():
         if line.startswith(beginning):
             return _from_line(line.removeprefix(beginning)).after(change)
-    return Verdict(advice="", details=line, line=line)
+    return Verdict(advice="", details=line, line=line, rmse=_rmse_in(line))
+
+
+def _rmse_in(line: str) -> float | None:
+    """Older maps have their error only in words."""
+    found = re.search(r"RMSE\)?(?: is|:)? (\d[\d,]*(?:\.\d+)?(?:e[-+]\d+)?)", line)
+    return float(found[1].replace(",", "")) if found else None
+
+
+def _number(stored: object) -> float | None:
+    return float(stored) if isinstance(stored, (int, float)) and 0 <= stored < math.inf else None

@@ -189,6 +189,7 @@ class QuantityMapper(Mapper[QuantityPrediction]):
         ramp = "depth" if quantity.names == (DEPTH_NAME,) else "viridis"
         output = stack.enter_context(FeatureWriter(paths.output, grid, quantity.names, run, ramp))
         output.store_unit(quantity.unit)
+        output.store_learnt_scale(quantity.log_offset)
         interval = None
         if paths.interval:
             interval = stack.enter_context(FeatureWriter(paths.interval, grid, ["low", "high"], run, ramp))

@@ -78,7 +78,7 @@ def derived_verdict(
     The same rule classes each held-out sample, once from its measured shares and once from its mapped ones.
     """
     if not parts:
-        return replace(of_parts, details="", line="Accuracy not known.")
+        return replace(of_parts, details="", line="Accuracy not known.", rmse=None)
     observed = classes_of(np.array([errors.observed for errors in parts]))
     mapped = classes_of(np.array([errors.predicted for errors in parts]))
     weights = parts[0].split.weights

@@ -90,4 +90,13 @@ def _judge(findings: QuantityFindings, part: int) -> Verdict:
         line += "; a best case, as the samples cannot test most of it"
     if is_poor:
         line += f"; {better} than a guess"
-    return Verdict(advice, details.strip(), f"{line}.", is_poor, needs_caution=is_poor or bool(untested))
+    as_learnt = findings.as_learnt if part == 0 else None
+    return Verdict(
+        advice,
+        details.strip(),
+        f"{line}.",
+        is_poor,
+        needs_caution=is_poor or bool(untested),
+        rmse=float(whole.rmse),
+        log_rmse=float(as_learnt.rmse * findings.quantity.scale) if as_learnt else None,
+    )

@@ -23,6 +23,8 @@ class Verdict:
     needs_caution: bool = False  # It is poor, or mostly untested.
     samples: int | None = None  # How many points and polygons made the map.
     changes: tuple[str, ...] = ()  # What has changed the cells since the map was tested, such as "smoothing".
+    rmse: float | None = None  # Of a quantity, over the whole map.
+    log_rmse: float | None = None  # The same in natural logarithms, if it was learnt in those.
 
     @property
     def in_full(self) -> str:

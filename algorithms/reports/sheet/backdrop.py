@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +15,6 @@ from ...geodata.rasters.align import align
 from ...geodata.rasters.grid import Window
 from ...geodata.rasters.source import Source
 from ...geodata.references import Layer
-from ...geodata.tiling.tiles import map_tiles
 from ...geodata.vectors.contours import contour_lines
 from ...geodata.vectors.layers import write_layer
 from ...geodata.vectors.patches import find_patches
@@ -25,10 +22,11 @@ from ...methods.cartography.relief import contour_levels, generalised, shaded_re
 from ...run import Run
 from .content import LABEL_FIELD, Overlay
 from .frame import Frame, read_whole
-from .theme import NO_BREAK, area_and_share, plain_number
+from .wording import NO_BREAK, area_and_share, plain_number
 
 # Cells along the frame's longer side.
 RELIEF_CELLS, CONTOUR_CELLS, HATCH_CELLS = 1600, 600, 500
+INSET_HATCH_CELLS = 2000  # An inset enlarges the hatching's edge.
 SHORTEST_CONTOUR = 0.06  # Of that side.
 
 
@@ -74,8 +72,8 @@ def _spacing(levels: list[float]) -> str:
     return f"at {', '.join(map(plain_number, levels))}{NO_BREAK}m"
 
 
-class _Untested(Source):
-    """1 where the map has a value and the applicability is 0."""
+class Untested(Source):
+    """The map's codes where the applicability is 0."""
 
     def __init__(self, mapped: Source, applicability: Source) -> None:
         super().__init__(mapped.grid, ["untested"], applicability.label)
@@ -92,30 +90,33 @@ class _Untested(Source):
                 "Choose the APPLICABILITY output of the run that made the map."
             )
         untested = (applicability == 0) & ~np.isnan(mapped)
-        return np.where(untested, 1, np.nan).astype(np.float32) if untested.any() else None
+        return np.where(untested, mapped, np.nan).astype(np.float32) if untested.any() else None
+
+
+class _Outline(Source):
+    """1 where a source has a value."""
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(source.grid, source.names, source.label)
+        self.source = source
+
+    def tile(self, window: Window) -> np.ndarray | None:
+        values = self.source.tile(window)
+        return None if values is None else np.where(np.isnan(values), np.nan, 1).astype(np.float32)
 
 
 def write_untested(
-    mapped: Source, applicability: Source, total: float, frame: Frame, folder: Path, run: Run
-) -> Overlay | None:
-    """Both sources are on one grid, and `total` is the map's area. None if no mapped cell is outside."""
-    untested = _Untested(mapped, applicability)
-    tiles = map_tiles(partial(_area, untested), mapped.grid.window.tiles(512), run.part(0, 0.4))
-    area = math.fsum(part for _, part in tiles)
-    if not area:
-        return None
-    drawn = align(untested, frame.grid_for(mapped.grid, HATCH_CELLS, finer=3), categorical=True)
+    codes: Untested, area: float, total: float, frame: Frame, folder: Path, run: Run, enlarged: bool
+) -> Overlay:
+    """`area` is that of the untested cells, and `total` the map's. An inset shows them `enlarged`."""
+    untested, cells = _Outline(codes), INSET_HATCH_CELLS if enlarged else HATCH_CELLS
+    drawn = align(untested, frame.grid_for(codes.grid, cells, finer=3), categorical=True)
     if drawn.tile(drawn.grid.window) is None:
         drawn = untested  # So few cells that the coarser grid misses them all.
-    shapes: list[bytes | None] = list(find_patches(drawn, run.part(0.4, 1)).shapes())
+    shapes: list[bytes | None] = list(find_patches(drawn, run).shapes())
     path = folder / "untested.gpkg"
     write_layer(Layer("untested", [], [()] * len(shapes), shapes, drawn.grid.crs), path, run)
     label = (
         f"Untested, unlike any sample: {area_and_share(area, total if total - area > 1e-9 * total else area)}"
     )
     return Overlay("untested", path, label, len(shapes))
-
-
-def _area(source: Source, window: Window) -> float | None:
-    values = source.tile(window)
-    return None if values is None else float(source.grid.cell_areas(window)[~np.isnan(values[0])].sum())

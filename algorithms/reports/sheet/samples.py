@@ -6,6 +6,8 @@ import struct
 from collections import defaultdict
 from pathlib import Path
 
+import numpy as np
+
 from ...errors import SeabedError
 from ...geodata.crs import crs_name
 from ...geodata.rasters.grid import Grid
@@ -33,10 +35,12 @@ def write_samples(
     folder: Path,
     run: Run,
     used: int | None = None,
+    may_be_none: bool = False,
 ) -> list[Overlay]:
     """Those in the frame, in the colours of their classes if there is a `legend`. `own` is the map's grid.
 
     `used` is how many samples made the map, if that is known. A count that differs is called one of symbols.
+    With `may_be_none`, the frame shows only part of the map, and need hold no sample.
     """
     layer = read_layer(samples, run, own)
     if own.crs and not layer.crs:
@@ -47,6 +51,7 @@ def write_samples(
     parts = [(index, part) for index, wkb in enumerate(layer.geometries) for part in simple_parts(wkb)]
     moved = reproject([part for _, part in parts], layer.crs or own.crs, frame.crs)
     groups: dict[str, list[tuple[str, bytes]]] = defaultdict(list)
+    reach: dict[str, list[tuple[float, float]]] = defaultdict(list)
     for (index, _), shape in zip(parts, moved):
         if shape is None or envelope(shape, frame) is None:
             continue
@@ -55,9 +60,12 @@ def write_samples(
             groups[kind].append((colours[index], bytes(shape.ExportToIsoWkb())))
         else:
             line = shape.GetGeometryRef(0) if shape.GetDimension() == 2 else shape
-            groups["outlines"].append((colours[index], _line_wkb(line.GetPoints())))
+            kind = "outlines"
+            groups[kind].append((colours[index], _line_wkb(line.GetPoints())))
+        west, east, south, north = shape.GetEnvelope()
+        reach[kind] += {(west, south), (east, north)}
     shown = sum(map(len, groups.values()))
-    if not shown:
+    if not shown and not may_be_none:
         raise SeabedError(
             f"No sample of “{layer.name}” ({crs_name(layer.crs)}) lies on the map ({crs_name(own.crs)}). "
             "Check the CRS of both, and that the coordinates are not swapped."
@@ -75,7 +83,7 @@ def write_samples(
         coloured = kind != "outlines" and any(colour != PLAIN for colour, _ in found)
         count = f"n\u00a0=\u00a0{len(found):,}" if used in (None, shown) else f"{len(found):,}\u00a0shown"
         label = f"{LABELS[kind]}{', by class' if coloured else ''} ({count})"
-        overlays.append(Overlay(kind, path, label, len(found)))
+        overlays.append(Overlay(kind, path, label, len(found), np.array(reach[kind])))
     return overlays
 
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -11,9 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import SeabedError
-from ...geodata.outputs.styles import RAMPS
 from ...geodata.rasters.align import align
-from ...geodata.rasters.content import BACKSCATTER, CLASSES, DEPTH, PICTURE
+from ...geodata.rasters.content import CLASSES, PICTURE
 from ...geodata.rasters.grid import Grid, Window
 from ...geodata.rasters.inspection import Inspected, inspect
 from ...geodata.rasters.source import Source
@@ -21,16 +19,15 @@ from ...geodata.references import RasterInput
 from ...geodata.stored.class_map import ClassMapWriter, open_class_map, to_codes
 from ...geodata.tiling.passes import fixed_sample
 from ...geodata.tiling.tiles import map_tiles
-from ...methods.cartography.steps import even_levels, growing_levels
-from ...methods.classes.colours import ramp_colours
 from ...methods.classes.legend import NO_CLASS, Legend, MapClass
 from ...phrases import quoted
 from ...run import Run
-from .frame import read_whole
+from .content import Bar
+from .frame import Frame, InFrame, read_whole
+from .quantity import choose_steps
+from .wording import area_and_share
 
-MOST_STEPS = 11
 FEW_CODES = 30  # A bare raster of no more whole numbers than this, from 0 up, is taken for classes.
-NO_BREAK = "\u00a0"
 
 
 @dataclass(frozen=True)
@@ -40,6 +37,19 @@ class Theme:
     areas: dict[int, float]  # True square metres, by code.
     heading: str
     is_quantity: bool = False
+    elevation: Source | None = None  # Its own values, if they are heights of the seabed.
+    note: str = ""
+
+    def within(self, frame: Frame, run: Run) -> Theme:
+        """With only the cells, and the areas, that the frame shows."""
+        codes = InFrame(self.codes, frame)
+        areas = class_areas(codes, self.legend, run)
+        if not any(areas.values()):
+            raise SeabedError(
+                f"“{self.codes.label}” has no data in the extent (EXTENT). Choose an extent on the map, "
+                "and check its CRS."
+            )
+        return replace(self, codes=codes, areas=areas)
 
 
 def open_theme(raster: RasterInput, band: int, run: Run) -> Theme:
@@ -49,7 +59,7 @@ def open_theme(raster: RasterInput, band: int, run: Run) -> Theme:
             f"“{found.raster.label}” is a colour picture, which has no legend. Choose a class map or a quantity."
         )
     if not _holds_classes(found):
-        return _in_steps(found, run)
+        return _in_steps(found, band, run)
     class_map = open_class_map(raster, run, band)
     return Theme(class_map.raster, class_map.legend, class_map.areas, "Class and mapped area")
 
@@ -65,76 +75,54 @@ def _holds_classes(found: Inspected) -> bool:
 class _Steps(Source):
     """The number of the step, from 1, that each value falls in."""
 
-    def __init__(self, source: Source, breaks: list[float]) -> None:
+    def __init__(self, source: Source, breaks: list[float], sign: int) -> None:
         super().__init__(source.grid, ["step"], source.label)
-        self.source, self.breaks = source, breaks
+        self.source, self.breaks, self.sign = source, breaks, sign
 
     def tile(self, window: Window) -> np.ndarray | None:
         values = self.source.tile(window)
         if values is None:
             return None
-        steps = np.searchsorted(np.array(self.breaks, values.dtype), values, side="right") + 1
+        steps = np.searchsorted(np.array(self.breaks, values.dtype), self.sign * values, side="right") + 1
         return np.where(np.isnan(values), np.nan, steps).astype(np.float32)
 
 
-def _in_steps(found: Inspected, run: Run) -> Theme:
+def _in_steps(found: Inspected, band: int, run: Run) -> Theme:
     source = found.raster.as_measurements()
-    values = fixed_sample(source, run.part(0, 0.5)).values[:, 0]
-    breaks = _breaks(values)
-    steps = _Steps(source, breaks)
-    tiles = map_tiles(
-        partial(_step_areas, steps, len(breaks) + 2), source.grid.window.tiles(512), run.part(0.5, 1)
-    )
-    areas = np.sum([tally for _, tally in tiles], axis=0)
-
-    names = _step_names(breaks) if breaks else [plain_number(float(f"{np.median(values):.6g}"))]
-    stops = {DEPTH: RAMPS["depth"], BACKSCATTER: ("#303030", "#e8e8e8")}.get(found.kinds[0], RAMPS["viridis"])
-    colours = ramp_colours(stops, len(names))
-    if found.kinds[0] == DEPTH and np.median(values) > 0:
-        colours.reverse()  # The deep is dark either way.
-    classes = [MapClass(n + 1, name, colour) for n, (name, colour) in enumerate(zip(names, colours))]
-    heading = _heading(found)
-    return Theme(steps, Legend(tuple(reversed(classes))), dict(enumerate(areas.tolist())), heading, True)
+    steps = choose_steps(found, band, fixed_sample(source, run.part(0, 0.5)).values[:, 0])
+    codes = _Steps(source, steps.breaks, steps.sign)
+    areas = class_areas(codes, steps.legend, run.part(0.5, 1))
+    elevation = source if steps.is_elevation else None
+    return Theme(codes, steps.legend, areas, steps.heading, True, elevation, steps.note)
 
 
-def _heading(found: Inspected) -> str:
-    """The band's name in words, with its unit: mud_pct becomes "Mud (%)"."""
-    declared = found.raster.bands[0].declared
-    name, unit = re.sub(r"[_\s]+", " ", found.raster.names[0]).strip(), declared.unit
-    if found.kinds[0] == DEPTH and not found.guessed[0] and not declared.description:
-        name = "depth"
-    share = re.fullmatch(r"(.+) (pct|percent|\(?%\)?)", name, re.IGNORECASE)
-    if share and unit in ("", "%"):
-        name, unit = share[1], "%"
-    return name[:1].upper() + name[1:] + (f" ({unit})" if unit else "")
+def class_areas(codes: Source, legend: Legend, run: Run) -> dict[int, float]:
+    areas = np.zeros(max(legend.codes) + 1)
+    for _, tally in map_tiles(partial(_tile_areas, codes, len(areas)), codes.grid.window.tiles(512), run):
+        areas += tally
+    return {code: float(areas[code]) for code in legend.codes}
 
 
-def _breaks(values: np.ndarray) -> list[float]:
-    """Round ones, over all but the outliers. They grow where even ones would put most of the map in one step."""
-    low, middle, high = np.percentile(values, [1, 50, 99]).tolist()
-    if low >= 0 and high > 10 * middle > 0:
-        return growing_levels(max(low, high / 1000, middle / 10), high)
-    return even_levels(low, high, MOST_STEPS) or even_levels(
-        float(values.min()), float(values.max()), MOST_STEPS
-    )
-
-
-def _step_names(breaks: list[float]) -> list[str]:
-    words = [plain_number(value) for value in breaks]
-    between = [f"{low} to {high}" for low, high in zip(words, words[1:])]
-    return [f"Below {words[0]}", *between, f"{words[-1]} or more"]
-
-
-def _step_areas(steps: Source, count: int, window: Window) -> np.ndarray | None:
-    values = steps.tile(window)
+def _tile_areas(codes: Source, count: int, window: Window) -> np.ndarray | None:
+    values = codes.tile(window)
     if values is None:
         return None
-    codes = np.nan_to_num(values[0]).astype(np.intp)
-    return np.bincount(codes.ravel(), (steps.grid.cell_areas(window) * (codes > 0)).ravel(), count)
+    mapped = ~np.isnan(values[0])
+    return np.bincount(values[0][mapped].astype(np.intp), codes.grid.cell_areas(window)[mapped], count)
 
 
-def plain_number(value: float) -> str:
-    return f"{value + 0:,.12g}".replace("-", "−")
+def _printed_name(entry: MapClass, theme: Theme) -> str:
+    return f"Class {entry.name}" if entry.name.isdecimal() and not theme.is_quantity else entry.name
+
+
+def theme_bars(theme: Theme, untested: Mapping[int, float]) -> list[Bar]:
+    """`untested` is each code's area outside the area of applicability."""
+    total = sum(theme.areas.values())
+    return [
+        Bar(_printed_name(entry, theme), entry.colour, area / total, untested.get(entry.code, 0) / total)
+        for entry in theme.legend.classes
+        if entry.visible and (area := theme.areas[entry.code])
+    ]
 
 
 def write_theme(theme: Theme, grid: Grid, path: Path, run: Run) -> list[str]:
@@ -146,29 +134,13 @@ def write_theme(theme: Theme, grid: Grid, path: Path, run: Run) -> list[str]:
         raise SeabedError(f"Every class of “{theme.codes.label}” is hidden. Tick some in the Palette dialog.")
     absent = [entry.name for entry in theme.legend.classes if entry not in shown]
     if absent and not theme.is_quantity:
-        run.info(f"The legend leaves out {quoted(absent)}, which are hidden or cover no cell.")
+        run.info(f"The legend leaves out {quoted(absent)}, which are hidden or cover no cell of the sheet.")
     labelled = []
     for entry in shown:
-        name = f"Class {entry.name}" if entry.name.isdecimal() and not theme.is_quantity else entry.name
+        name = _printed_name(entry, theme)
         labelled.append(replace(entry, name=f"{name}: {area_and_share(theme.areas[entry.code], total)}"))
     codes = to_codes(read_whole(align(theme.codes, grid, categorical=True), run))
     codes[~np.isin(codes, [entry.code for entry in shown])] = NO_CLASS
     with ClassMapWriter(path, grid, Legend(tuple(labelled)), run) as writer:
         writer.write(grid.window, codes)
     return [entry.name for entry in labelled]
-
-
-def area_and_share(area: float, total: float) -> str:
-    """Such as "12.3 km² (34%)". All areas of one map get the same unit."""
-    unit, size = ("km²", 1e6) if total >= 1e7 else ("ha", 1e4) if total >= 1e5 else ("m²", 1)
-    amount = area / size
-    decimals = min(max(2 - math.floor(math.log10(amount)), 0), 3)
-    figure = f"{amount:,.{decimals}f}" if amount >= 0.001 else "<0.001"
-    return NO_BREAK.join([figure, unit, f"({percent(area / total)})"])
-
-
-def percent(share: float) -> str:
-    """Never 0% for some, nor 100% for nearly all."""
-    if 0 < share < 0.001 or 0.999 < share < 1:
-        return "<0.1%" if share < 0.5 else ">99.9%"
-    return f"{share:.1%}" if 0 < share < 0.0995 or 0.99 < share < 1 else f"{share:.0%}"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from html import escape
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -56,6 +57,7 @@ class SeabedAlgorithm(QgsProcessingAlgorithm):
     next_steps = ""  # and what usually comes next. Plain text; a blank line starts a paragraph.
     numbers: dict[str, str] = {}  # Numeric outputs and their labels.
     workflow = ""  # The function's name, if it is not that of the file.
+    workflow_file: Path | None = None  # Its file, if that is not among the workflows.
     arguments: dict[str, str] = {}  # The argument behind a parameter, if it is not its name in lower case.
 
     def define(self) -> list[Parameter]:
@@ -110,7 +112,7 @@ class SeabedAlgorithm(QgsProcessingAlgorithm):
 
     def _set_tooltips(self, parameters: list[Parameter]) -> None:
         module = type(self).__module__.split(".")[-1]
-        descriptions = read_descriptions(self.groupId(), module, self.workflow or module)
+        descriptions = read_descriptions(self.groupId(), module, self.workflow or module, self.workflow_file)
         labels = {self.argument_of(parameter): parameter.description() for parameter in parameters}
         for parameter in parameters:
             parameter.setHelp(tooltip(descriptions.get(self.argument_of(parameter), ""), labels))

@@ -19,10 +19,10 @@ _FIRST_PARAGRAPH = re.compile(r"^    (\w+) : .*\n((?: {8}.*\n)+)", re.MULTILINE)
 _IN_BACKTICKS = re.compile(r"``(?P<literal>.+?)``|`(?P<name>\w+)`")
 
 
-def read_descriptions(group: str, module: str, function: str) -> dict[str, str]:
+def read_descriptions(group: str, module: str, function: str, file: Path | None = None) -> dict[str, str]:
     """The descriptions of a workflow's arguments. Without its source there are none, and the tool still loads."""
     try:
-        source = (WORKFLOWS / group / f"{module}.py").read_text(encoding="utf-8")
+        source = (file or WORKFLOWS / group / f"{module}.py").read_text(encoding="utf-8")
     except OSError:
         return {}
     return descriptions_in(source, function)

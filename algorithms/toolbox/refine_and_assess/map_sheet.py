@@ -1,16 +1,16 @@
 from __future__ import annotations
 
-import itertools
-import shutil
-from functools import partial
+import re
 from pathlib import Path
+from typing import Any
 
 import qgis.utils
+from qgis.core import QgsProcessingParameterExtent, QgsRectangle, QgsReferencedRectangle
 
 from ...run import Run
 from ..base import parameters as p
 from ..base.algorithm import SeabedAlgorithm
-from ..base.main_thread import on_main_thread
+from ..base.layers import crs_wkt
 from ..base.translation import tr
 from ..base.values import Values
 
@@ -21,8 +21,13 @@ PAPERS = {
     "a3": tr("A3"),
     "letter": tr("US Letter"),
 }
-INPUTS = ("BATHYMETRY", "SAMPLES", "APPLICABILITY")
 SETTINGS = (
+    "BATHYMETRY",
+    "SAMPLES",
+    "APPLICABILITY",
+    "LAND",
+    "INSET",
+    "PAPER",
     "BAND",
     "BATHYMETRY_BAND",
     "POSITIVE_DOWN",
@@ -46,7 +51,10 @@ class MapSheet(SeabedAlgorithm):
     )
     advice = tr(
         "Only the map is required. Bathymetry adds shaded relief and depth contours, samples show where the ground "
-        "truth is, and the area of applicability adds hatching where the map is untested.\n\n"
+        "truth is, and the area of applicability adds hatching where the map is untested. Where the samples "
+        "fill a small part of the map, an inset enlarges them. An extent shows one part of the map alone.\n\n"
+        "A quantity is shown in even steps that are no finer than its error warrants, unless it was learnt as a "
+        "logarithm.\n\n"
         "The journal sizes are cut to the figure's height. The others are turned to suit the survey.\n\n"
         "The accuracy is the one stored in the map. If you have tested it since, type your own sentence under the "
         "advanced parameters."
@@ -55,7 +63,11 @@ class MapSheet(SeabedAlgorithm):
         "To change anything, open the sheet under Project ▸ Layouts and export it from there. Its layers are in a "
         "folder beside the output, and in an unticked group in the project."
     )
-    workflow = "prepare_sheet"
+    workflow = "map_sheet"
+    workflow_file = (
+        Path(__file__).parents[1] / "base" / "sheet" / "job.py"
+    )  # It needs QGIS, as no workflow may.
+    arguments = {"ADD_LAYOUT": "project"}
 
     def define(self) -> list[p.Parameter]:
         return [
@@ -72,48 +84,38 @@ class MapSheet(SeabedAlgorithm):
             p.advanced(p.text("LEGEND_TITLE", tr("Heading of the legend"))),
             p.advanced(p.text("ACCURACY", tr("Sentence on the accuracy, instead of the map's own"))),
             p.advanced(p.flag("ADD_LAYOUT", tr("Leave the layout in the project (on the desktop)"), True)),
+            QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
+            p.raster("LAND", tr("Land mask, or an image that shows the land"), optional=True),
+            p.advanced(p.flag("INSET", tr("Add an inset where the samples fill a small part"), True)),
             p.file_output(
                 "OUTPUT", tr("Map sheet"), tr("PDF files (*.pdf);;PNG files (*.png);;SVG files (*.svg)")
             ),
         ]
 
     def execute(self, values: Values, run: Run) -> None:
-        from ...geodata.outputs.staging import Outputs
-        from ...workflows.refine_and_assess.map_sheet import prepare_sheet
-        from ..base.sheet.export import check_sheet_path, export_sheet, leave_in_project
+        from ..base.sheet.job import map_sheet
 
-        source, inputs, paper = values["INPUT"], values.keywords(*INPUTS), values["PAPER"]
-        output = Path(values["OUTPUT"]).absolute()
-        project = values.context.project() if qgis.utils.iface and values["ADD_LAYOUT"] else None
-        kept = None
-        try:
-            with Outputs(source, *inputs.values()) as outputs:
-                path = outputs.file(output)
-                check_sheet_path(path)
-                if project is None:
-                    folder = outputs.scratch("layers").parent
-                else:
-                    folder = kept = _new_folder_beside(output)
-                sheet = prepare_sheet(
-                    source, folder, **inputs, **values.keywords(*SETTINGS), run=run.part(0, 0.7)
-                )
-                on_main_thread(partial(export_sheet, sheet, paper, path), run)
-                run.progress(0.95)
-            if project is not None:
-                wanted = sheet.title or tr("Map sheet")
-                name = on_main_thread(partial(leave_in_project, sheet, paper, wanted, project), run)
-                kept = None
-                run.info(
-                    f"To edit the sheet, open “{name}” under Project ▸ Layouts. Its layers are in “{folder}”."
-                )
-        finally:
-            if kept is not None:
-                shutil.rmtree(kept, ignore_errors=True)
+        settings = {**values.keywords(*SETTINGS), **self._extent(values)}
+        map_sheet(values["INPUT"], values["OUTPUT"], **settings, project=_project(values), run=run)
+
+    def _extent(self, values: Values) -> dict[str, Any]:
+        """Bare numbers are in the map's CRS. QGIS would take them to be in the project's, if there is one."""
+        given = values.parameters.get("EXTENT")
+        if given is None or given == "":
+            return {}
+        arguments = (values.parameters, "EXTENT", values.context)
+        box = self.parameterAsExtent(*arguments)
+        is_bare = isinstance(given, QgsRectangle) and not isinstance(given, QgsReferencedRectangle)
+        is_bare = is_bare or (
+            isinstance(given, str) and bool(re.fullmatch(r"[-+\d\s.,eE]+(\[\s*\])?", given))
+        )
+        crs = self.parameterAsExtentCrs(*arguments)
+        return {
+            "extent": (box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum()),
+            "extent_crs": "" if is_bare else crs_wkt(crs),
+        }
 
 
-def _new_folder_beside(output: Path) -> Path:
-    """Never an earlier run's, whose layout may still be in a project."""
-    names = (f"{output.stem}_layers{f'_{number}' if number > 1 else ''}" for number in itertools.count(1))
-    folder = next(folder for folder in map(output.with_name, names) if not folder.exists())
-    folder.mkdir()
-    return folder
+def _project(values: Values) -> Any:
+    """Only the desktop has one in which a layout is of use."""
+    return values.context.project() if qgis.utils.iface and values["ADD_LAYOUT"] else None

@@ -3,22 +3,32 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
+
+import numpy as np
 
 from ...geodata.crs import crs_name, is_geographic, metres_per_unit, spatial_reference
 from ...geodata.rasters.grid import Grid
 from ...geodata.rasters.inputs import on_grid, open_elevation, open_raster
+from ...geodata.rasters.masks import corrections_of
 from ...geodata.rasters.raster import Raster
+from ...geodata.rasters.source import Source
 from ...geodata.references import LayerInput, RasterInput
 from ...geodata.stored.map_verdict import read_verdict
 from ...geodata.vectors.places import on_earth
 from ...methods.assessment.verdict import Verdict
-from ...reports.sheet.backdrop import write_relief, write_untested
+from ...methods.cartography.space import inset_extent
+from ...reports.sheet.backdrop import Untested, write_relief, write_untested
 from ...reports.sheet.content import Overlay, Sheet
-from ...reports.sheet.frame import PRINTED_CELLS, frame_around
+from ...reports.sheet.frame import PRINTED_CELLS, frame_around, frame_of_extent
+from ...reports.sheet.land import INFERRED, filled_space, land_in_depths, land_in_raster, write_land
 from ...reports.sheet.samples import write_samples
-from ...reports.sheet.theme import NO_BREAK, open_theme, plain_number, write_theme
+from ...reports.sheet.theme import class_areas, open_theme, theme_bars, write_theme
+from ...reports.sheet.wording import NO_BREAK, plain_number, printed_units
 from ...run import Run
+
+LEAST_INSET_CELLS = 25  # An inset of fewer cells each way would show only squares.
 
 
 def prepare_sheet(
@@ -33,64 +43,16 @@ def prepare_sheet(
     samples: LayerInput | None = None,
     class_field: str | None = None,
     applicability: RasterInput | None = None,
+    land: RasterInput | None = None,
+    extent: Sequence[float] | None = None,
+    extent_crs: str = "",
+    inset: bool = True,
     title: str = "",
     legend_title: str = "",
     accuracy: str = "",
     run: Run,
 ) -> Sheet:
-    """Write the layers of a map sheet, at the size that prints.
-
-    Parameters
-    ----------
-    input : str, Path or RasterFile
-        A class map, or a raster of a quantity.
-    folder : Path
-        The folder that receives the layers.
-    band : int
-        The band of `input` to use, counted from 1.
-    bathymetry : str, Path or RasterFile, optional
-        A raster of depths, for shaded relief and depth contours. Without it, the sheet has neither.
-    bathymetry_band : int
-        The band of `bathymetry` to use, counted from 1.
-    positive_down : bool
-        Whether depths are stored as positive numbers. Otherwise they are read as negative below the surface,
-        unless the file says that they are positive.
-    z_factor : float
-        Metres per unit of depth, such as 0.3048 for feet. At 1, the unit that the file declares is used, or
-        else metres.
-    samples : str or Path, optional
-        Ground truth to mark on the map.
-
-        None marks nothing.
-    class_field : str, optional
-        The field of `samples` whose classes colour them on a class map. Without it, a field that holds the
-        map's classes is looked for.
-    applicability : str, Path or RasterFile, optional
-        The map's area of applicability. What lies outside it is hatched.
-
-        None hatches nothing.
-    title : str, optional
-        The title of the sheet. Without it, the sheet has none.
-    legend_title : str, optional
-        The heading of the legend. Without it, one is chosen to suit the map.
-    accuracy : str, optional
-        A sentence on the map's accuracy. Without it, the one stored in the map is printed.
-    run : Run
-        Where messages and progress go, and how the job may use the machine.
-
-    Returns
-    -------
-    Sheet
-        The sheet's frame, layers and words, ready to be laid out.
-
-    Raises
-    ------
-    SeabedError
-        If a band or a field is not found, if a raster has no data or does not overlap the map, or if a file
-        cannot be read or written.
-    Cancelled
-        If the feedback of `run` asks to stop.
-    """
+    """Writes the layers of a sheet into `folder`, at the size that prints. `map_sheet` describes the arguments."""
     theme = open_theme(input, band, run.part(0, 0.2))
     own = theme.codes.grid
     if not on_earth(own.crs):
@@ -98,32 +60,66 @@ def prepare_sheet(
             f"“{theme.codes.label}” has no CRS, so the sheet has no graticule, and takes the cells to be in metres. "
             "Set the layer's CRS and run again."
         )
-    frame = frame_around(theme.codes, run.part(0.2, 0.3))
+    frame = whole = frame_around(theme.codes, run.part(0.2, 0.25))
+    if extent is not None:
+        frame = frame_of_extent(extent, extent_crs, whole, own, run)
+        theme = theme.within(frame, run.part(0.25, 0.3))
     printed = frame.grid_for(own, PRINTED_CELLS, finer=4)
     labels = write_theme(theme, printed, folder / "map.tif", run.part(0.3, 0.5))
     source = Raster(input)
     verdict = read_verdict(source.path, band)
     notes = [accuracy.strip() or _accuracy_note(verdict, source.label, run)]
-    about = [_crs_sentence(own, frame.crs)]
+    about = [_crs_sentence(own, frame.crs), theme.note]
+    if extent is not None:
+        about.append("The areas are of the part shown, and the accuracy is of the whole map.")
 
-    overlays: list[Overlay | None] = []
-    if applicability is not None:
-        inside = on_grid(open_raster(applicability, run, 1), own, run, categorical=True)
-        total = sum(theme.areas.values())
-        overlays.append(write_untested(theme.codes, inside, total, frame, folder, run.part(0.5, 0.7)))
-        if overlays[-1] is None:
-            about.append("No part of the map lies outside the area of applicability.")
-    relief = None
-    if bathymetry is not None:
-        elevation = open_elevation(bathymetry, run, bathymetry_band, positive_down, z_factor)
-        relief = write_relief(elevation, frame, folder, run.part(0.7, 1))
-        overlays.append(relief.contours)
-        stretch = f", exaggerated {relief.exaggeration:g} times" if relief.exaggeration > 1 else ""
-        about.append(f"Relief is lit from the north-west{stretch}.")
+    marks: list[Overlay] = []
     if samples is not None:
         legend = None if theme.is_quantity else theme.legend
         used = verdict.samples if verdict else None
-        overlays += write_samples(samples, class_field, legend, own, printed, folder, run, used)
+        marks = write_samples(
+            samples, class_field, legend, own, printed, folder, run, used, extent is not None
+        )
+    points = np.concatenate([np.empty((0, 2)), *(mark.points for mark in marks if mark.points is not None)])
+    least_side = LEAST_INSET_CELLS * own.cell_metres / metres_per_unit(frame.crs)
+    enlarged = inset_extent(points, frame.extent, least_side) if inset else None
+
+    untested = None
+    outside_areas: dict[int, float] = {}
+    if applicability is not None:
+        inside = on_grid(open_raster(applicability, run, 1), own, run, categorical=True)
+        outside = Untested(theme.codes, inside)
+        outside_areas = class_areas(outside, theme.legend, run.part(0.5, 0.55))
+        area, total = sum(outside_areas.values()), sum(theme.areas.values())
+        if area:
+            untested = write_untested(
+                outside, area, total, frame, folder, run.part(0.55, 0.65), bool(enlarged)
+            )
+        else:
+            about.append("No part of the map lies outside the area of applicability.")
+    relief = elevation = None
+    if bathymetry is not None:
+        elevation = open_elevation(bathymetry, run, bathymetry_band, positive_down, z_factor)
+        relief = write_relief(elevation, frame, folder, run.part(0.65, 0.8))
+        stretch = f", exaggerated {relief.exaggeration:g} times" if relief.exaggeration > 1 else ""
+        about.append(f"Relief is lit from the north-west{stretch}.")
+
+    dry: Source | None = None
+    is_inferred = False
+    depths = elevation or theme.elevation
+    if land is not None:
+        dry = land_in_raster(land, frame, run.part(0.8, 0.9))
+    elif (
+        depths is not None and corrections_of(bathymetry or input).water_level != math.inf
+    ):  # Or none is land.
+        dry, is_inferred = land_in_depths(depths, whole.including(frame), run.part(0.8, 0.9))
+    shown = Raster(folder / "map.tif")  # It is small, where the map itself may be huge.
+    shore = write_land(dry, shown, frame, folder, run.part(0.9, 0.95)) if dry else None
+    if shore and is_inferred:
+        about.append(INFERRED)
+
+    drawn = [shown, dry] if dry else [shown]
+    overlays = [shore, untested, relief.contours if relief else None, *marks]
     return Sheet(
         crs=frame.crs,
         extent=frame.extent,
@@ -132,10 +128,13 @@ def prepare_sheet(
         title=title.strip(),
         heading=legend_title.strip() or theme.heading,
         labels=labels,
+        bars=theme_bars(theme, outside_areas),
         theme=folder / "map.tif",
         relief=relief.path if relief else None,
         overlays=[overlay for overlay in overlays if overlay],
-        notes=[*notes, " ".join(about)],
+        notes=[*notes, " ".join(filter(None, about))],
+        filled=filled_space(drawn, points, frame, run.part(0.95, 1)),
+        inset=enlarged,
     )
 
 
@@ -144,8 +143,8 @@ def _accuracy_note(verdict: Verdict | None, label: str, run: Run) -> str:
         run.info(f"“{label}” does not record its accuracy. If you know it, give it as ACCURACY.")
         return "No accuracy is recorded for this map."
     if verdict.samples is None:
-        return verdict.in_brief
-    return f"{verdict.in_brief} Made from {verdict.samples:,} samples."
+        return printed_units(verdict.in_brief)
+    return f"{printed_units(verdict.in_brief)} Made from {verdict.samples:,} samples."
 
 
 def _crs_sentence(own: Grid, drawn_in: str) -> str:

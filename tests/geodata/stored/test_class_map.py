@@ -72,3 +72,12 @@ def test_a_map_of_format_1_opens_whole_without_its_sidecars(run):
     ]
     assert found.legend.unclassified == 0 and found.cells == {1: 3, 7: 1, 0: 1}
     assert found.trained_at.tolist() == [[500_005, 999_995]]
+
+
+def test_a_map_of_format_2_remembers_the_labels_of_its_classes(run):
+    found = open_class_map(ROOT / "tests" / "fixtures" / "synthetic_class_map_v2.tif", run)
+    assert [(c.code, c.name, c.labels, c.former_names) for c in found.legend.classes] == [
+        (1, "Seabed", ("Sand & <shell>", "Récif"), ("Sediment",)),
+        (0, "Unclassified", (), ()),
+    ]
+    assert found.legend.unclassified == 0 and found.cells == {1: 4, 0: 1}

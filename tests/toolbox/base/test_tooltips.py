@@ -8,6 +8,7 @@ from seabed_mapper.algorithms.toolbox.base import tooltips
 from support.docstrings import entries
 from support.every_algorithm import JOBS
 from support.interface import algorithms
+from support.package import ROOT
 
 SOURCE = '''
 def _step(size):
@@ -37,8 +38,6 @@ def job(size, method="a"):
         Not an argument.
     """
 '''
-# The toolbox lays a sheet out itself, so no workflow takes these.
-NOT_ARGUMENTS = {"mapsheet": ["PAPER", "ADD_LAYOUT", "OUTPUT"]}
 
 
 def test_the_first_paragraph_on_each_argument_is_read():
@@ -62,6 +61,8 @@ def test_a_tooltip_has_labels_for_arguments_and_escapes_markup():
 def test_every_parameter_has_the_description_of_its_argument(key, qgis_app):
     algorithm = algorithms()[key]
     module = type(algorithm).__module__.replace(".toolbox.", ".workflows.")
+    if algorithm.workflow_file:
+        module = ".".join(["seabed_mapper", *algorithm.workflow_file.relative_to(ROOT).with_suffix("").parts])
     function = getattr(importlib.import_module(module), algorithm.workflow or module.split(".")[-1])
     described = {
         entry.name: " ".join(entry.description.split("\n\n")[0].split())
@@ -69,9 +70,7 @@ def test_every_parameter_has_the_description_of_its_argument(key, qgis_app):
     }
     parameters = algorithm.parameterDefinitions()
     labels = {algorithm.argument_of(parameter): parameter.description() for parameter in parameters}
-    assert [parameter.name() for parameter in parameters if not parameter.help()] == NOT_ARGUMENTS.get(
-        key, []
-    )
+    assert [parameter.name() for parameter in parameters if not parameter.help()] == []
     for parameter in parameters:
         assert parameter.help() == tooltips.tooltip(
             described.get(algorithm.argument_of(parameter), ""), labels

@@ -1,3 +1,6 @@
+import re
+import subprocess
+import sys
 import threading
 from xml.etree import ElementTree
 
@@ -7,15 +10,23 @@ import qgis.utils
 from osgeo import gdal, ogr
 from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProject
 from qgis.PyQt.QtCore import QEventLoop, QTimer
+from qgis.PyQt.QtGui import QFont, QFontInfo
 
-from seabed_mapper.algorithms.geodata.crs import crs_name, to_wkt
+import seabed_mapper.api as seabed
+from seabed_mapper.algorithms.geodata.crs import crs_name, to_wkt, transform_points
 from seabed_mapper.algorithms.geodata.local_crs import drawing_crs
 from seabed_mapper.algorithms.geodata.rasters.grid import Grid
-from seabed_mapper.algorithms.geodata.stored.map_verdict import store_verdicts
+from seabed_mapper.algorithms.geodata.stored.map_verdict import (
+    read_verdict,
+    store_learnt_scale,
+    store_verdicts,
+)
 from seabed_mapper.algorithms.methods.assessment.verdict import Verdict
 from seabed_mapper.algorithms.toolbox.base.sheet import export
 from seabed_mapper.algorithms.workflows.refine_and_assess.map_sheet import prepare_sheet
 from support.files import NORTH, WEST, point, write_features, write_raster
+from support.package import ROOT
+from support.quick_learning import learn_quickly
 
 ROWS, COLS = np.mgrid[:40, :60]
 AWKWARD = "<b>Reef</b> & [% 1+1 %] $CURRENT_DATE"
@@ -246,9 +257,146 @@ def test_a_refusal_leaves_nothing_behind(process, desktop, survey, tmp_path):
     for changes, words in (
         ({"OUTPUT": tmp_path / "s.jpg"}, r"\.pdf, \.png or \.svg"),
         ({"APPLICABILITY": survey["BATHYMETRY"]}, "not an area of applicability"),
+        ({"EXTENT": "0,10,0,10 [EPSG:32655]"}, "does not lie on the map"),
+        ({"LAND": survey["BATHYMETRY"]}, "not a land mask"),
         ({"SAMPLES": far}, "No sample of “far.geojson”"),
         ({"INPUT": many, "PAPER": 1}, "larger paper"),
     ):
         with pytest.raises(QgsProcessingException, match=words):
             process("mapsheet", context=desktop, **{**survey, **changes})
     assert set(tmp_path.iterdir()) == before and not desktop.project().mapLayers()
+
+
+def step_names(sheet):
+    return [label.split(":")[0] for label in sheet.labels]
+
+
+@pytest.mark.parametrize(
+    ("name", "scale", "learnt", "line", "expected"),
+    [
+        ("algae_pct", 1, "unknown", "", ["70 or more", "60 to 70", "Below 10"]),
+        (
+            "algae_pct",
+            1,
+            "unknown",
+            "Error: RMSE 21.9 points, R² 0.43.",
+            ["60 or more", "40 to 60", "Below 20"],
+        ),
+        ("biomass", 10, None, "", ["700 or more", "600 to 700", "Below 100"]),
+        ("biomass", 10, 1.0, "", ["500 or more", "200 to 500", "Below 1"]),
+    ],
+)
+def test_steps_grow_only_for_what_was_learnt_as_a_logarithm(
+    tmp_path, run, name, scale, learnt, line, expected
+):
+    skewed = scale * np.geomspace(0.01, 85, 2400).reshape(40, 60).astype(np.float32)
+    dataset = gdal.Open(str(write_raster(tmp_path / "q.tif", skewed, 100, names=[name])), gdal.GA_Update)
+    dataset.SetMetadataItem("ACCURACY", line, "SEABED")
+    if learnt != "unknown":
+        store_learnt_scale(dataset, learnt)
+    del dataset
+    names = step_names(prepare_sheet(tmp_path / "q.tif", tmp_path, run=run))
+    assert [*names[:2], names[-1]] == expected
+
+
+def test_a_mapped_quantity_records_its_scale_and_error(tmp_path, run, monkeypatch):
+    learn_quickly(monkeypatch)
+    depth = write_raster(tmp_path / "depth.tif", -3.0 - 1.5 * COLS - 0.1 * ROWS, 100)
+    cells = np.random.default_rng(0).integers(0, (40, 60), (80, 2)).tolist()
+    truth = write_features(
+        tmp_path / "t.geojson", [(point(r, c, 100), {"biomass": 1.15**c}) for r, c in cells]
+    )
+    accuracy = seabed.map_quantity(depth, tmp_path / "q.tif", truth=truth, value_field="biomass")
+    verdict = read_verdict(str(tmp_path / "q.tif"))
+    assert verdict.rmse == pytest.approx(accuracy.whole_map.rmse) and 0 < verdict.log_rmse < 1
+    sheet = prepare_sheet(tmp_path / "q.tif", tmp_path, run=run)
+    assert "learnt as a logarithm" in sheet.notes[1] and "100 to " in " ".join(step_names(sheet))
+
+
+def test_a_difference_has_steps_about_zero_and_a_depth_counts_down(tmp_path, run):
+    change = write_raster(tmp_path / "c.tif", (COLS - 15) / 8, 100, names=["seabed_change"])
+    sheet = prepare_sheet(change, tmp_path, run=run)
+    colours = {bar.name: bar.colour for bar in sheet.bars}
+    assert list(colours)[-3:] == ["1 to 2", "−1 to 1", "−2 to −1"] and colours["−1 to 1"] == "#f7f4d9"
+    assert (
+        colours["1 to 2"][5:] > colours["1 to 2"][1:3] and colours["−2 to −1"][5:] < colours["−2 to −1"][1:3]
+    )
+    sheet = prepare_sheet(
+        write_raster(tmp_path / "d.tif", -0.5 - COLS, 100, names=["elevation"]), tmp_path, run=run
+    )
+    assert sheet.heading == "Depth" and step_names(sheet)[:2] == ["Less than 10", "10 to 20"]
+
+
+def test_an_extent_shows_and_measures_its_part_in_any_crs(process, survey, tmp_path):
+    del survey["BATHYMETRY"]
+    # The east half, less its untested north: 3 km by 2 km, half of it sand. The samples of sand lie outside.
+    x, y = np.array([WEST + 3000, WEST + 6000]), np.array([NORTH - 4000, NORTH - 2000])
+    longitudes, latitudes = transform_points(x, y, to_wkt("EPSG:32655"), to_wkt("EPSG:4326"))
+    for numbers, crs in (([*x, *y], ""), ([*longitudes, *latitudes], " [EPSG:4326]")):
+        extent = ",".join(map(str, numbers)) + crs
+        words = words_in(process("mapsheet", **survey, EXTENT=extent, OUTPUT=tmp_path / "s.svg")["OUTPUT"])
+        assert "Sand: 300 ha (50%)" in words and "(n = 1)" in words and "Untested" not in words
+
+
+def test_clustered_samples_get_an_inset_and_all_text_one_typeface(process, desktop, tmp_path):
+    source = class_map(tmp_path / "map.tif", 1 + np.tile(COLS >= 45, (5, 4)), ["Sand", "Reef"])
+    samples = write_features(
+        tmp_path / "s.geojson", [(point(50 + n, 60 + 2 * n, 100), {}) for n in range(10)]
+    )
+    output = process(
+        "mapsheet", context=desktop, INPUT=source, SAMPLES=samples, PAPER=2, OUTPUT=tmp_path / "s.svg"
+    )
+    layout = desktop.project().layoutManager().layoutByName("Map sheet")
+    inset, frame = layout.itemById("inset"), layout.itemById("map")
+    assert all(
+        inset.extent().contains(*point(row, col, 100)["coordinates"]) for row, col in ((50, 60), (59, 78))
+    )
+    assert frame.scale() > 1.8 * inset.scale() and frame.overview().linkedMap() is inset
+    (family,) = set(re.findall('font-family="([^"]*)"', (tmp_path / "s.svg").read_text(encoding="utf-8")))
+    assert QFontInfo(QFont(family)).family() == family and "The inset enlarges" in words_in(output["OUTPUT"])
+
+
+@pytest.mark.parametrize("shown_by", ["heights", "gap", "mask", "nothing"])
+def test_land_is_drawn_and_named(tmp_path, run, shown_by):
+    source = class_map(tmp_path / "coast.tif", np.where((ROWS < 20) & (COLS < 10), 0, 1), ["Sand"])
+    offshore = np.maximum(ROWS - 19.5, COLS - 9.5)
+    inputs = {
+        "heights": {"bathymetry": write_raster(tmp_path / "depth_a.tif", -offshore, 100)},
+        "gap": {
+            "bathymetry": write_raster(
+                tmp_path / "depth_b.tif", np.where(offshore < 0, np.nan, -offshore), 100
+            )
+        },
+        "mask": {"land": write_raster(tmp_path / "water.tif", (offshore > 0).astype(np.uint8), 100)},
+        "nothing": {"bathymetry": f"{tmp_path / 'depth_b.tif'}|read:water_level=none"},
+    }
+    sheet = prepare_sheet(source, tmp_path, **inputs[shown_by], run=run)
+    datasets = [ogr.Open(str(overlay.path)) for overlay in sheet.overlays if overlay.label == "Land"]
+    areas = [shape.GetGeometryRef().GetArea() for dataset in datasets for shape in dataset.GetLayer()]
+    assert areas == ([] if shown_by == "nothing" else [pytest.approx(2e6)])
+    assert ("inferred" in sheet.notes[1]) == (shown_by == "gap")
+
+
+def test_spare_room_holds_a_chart_of_the_areas(process, tmp_path):
+    source = class_map(tmp_path / "map.tif", 1 + (COLS[:15] >= 45), ["Sand", "Reef"])
+    words = words_in(process("mapsheet", INPUT=source, PAPER=2, OUTPUT=tmp_path / "s.svg")["OUTPUT"])
+    assert all(part in words for part in ("Share of the mapped area", "Sand: 75%", "Reef: 25%"))
+
+
+def test_the_function_starts_qgis_in_a_plain_script(survey, tmp_path):
+    script = (
+        "import os, sys; from support.package import load_package; load_package()\n"
+        "import seabed_mapper.api as seabed\n"
+        "assert 'qgis' not in sys.modules\n"
+        "for name in ('QT_QPA_PLATFORM', 'DISPLAY'): os.environ.pop(name, None)\n"
+        "seabed.map_sheet(*sys.argv[1:], title='From Python')"
+    )
+    command = [sys.executable, "-c", script, survey["INPUT"], tmp_path / "s.svg"]
+    subprocess.run(command, cwd=ROOT / "tests", check=True)
+    assert "From Python" in words_in(tmp_path / "s.svg")
+
+
+def test_without_qgis_the_function_says_what_it_needs(survey, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "qgis.core", None)
+    with pytest.raises(seabed.MissingLibrary, match="needs QGIS's Python libraries"):
+        seabed.map_sheet(survey["INPUT"], tmp_path / "s.pdf")

@@ -7,17 +7,19 @@ import numpy as np
 import pytest
 from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingUtils, QgsProject, QgsRasterLayer
-from qgis.gui import QgsMapCanvas
+from qgis.gui import QgsMapCanvas, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QMessageBox
+from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
 
 from seabed_mapper.algorithms.geodata.rasters.inputs import open_raster
 from seabed_mapper.algorithms.geodata.stored.class_map import open_class_map, write_class_map
 from seabed_mapper.algorithms.methods.classes.legend import Legend
+from seabed_mapper.ui.layer_box import SHEET
 from seabed_mapper.ui.palette.dialog import PaletteDialog
 from seabed_mapper.ui.palette.legend_table import AREA, CODE, COLOUR, NAME, SHARE
+from seabed_mapper.ui.tool_dialogs.pickers import WithoutScenery
 from support.cluster import wait_until
 from support.faults import files_limited_to
 from support.files import class_names, read_band, write_raster
@@ -284,3 +286,15 @@ def test_a_negative_code_is_drawn_in_its_colour(open_dialog, tmp_path):
     dialog, layer = open_dialog(write_raster(tmp_path / "signed.tif", (CODES - 2).astype(np.int16)))
     rename(dialog, len(dialog.table.legend.classes) - 1, "Trough")
     assert {entry.value: entry.label for entry in layer.renderer().classes()}[-1] == "Trough"
+
+
+def test_the_layers_of_a_sheet_are_in_no_list(open_dialog, ours, foreign):
+    dialog, layer = open_dialog(ours)
+    panel = QWidget()
+    box = QgsMapLayerComboBox(panel)  # As in a Processing dialog.
+    WithoutScenery(panel)
+    copy = QgsRasterLayer(str(foreign), "A sheet's copy")
+    copy.setCustomProperty(SHEET, True)
+    QgsProject.instance().addMapLayer(copy)
+    for listed in (dialog.layers, box):
+        assert [listed.layer(row) for row in range(listed.count())] == [layer]

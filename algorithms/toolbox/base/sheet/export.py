@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
+from html import escape
 from pathlib import Path
 
 from qgis.core import Qgis, QgsLayoutExporter, QgsLayoutRenderContext, QgsPrintLayout, QgsProject
@@ -12,8 +13,10 @@ from qgis.PyQt.QtCore import QSize
 
 from ....errors import SeabedError
 from ....reports.sheet.content import Sheet
-from .layers import sheet_layers
+from ..translation import tr
+from .layers import sheet_layers, top_down
 from .layout import build_layout
+from .words import typeface
 
 DPI = 300
 SHEET = "seabed_mapper/sheet"  # Marks the layers of a sheet, so that no dialog proposes them as inputs.
@@ -45,6 +48,14 @@ def export_sheet(sheet: Sheet, paper: str, path: Path) -> None:
         sip.delete(project)
     if not exported or not _is_whole(path):
         raise SeabedError(f"“{path.name}” cannot be written. Check that the disk has free space.")
+    if path.suffix.lower() == ".svg":
+        _name_one_typeface(path)
+
+
+def _name_one_typeface(path: Path) -> None:
+    """Qt names its default font on every shape of an SVG, and an editor then asks for that font too."""
+    attribute = f'font-family="{escape(typeface())}"'.encode()
+    path.write_bytes(re.sub(rb'font-family="[^"]*"(?=[^<>]*>)', lambda _: attribute, path.read_bytes()))
 
 
 def _export(layout: QgsPrintLayout, path: Path) -> bool:
@@ -69,14 +80,14 @@ def _is_whole(path: Path) -> bool:
         return re.search(ENDINGS[path.suffix.lower()] + rb"\Z", file.read(32)) is not None
 
 
-def leave_in_project(sheet: Sheet, paper: str, name: str, project: QgsProject) -> str:
+def leave_in_project(sheet: Sheet, paper: str, project: QgsProject) -> str:
     """Adds the layout, and its layers in an unticked group. Gives the name, which no other layout has."""
-    manager = project.layoutManager()
+    manager, name = project.layoutManager(), sheet.title or tr("Map sheet")
     names = itertools.chain([name], (f"{name} ({number})" for number in itertools.count(2)))
     name = next(candidate for candidate in names if manager.layoutByName(candidate) is None)
     layers = project.addMapLayers(sheet_layers(sheet), False)
     group = project.layerTreeRoot().addGroup(name)
-    for layer in reversed(layers):
+    for layer in top_down(sheet, layers):
         layer.setCustomProperty(SHEET, True)
         group.addLayer(layer).setExpanded(False)
     group.setExpanded(False)

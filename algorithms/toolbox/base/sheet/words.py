@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import cache, lru_cache
 
-from qgis.PyQt.QtGui import QFont, QFontMetricsF
+from qgis.PyQt.QtGui import QFont, QFontInfo, QFontMetricsF
 
-FONT = "Arial"  # As in the template.
+# Journals ask for Arial or Helvetica. The next three have the same shapes and widths.
+TYPEFACES = ("Arial", "Helvetica", "Liberation Sans", "Arimo", "Nimbus Sans", "Noto Sans", "DejaVu Sans")
 MM_PER_POINT = 25.4 / 72
 _PIXELS = 200  # Type is measured large, where hinting does not change its widths.
+
+
+@cache
+def typeface() -> str:
+    """One that this computer has. Qt would put another in the place of a missing one, and not always the same."""
+    present = (name for name in TYPEFACES if QFontInfo(QFont(name)).family().split(" [")[0] == name)
+    return next(present, str(QFontInfo(QFont()).family()))
 
 
 def literal(text: str) -> str:
@@ -46,7 +54,7 @@ def _ems(text: str, bold: bool) -> float:
 
 
 def _metrics(bold: bool) -> QFontMetricsF:
-    font = QFont(FONT)
+    font = QFont(typeface())
     font.setPixelSize(_PIXELS)
     font.setBold(bold)
     return QFontMetricsF(font)
