@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from qgis.core import QgsProject
 from qgis.gui import QgsMapLayerComboBox
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject
-from qgis.PyQt.QtWidgets import QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QWidget
 
 from ..layer_box import is_scenery
 
@@ -21,6 +22,7 @@ class WithoutScenery(QObject):
 
     def _leave_out(self, *_: object) -> None:
         scenery = list(filter(is_scenery, QgsProject.instance().mapLayers().values()))
-        for box in self.parent().findChildren(QgsMapLayerComboBox):
-            if box.exceptedLayerList() != scenery:
-                box.setExceptedLayerList(scenery)
+        # Python sees those that QGIS has made as plain combo boxes.
+        for box in self.parent().findChildren(QComboBox):
+            if box.inherits("QgsMapLayerComboBox"):
+                sip.cast(box, QgsMapLayerComboBox).setExceptedLayerList(scenery)

@@ -162,7 +162,8 @@ class ClassMap:
     def verdict_for(self, legend: Legend, codes: Sequence[int]) -> Verdict | None:
         """In the names of a new legend, in which this map's classes have these codes."""
         verdict = self.verdict
-        new_names = {old: legend.by_code(code).name for old, code in zip(self.legend.names, codes)}
+        by_code = dict(zip(legend.codes, legend.names))
+        new_names = {old: by_code.get(code, old) for old, code in zip(self.legend.names, codes)}
         return verdict and verdict.renamed(new_names)
 
     def codes(self, window: Window) -> np.ndarray | None:

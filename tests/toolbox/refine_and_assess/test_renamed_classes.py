@@ -8,6 +8,7 @@ import seabed_mapper.api as seabed
 from seabed_mapper.algorithms.geodata.rasters.inputs import open_raster
 from seabed_mapper.algorithms.geodata.stored.class_map import open_class_map, write_class_map
 from seabed_mapper.algorithms.geodata.stored.legend_update import RelabelledCopy
+from seabed_mapper.algorithms.learning.applying.classes import _match_classes
 from seabed_mapper.algorithms.methods.assessment.verdict import Verdict
 from seabed_mapper.algorithms.methods.classes.legend import Legend
 from seabed_mapper.algorithms.workflows.refine_and_assess.map_sheet import prepare_sheet
@@ -75,3 +76,10 @@ def test_a_class_that_is_renamed_only_in_the_layer_of_a_foreign_map(trained, tru
     layer = seabed.RasterFile(str(tmp_path / "foreign.tif"), classes=((1, 1, "Ooze", "#112233"),))
     result = seabed.confusion_matrix(layer, tmp_path / "matrix.csv", truth=truth)
     assert result.overall_accuracy == 1 and result.legend.names[0] == "Ooze"
+
+
+def test_a_saved_model_knows_the_renamed_classes_of_an_input(trained, tmp_path, run):
+    by_merging(trained, tmp_path / "merged.tif", run)
+    file = open_raster(tmp_path / "merged.tif", run).read_from[0]
+    learnt = {7: "Mud", 8: "Rock", 9: "Sand"}
+    assert _match_classes(learnt, file.class_names, file.class_labels) == {2: 8}  # "Ooze" is two of them.

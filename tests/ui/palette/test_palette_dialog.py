@@ -6,12 +6,18 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from osgeo import gdal
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingUtils, QgsProject, QgsRasterLayer
-from qgis.gui import QgsMapCanvas, QgsMapLayerComboBox
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsRasterLayer,
+)
+from qgis.gui import QgsMapCanvas, QgsProcessingMapLayerComboBox
 from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
+from qgis.PyQt.QtWidgets import QApplication, QComboBox, QFileDialog, QMessageBox
 
 from seabed_mapper.algorithms.geodata.rasters.inputs import open_raster
 from seabed_mapper.algorithms.geodata.stored.class_map import open_class_map, write_class_map
@@ -290,11 +296,10 @@ def test_a_negative_code_is_drawn_in_its_colour(open_dialog, tmp_path):
 
 def test_the_layers_of_a_sheet_are_in_no_list(open_dialog, ours, foreign):
     dialog, layer = open_dialog(ours)
-    panel = QWidget()
-    box = QgsMapLayerComboBox(panel)  # As in a Processing dialog.
+    panel = QgsProcessingMapLayerComboBox(QgsProcessingParameterRasterLayer("INPUT"))
     WithoutScenery(panel)
     copy = QgsRasterLayer(str(foreign), "A sheet's copy")
     copy.setCustomProperty(SHEET, True)
     QgsProject.instance().addMapLayer(copy)
-    for listed in (dialog.layers, box):
-        assert [listed.layer(row) for row in range(listed.count())] == [layer]
+    for listed in (dialog.layers, panel.findChild(QComboBox)):
+        assert [listed.itemText(row).split()[0] for row in range(listed.count())] == [layer.name()]

@@ -38,7 +38,7 @@ DOT_SIZES = (
     (900, 1.0),
     (math.inf, 0.8),
 )  # The most samples for each, and millimetres.
-MANY = 400  # More samples than this have no halo, which would hide the map.
+MANY = 900  # More samples than this have no halo, which would hide the map.
 INSET = "inset"  # The id of its item in the layout.
 INSET_DOTS = 1.35  # Samples are so many times as large there.
 LAND, COAST = "#d8d2c4", "#6b665c"
