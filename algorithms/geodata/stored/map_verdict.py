@@ -58,7 +58,9 @@ def read_verdict(path: str, band: int = 1) -> Verdict | None:
 
 def store_learnt_scale(dataset: gdal.Dataset, log_offset: float | None) -> None:
     """A quantity with an offset was learnt as ln(amount + offset), and any other as it is."""
-    scale: object = {"scale": "linear"} if log_offset is None else {"scale": "log", "offset": log_offset}
+    scale: dict[str, object] = {"scale": "linear"}
+    if log_offset is not None:
+        scale = {"scale": "log", "offset": log_offset}
     dataset.SetMetadataItem(SCALE_ITEM, safe_json(scale), DOMAIN)
 
 
