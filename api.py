@@ -1,4 +1,4 @@
-"""The Python API: one function for each algorithm. It needs GDAL's bindings, and not QGIS.
+"""The Python API: one function for each algorithm. It needs GDAL's bindings. Only `map_sheet` needs QGIS.
 
 docs/scripting.md explains it. What is listed here stays; the modules behind it may change.
 
@@ -13,6 +13,7 @@ from .algorithms.geodata.references import RasterFile
 from .algorithms.methods.assessment.errors import QuantityAccuracy
 from .algorithms.methods.assessment.validation import Accuracy
 from .algorithms.run import Feedback, Run
+from .algorithms.toolbox.base.sheet.job import map_sheet
 from .algorithms.workflows.classify.apply_model import apply_model
 from .algorithms.workflows.classify.benthic_zones import benthic_zones
 from .algorithms.workflows.classify.box_classify import BoxShares, box_classify
@@ -100,6 +101,7 @@ __all__ = [
     "map_polygons",
     "map_quantity",
     "map_seabed",
+    "map_sheet",
     "merge_classes",
     "mosaic",
     "pca",
