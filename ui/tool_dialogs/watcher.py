@@ -49,6 +49,9 @@ class DialogWatcher(QObject):
         """None for another provider's."""
         if not panel.property(SEEN):
             panel.setProperty(SEEN, True)
+            from .pickers import WithoutScenery
+
+            WithoutScenery(panel)
             if _is_ours(panel.algorithm()):
                 from .form import Form
                 from .likely_layers import propose_layers

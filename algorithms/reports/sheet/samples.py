@@ -6,6 +6,8 @@ import struct
 from collections import defaultdict
 from pathlib import Path
 
+import numpy as np
+
 from ...errors import SeabedError
 from ...geodata.crs import crs_name
 from ...geodata.rasters.grid import Grid
@@ -14,7 +16,7 @@ from ...geodata.vectors.layers import read_layer, write_layer
 from ...geodata.vectors.samples import evidence_in
 from ...geodata.vectors.shapes import envelope, reproject, simple_parts
 from ...methods.classes.evidence import counts_as_drawn
-from ...methods.classes.legend import Legend, label_key, label_text
+from ...methods.classes.legend import Legend, label_text
 from ...run import Run
 from .content import COLOUR_FIELD, Overlay
 
@@ -33,10 +35,12 @@ def write_samples(
     folder: Path,
     run: Run,
     used: int | None = None,
+    may_be_none: bool = False,
 ) -> list[Overlay]:
     """Those in the frame, in the colours of their classes if there is a `legend`. `own` is the map's grid.
 
     `used` is how many samples made the map, if that is known. A count that differs is called one of symbols.
+    With `may_be_none`, the frame shows only part of the map, and need hold no sample.
     """
     layer = read_layer(samples, run, own)
     if own.crs and not layer.crs:
@@ -47,6 +51,7 @@ def write_samples(
     parts = [(index, part) for index, wkb in enumerate(layer.geometries) for part in simple_parts(wkb)]
     moved = reproject([part for _, part in parts], layer.crs or own.crs, frame.crs)
     groups: dict[str, list[tuple[str, bytes]]] = defaultdict(list)
+    reach: dict[str, list[tuple[float, float]]] = defaultdict(list)
     for (index, _), shape in zip(parts, moved):
         if shape is None or envelope(shape, frame) is None:
             continue
@@ -55,9 +60,12 @@ def write_samples(
             groups[kind].append((colours[index], bytes(shape.ExportToIsoWkb())))
         else:
             line = shape.GetGeometryRef(0) if shape.GetDimension() == 2 else shape
-            groups["outlines"].append((colours[index], _line_wkb(line.GetPoints())))
+            kind = "outlines"
+            groups[kind].append((colours[index], _line_wkb(line.GetPoints())))
+        west, east, south, north = shape.GetEnvelope()
+        reach[kind] += {(west, south), (east, north)}
     shown = sum(map(len, groups.values()))
-    if not shown:
+    if not shown and not may_be_none:
         raise SeabedError(
             f"No sample of “{layer.name}” ({crs_name(layer.crs)}) lies on the map ({crs_name(own.crs)}). "
             "Check the CRS of both, and that the coordinates are not swapped."
@@ -75,7 +83,7 @@ def write_samples(
         coloured = kind != "outlines" and any(colour != PLAIN for colour, _ in found)
         count = f"n\u00a0=\u00a0{len(found):,}" if used in (None, shown) else f"{len(found):,}\u00a0shown"
         label = f"{LABELS[kind]}{', by class' if coloured else ''} ({count})"
-        overlays.append(Overlay(kind, path, label, len(found)))
+        overlays.append(Overlay(kind, path, label, len(found), np.array(reach[kind])))
     return overlays
 
 
@@ -84,19 +92,15 @@ def _line_wkb(points: list[tuple[float, float]]) -> bytes:
 
 
 def _colours(layer: Layer, class_field: str | None, legend: Legend, run: Run) -> list[str]:
-    # Bare numbers count only in a field that was chosen: they would match a transect's number too.
-    by_name = {label_key(entry.name): entry.colour for entry in legend.classes if not entry.name.isdecimal()}
     if not class_field:
-        found = {field: _looked_up(layer.column(field), by_name) for field in layer.fields}
+        found = {field: _looked_up(layer.column(field), legend, numbers=False) for field in layer.fields}
         field = min(found, key=lambda name: found[name].count(PLAIN), default=None)
         if field is None or found[field].count(PLAIN) > (1 - LEAST_MATCH) * len(layer.rows):
             return [PLAIN] * len(layer.rows)
         run.info(f"The samples are coloured by their field “{field}”.")
         return found[field]
     values = layer.column(class_field)
-    by_code = {str(entry.code): entry.colour for entry in legend.classes}
-    numbered = {entry.name: entry.colour for entry in legend.classes if entry.name.isdecimal()}
-    colours = _looked_up(values, {**by_code, **numbered, **by_name})
+    colours = _looked_up(values, legend, numbers=True)
     if colours.count(PLAIN) > (1 - LEAST_MATCH) * len(colours):
         subject = f"The field “{class_field}” of “{layer.name}”"
         if any(isinstance(value, float) and value % 1 > 0 for value in values):
@@ -107,7 +111,10 @@ def _colours(layer: Layer, class_field: str | None, legend: Legend, run: Run) ->
     return colours
 
 
-def _looked_up(values: list[object], colours: dict[str, str]) -> list[str]:
+def _looked_up(values: list[object], legend: Legend, numbers: bool) -> list[str]:
+    """Bare `numbers` count only in a field that was chosen: they would match a transect's number too."""
     labels = [label_text(value) for value in values]
-    known = {label: colours.get(label_key(label), PLAIN) for label in set(labels)}
-    return [known[label] for label in labels]
+    names = [label for label in set(labels) if numbers or not label.isdecimal()]
+    known = {str(entry.code): entry.colour for entry in legend.classes if numbers}
+    known |= {name: entry.colour for name, entry in zip(names, legend.match(names)) if entry}
+    return [known.get(label, PLAIN) for label in labels]
