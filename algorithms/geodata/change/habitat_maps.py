@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -105,7 +106,7 @@ def _habitats(class_map: ClassMap) -> list[MapClass]:
     """The classes that the map could show. Another program's table may name some that cover no cell."""
     legend = class_map.legend
     classes = [entry for entry in legend.classes if entry.code != legend.unclassified]
-    known = {label_key(name) for name in legend.names} | {"unclassified"}
+    known = {label_key(name) for entry in legend.classes for name in entry.all_names} | {"unclassified"}
     taken = {*legend.codes, *class_map.recoded}
     for code, name in sorted(class_map.raster.bands[0].declared.class_names.items()):
         if 0 <= code <= MAX_CODE and code not in taken and label_key(name) not in known:
@@ -122,6 +123,16 @@ def _share_a_class(pair: MapPair) -> bool:
         for class_map, positions in ((pair.before, pair.pairing.before), (pair.after, pair.pairing.after))
         for code, position in positions.items()
     )
+
+
+def _paired_by_old_names(pair: MapPair, classes: Sequence[Sequence[MapClass]]) -> list[str]:
+    names = pair.pairing.legend.names
+    return [
+        f"“{entry.name}” of {label} counts as “{names[positions[entry.code]]}”"
+        for label, own, positions in zip(pair.labels, classes, (pair.pairing.before, pair.pairing.after))
+        for entry in own
+        if label_key(entry.name) != label_key(names[positions[entry.code]])
+    ]
 
 
 def _say_how_paired(pair: MapPair, classes: list[list[MapClass]], run: Run) -> None:
@@ -142,6 +153,10 @@ def _say_how_paired(pair: MapPair, classes: list[list[MapClass]], run: Run) -> N
         run.warn(
             f"{pair.labels[bare]} does not name its classes, so they are matched by code: {listed(pairs, 12)}. "
             "If that is wrong, name them with “Merge classes” or the Palette dialog."
+        )
+    elif renamed := _paired_by_old_names(pair, classes):
+        run.info(
+            f"These classes are matched by their names from before a renaming or merging: {listed(renamed, 12)}."
         )
     elif all(re.fullmatch(r"Cluster \d+", entry.name) for entry in classes[0] + classes[1]):
         run.warn(

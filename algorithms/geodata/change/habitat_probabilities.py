@@ -67,8 +67,11 @@ def open_probabilities(
         raise _not_its_own(file, pair, side, "it has no probabilities where the maps are compared")
 
     known = {label_key(pair.pairing.legend.names[position]): position for position in positions.values()}
-    known |= {label_key(c.name): positions[c.code] for c in class_map.legend.classes if c.code in positions}
     names = [band.declared.description for band in file.bands]
+    own = zip(names, class_map.legend.match(names))
+    known |= {
+        label_key(name): positions[entry.code] for name, entry in own if entry and entry.code in positions
+    }
     by_name = np.array([known.get(label_key(name), NO_CLASS) for name in names])
     classes = classes_of_bands(votes, by_name, [positions[code] for code in sorted(positions)])
 

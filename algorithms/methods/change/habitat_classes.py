@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment
 from ...limits import MAX_CLASSES
 from ..assessment.reference import is_code
 from ..classes.colours import DISTINCT, spare_colours
-from ..classes.legend import Legend, MapClass, label_key
+from ..classes.legend import Legend, MapClass
 
 # The two that usually fill the map are pale, so that the changes stand out.
 NO_CHANGE = MapClass(1, "No change", "#e6ebee")
@@ -45,20 +45,21 @@ def has_names(classes: Sequence[MapClass]) -> bool:
 def pair_classes(
     before: Sequence[MapClass], after: Sequence[MapClass], stored_codes: Sequence[Mapping[int, int]]
 ) -> Pairing:
-    """By name. Only where a map has no names at all do its codes count, as each file stores them."""
+    """By name, old ones included. Only where a map has no names at all do its codes count, as it stores them."""
     by_code = not (has_names(before) and has_names(after))
-    by_name = {label_key(entry.name): position for position, entry in enumerate(before)}
-    matches = {entry.code: by_name.get(label_key(entry.name)) for entry in after}
+    classes, of_before = _merged_as_later(before, after)
+    found = Legend(tuple(classes)).match(after)
+    matches = {entry.code: None if same is None else classes.index(same) for entry, same in zip(after, found)}
     if has_names(before) != has_names(after):
         free = {
             stored_codes[0][entry.code]: position
-            for position, entry in enumerate(before)
+            for position, entry in enumerate(classes)
             if position not in matches.values()
         }
         for code in [code for code, position in matches.items() if position is None]:
             matches[code] = free.get(stored_codes[1][code])
 
-    classes, of_after = list(before), {}
+    of_after = {}
     for entry in after:
         position = matches[entry.code]
         if position is None:
@@ -68,7 +69,25 @@ def pair_classes(
             classes[position] = entry
         of_after[entry.code] = position
     legend = Legend(tuple(replace(entry, code=position) for position, entry in enumerate(classes)))
-    return Pairing(legend, {entry.code: n for n, entry in enumerate(before)}, of_after, by_code)
+    return Pairing(legend, of_before, of_after, by_code)
+
+
+def _merged_as_later(
+    before: Sequence[MapClass], after: Sequence[MapClass]
+) -> tuple[list[MapClass], dict[int, int]]:
+    """The earlier classes, and each code's position among them. Those that the later map has merged become one."""
+    later = Legend(tuple(after)).match(before)
+    classes: list[MapClass] = []
+    positions: dict[int, int] = {}
+    for number, (entry, same) in enumerate(zip(before, later)):
+        first = later.index(same) if same else number
+        if same and first < number:
+            positions[entry.code] = positions[before[first].code]
+            classes[positions[entry.code]] = replace(same, code=before[first].code)
+        else:
+            positions[entry.code] = len(classes)
+            classes.append(entry)
+    return classes, positions
 
 
 def best_agreement(areas: np.ndarray) -> float:

@@ -69,6 +69,14 @@ def test_samples_and_other_maps_follow_their_class(trained, truth, tmp_path, run
     )
 
 
+@pytest.mark.parametrize("rename", [in_the_dialog, by_merging])
+def test_renaming_or_merging_is_no_change_of_habitat(trained, tmp_path, run, rename):
+    renamed = tmp_path / "renamed.tif"
+    rename(trained, renamed, run)
+    for before, after in ((trained, renamed), (renamed, trained)):
+        assert seabed.habitat_change(before, after, tmp_path / "change.tif").apparent_change == 0
+
+
 def test_a_class_that_is_renamed_only_in_the_layer_of_a_foreign_map(trained, truth, tmp_path):
     dataset = gdal.Open(str(write_raster(tmp_path / "foreign.tif", CODES.astype(np.uint8))), gdal.GA_Update)
     dataset.GetRasterBand(1).SetCategoryNames(["", *NAMES])
