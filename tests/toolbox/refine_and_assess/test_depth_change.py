@@ -79,7 +79,7 @@ def test_a_map_sheet_has_its_steps_about_zero(compare, tmp_path, run):
     compare(GROUND, GROUND + CHANGE)
     classes = open_theme(tmp_path / "out.tif", 1, run).legend.classes
     middle = classes[len(classes) // 2]
-    assert (middle.name, middle.colour) == ("−0.5 to 0.5", "#f7f7f7")
+    assert (middle.name, middle.colour) == ("−0.25 to 0.25", "#f7f4d9")
 
 
 def test_a_clean_pair_draws_no_warning(compare, run, tmp_path):
