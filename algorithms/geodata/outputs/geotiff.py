@@ -145,15 +145,28 @@ class FeatureWriter(GeoTiffWriter):
 
     def write(self, window: Window, values: np.ndarray) -> None:
         super().write(window, values)
-        first = values.reshape(-1, *window.shape)[0]
-        thinned = first[-window.row % self._step :: self._step, -window.col % self._step :: self._step]
-        self._seen.append(thinned[np.isfinite(thinned)])
+        self._seen.append(self.thinned(window, values.reshape(-1, *window.shape)[0]))
 
     def finish(self) -> None:
         super().finish()
-        seen = np.concatenate(self._seen)
-        low, high = self.limits or (np.percentile(seen, [2, 98]) if seen.size else (0, 1))
-        write_ramp_style(self.path, float(low), float(high), self.ramp)
+        self.write_style()
+
+    def write_style(self) -> None:
+        write_ramp_style(self.path, *self.stretch(self._seen), self.ramp, self.unit())
+
+    def thinned(self, window: Window, band: np.ndarray) -> np.ndarray:
+        """Some of the band's values, which are the same however the raster is tiled."""
+        some = band[-window.row % self._step :: self._step, -window.col % self._step :: self._step]
+        return np.asarray(some[np.isfinite(some)])
+
+    def stretch(self, seen: Sequence[np.ndarray]) -> tuple[float, float]:
+        values = np.concatenate(seen)
+        low, high = self.limits or (np.percentile(values, [2, 98]) if values.size else (0, 1))
+        return float(low), float(high)
+
+    def unit(self) -> str:
+        with self.writing():
+            return str(self.dataset.GetRasterBand(1).GetUnitType() or "")
 
 
 def write_features(

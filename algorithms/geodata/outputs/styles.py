@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import math
 import re
 from pathlib import Path
 
@@ -31,25 +32,48 @@ def write_style(path: str | Path, body: str, root_attributes: str = "") -> None:
     style_path(path).write_text(document, encoding="utf-8")
 
 
-def write_ramp_style(path: Path, low: float, high: float, ramp: str) -> None:
+def write_ramp_style(path: Path, low: float, high: float, ramp: str, unit: str = "") -> None:
+    write_style(path, ramp_pipe(low, high, ramp, unit))
+
+
+def ramp_pipe(low: float, high: float, ramp: str, unit: str = "", band: int = 1) -> str:
+    """The part of a style that draws one band with a ramp, between round numbers that enclose the limits."""
     if ramp == "diverging":
         high = max(abs(low), abs(high))
         low = -high
     if high <= low:
         high = low + 1
+    low, high, decimals = _round_limits(low, high)
     colours = RAMPS[ramp]
     values = [low + (high - low) * step / (len(colours) - 1) for step in range(len(colours))]
+    suffix = attribute(unit if unit in ("", "%", "°") else f" {unit}")
     items = "\n".join(
-        f'<item value="{value!r}" label="{value:.4g}" color="{colour}" alpha="255"/>'
+        f'<item value="{value!r}" label="{round(value, decimals + 2):.12g}{suffix}" color="{colour}" alpha="255"/>'
         for value, colour in zip(values, colours)
     )
-    write_style(
-        path,
-        '<pipe><rasterrenderer type="singlebandpseudocolor" band="1" opacity="1" alphaBand="-1" '
+    # The legend is a bar, whose ends QGIS would otherwise print with six decimals.
+    legend = (
+        f'<rampLegendSettings useContinuousLegend="1" orientation="2" direction="0" suffix="{suffix}">'
+        '<numericFormat id="basic"><Option type="Map">'
+        f'<Option type="int" name="decimals" value="{max(decimals, 0) + 1}"/>'
+        "</Option></numericFormat></rampLegendSettings>"
+    )
+    return (
+        f'<pipe><rasterrenderer type="singlebandpseudocolor" band="{band}" opacity="1" alphaBand="-1" '
         f'classificationMin="{low!r}" classificationMax="{high!r}"><rastershader>\n'
         f'<colorrampshader colorRampType="INTERPOLATED" minimumValue="{low!r}" maximumValue="{high!r}">\n'
-        f"{items}\n</colorrampshader></rastershader></rasterrenderer></pipe>",
+        f"{items}\n{legend}</colorrampshader></rastershader></rasterrenderer></pipe>"
     )
+
+
+def _round_limits(low: float, high: float) -> tuple[float, float, int]:
+    """Outwards, to the second digit of their difference. The third result is how many decimals that is."""
+    if not 0 < high - low < math.inf:
+        return low, high, 0
+    decimals = 1 - math.floor(math.log10(high - low))
+    step = 10.0**-decimals
+    steps = math.floor(round(low / step, 3)), math.ceil(round(high / step, 3))
+    return round(steps[0] * step, decimals), round(steps[1] * step, decimals), decimals
 
 
 def write_rgb_style(

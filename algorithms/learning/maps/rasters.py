@@ -11,6 +11,7 @@ from typing import Callable, Generic, TypeVar
 import numpy as np
 
 from ...geodata.crs import transform_points
+from ...geodata.outputs.band_layers import BandLayersWriter
 from ...geodata.outputs.geotiff import FeatureWriter, GeoTiffWriter
 from ...geodata.rasters.grid import Grid
 from ...geodata.stored.class_map import ClassMapWriter
@@ -126,10 +127,16 @@ class ClassMapper(Mapper[ClassPrediction]):
         legend = self.model.legend
         x, y = self.model.origin.trained_at.T
         trained_at = np.column_stack(transform_points(x, y, self.model.origin.crs, grid.crs))
+        probabilities = None
+        if paths.probabilities:
+            names = legend.names[: self.outputs]
+            probabilities = stack.enter_context(
+                BandLayersWriter(paths.probabilities, grid, names, run, limits=(0, 1))
+            )
         return MapRasters(
             output=stack.enter_context(ClassMapWriter(paths.output, grid, legend, run, trained_at)),
             confidence=open_shares(paths.confidence, ["confidence"], grid, run, stack),
-            probabilities=open_shares(paths.probabilities, legend.names[: self.outputs], grid, run, stack),
+            probabilities=probabilities,
             reliability=open_shares(paths.reliability, ["reliability"], grid, run, stack),
         )
 
@@ -187,11 +194,14 @@ class QuantityMapper(Mapper[QuantityPrediction]):
     ) -> MapRasters[GeoTiffWriter]:
         quantity = self.model.quantity
         ramp = "depth" if quantity.names == (DEPTH_NAME,) else "viridis"
-        output = stack.enter_context(FeatureWriter(paths.output, grid, quantity.names, run, ramp))
+        output = stack.enter_context(BandLayersWriter(paths.output, grid, quantity.names, run, ramp))
         output.store_unit(quantity.unit)
         interval = None
         if paths.interval:
-            interval = stack.enter_context(FeatureWriter(paths.interval, grid, ["low", "high"], run, ramp))
+            interval = stack.enter_context(
+                BandLayersWriter(paths.interval, grid, ["low", "high"], run, ramp, one_scale=True)
+            )
+            interval.store_unit(quantity.unit)
         return MapRasters(output, interval=interval)
 
     def predict(self, values: np.ndarray, served_by: np.ndarray, compiled: bool) -> QuantityPrediction:

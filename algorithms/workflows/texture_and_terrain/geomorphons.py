@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...errors import SeabedError
-from ...geodata.outputs.geotiff import FeatureWriter
+from ...geodata.outputs.band_layers import BandLayersWriter
 from ...geodata.outputs.staging import Outputs
 from ...geodata.rasters.grid import Window
 from ...geodata.rasters.inputs import open_elevation
@@ -90,7 +90,7 @@ def geomorphons(
         run.info(f"The search radius is {sight.search} cells = {sight.search * grid.cell_metres:,.4g} m.")
         forms = files.enter_context(ClassMapWriter(path, grid, FORMS, run))
         angles = openness_path and files.enter_context(
-            FeatureWriter(openness_path, grid, OPENNESS_BANDS, run)
+            BandLayersWriter(openness_path, grid, OPENNESS_BANDS, run)
         )
         cells = np.zeros(max(FORMS.codes) + 1, np.int64)
         job = partial(_landform_tile, surface, sight, openness_path is not None)
