@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import logging
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from . import compiler
 from .errors import Cancelled
@@ -34,6 +34,17 @@ class Feedback:
     def cancelled(self) -> bool:
         """Say whether to stop. The job asks as it goes, and on True raises `Cancelled` and writes nothing."""
         return False
+
+
+class Wording:
+    """What messages call a tool's parameters. This one leaves their names, which are what scripts use."""
+
+    def of_message(self, text: str) -> str:
+        return text
+
+    def of_prose(self, text: str) -> str:
+        """For text that may hold the user's own words without quotation marks."""
+        return text
 
 
 def default_threads() -> int:
@@ -94,17 +105,20 @@ class Run:
     warnings: list[str] = field(default_factory=list, init=False)
     readings: list[Reading] = field(default_factory=list, init=False)
     problems: list[Problem] = field(default_factory=list, init=False)
+    wording: Wording = field(default_factory=Wording, init=False, repr=False)
     # Once known: use NumPy for now.
     _meanwhile: list[bool] = field(default_factory=list, init=False, repr=False)
     _span: tuple[float, float] = field(default=(0.0, 1.0), init=False, repr=False)
 
     def info(self, message: str) -> None:
+        message = self.wording.of_message(message)
         if message not in self.notes:
             self.notes.append(message)
             self.feedback.info(message)
 
     def warn(self, message: str) -> None:
         """Log a warning. The report repeats it at the top."""
+        message = self.wording.of_message(message)
         if message not in self.warnings:
             self.warnings.append(message)
             self.feedback.warn(message)
@@ -115,7 +129,8 @@ class Run:
         if reading is None:
             reading = Reading(label, path)
             self.readings.append(reading)
-        new = [item for item in items if item not in reading.items]
+        worded = [replace(item, detail=self.wording.of_prose(item.detail)) for item in items]
+        new = [item for item in worded if item not in reading.items]
         for item in new:
             reading.add(item)
         if new:
@@ -123,7 +138,7 @@ class Run:
 
     def problem(self, cause: str, remedy: str) -> None:
         """Warn of something in the inputs that would make a map wrong."""
-        problem = Problem(cause, remedy)
+        problem = Problem(self.wording.of_message(cause), self.wording.of_message(remedy))
         if problem not in self.problems:
             self.problems.append(problem)
             self.warn(str(problem))

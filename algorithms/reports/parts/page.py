@@ -55,7 +55,7 @@ class Report:
         self._warnings_at = 0
 
     def lead(self, text: str, caution: bool = False) -> None:
-        self._parts.append(f'<p class="lead{" caution" * caution}">{escape(text)}</p>')
+        self._parts.append(f'<p class="lead{" caution" * caution}">{escape(self._worded(text))}</p>')
 
     def warnings_here(self) -> None:
         """Otherwise they come first."""
@@ -65,7 +65,7 @@ class Report:
         self._parts.append(f"<h2>{escape(text)}</h2>")
 
     def text(self, text: str) -> None:
-        self._parts.append(f"<p>{escape(text)}</p>")
+        self._parts.append(f"<p>{escape(self._worded(text))}</p>")
 
     def key_figures(self, figures: Iterable[tuple[str, str]]) -> None:
         """(value, what it is) side by side. The first is the headline."""
@@ -76,10 +76,11 @@ class Report:
         self, header: Sequence[object], rows: Iterable[Sequence[object]], caption: str = "", folded: str = ""
     ) -> None:
         """With `folded`, the table is hidden behind those words."""
-        self._parts.append(_fold(folded, _table(header, list(rows), caption)))
+        self._parts.append(_fold(folded, _table(header, list(rows), self._worded(caption))))
 
     def figure(self, figure: Figure, caption: str) -> None:
         self.run.check()
+        caption = self._worded(caption)
         data = base64.b64encode(png_bytes(figure)).decode("ascii")
         figure.clear()  # Its pictures would stay in memory until Python next looks for cycles.
         self._parts.append(
@@ -114,6 +115,9 @@ class Report:
             "</body></html>\n",
         ]
         path.write_text("\n".join(page), encoding="utf-8", errors="replace")
+
+    def _worded(self, text: str) -> str:
+        return self.run.wording.of_prose(text)
 
     def _readings(self) -> str:
         """A line for each input, since most reports have several. Check my data gives the evidence in full."""
