@@ -36,7 +36,7 @@ class _Band(QgsProcessingParameterBand):
         return value is None or bool(super().checkValueIsAcceptable(value, context))
 
 
-class _Waypoints(QgsProcessingParameterVectorDestination):
+class Waypoints(QgsProcessingParameterVectorDestination):
     def supportedOutputVectorLayerExtensions(self) -> list[str]:
         return ["gpkg", "gpx", "csv", "shp", "geojson"]
 
@@ -140,7 +140,7 @@ def layer_output(name: str, label: str, by_default: bool = True) -> Parameter:
 
 
 def waypoints_output(name: str, label: str) -> Parameter:
-    return _Waypoints(name, label, QgsProcessing.SourceType.TypeVectorPoint, None, True, False)
+    return Waypoints(name, label, QgsProcessing.SourceType.TypeVectorPoint, None, True, False)
 
 
 def file_output(name: str, label: str, file_filter: str, by_default: bool = True) -> Parameter:

@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QCoreApplication, QObject, pyqtSignal, pyqtSlot
 
 from ...geodata.databases import is_database
 from .placing import BACKDROP
-from .styling import load_style
+from .styling import BAND, load_style
 
 ONE_LAYER = "|layername="  # Such an output is written into its GeoPackage, which stays the same file.
 
@@ -66,14 +66,19 @@ def _identity(path: str) -> str:
 
 
 def _reload(layer: QgsMapLayer, path: str) -> None:
-    source, provider, opacity = layer.source(), layer.providerType(), layer.opacity()
+    source, provider, opacity, crs = layer.source(), layer.providerType(), layer.opacity(), layer.crs()
     if isinstance(layer, QgsRasterLayer):
         _close_raster(layer, Path(f"{path}.aux.xml"))
     else:
         layer.reload()  # Or QGIS would reuse its handle of the old file.
     layer.setDataSource(source, layer.name(), provider, QgsDataProvider.ProviderOptions())
+    if isinstance(layer, QgsRasterLayer) and 0 < layer.bandCount() < int(layer.customProperty(BAND, 1)):
+        QgsProject.instance().removeMapLayer(layer.id())  # The band that it was there to show has gone.
+        return
     if not layer.customProperty(BACKDROP):  # The old style would misname or hide the new values.
         load_style(layer)
+    if Path(path).suffix.lower() == ".csv":  # It has none of its own.
+        layer.setCrs(crs)
     layer.setOpacity(opacity)
     layer.triggerRepaint()
 
