@@ -23,8 +23,10 @@ from ...libraries import naming_missing_packages
 from ...run import Feedback, Run
 from .parameters import Parameter
 from .reloading import reload_layers_of
+from .results.opening import open_afterwards, with_hatching
+from .results.wording import note_labels, wording_for
 from .settings import new_run
-from .styling import is_temporary, style_on_load
+from .styling import is_temporary
 from .tooltips import read_descriptions, tooltip
 from .translation import tr
 from .values import Values
@@ -37,7 +39,6 @@ GROUPS = {
     "classify": tr("Classify"),
     "refine_and_assess": tr("Refine and assess"),
 }
-QUANTITY_MAPS = ("mapquantity", "imagedepth")  # Tools whose OUTPUT opens as a class map does.
 ACCURACY_NUMBERS = {"OVERALL_ACCURACY": tr("Overall accuracy (0 to 1)"), "KAPPA": tr("Kappa")}
 
 
@@ -102,6 +103,7 @@ class SeabedAlgorithm(QgsProcessingAlgorithm):
         self._set_tooltips(parameters)
         for parameter in parameters:
             self.addParameter(parameter)
+        note_labels(self)
         for name, label in self.numbers.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
 
@@ -133,7 +135,7 @@ class SeabedAlgorithm(QgsProcessingAlgorithm):
             if value is None and definition.defaultValue() is not None:
                 continue
             if not definition.checkValueIsAcceptable(value, context):
-                return False, _refusal(definition, value)
+                return False, wording_for(self).of_message(_refusal(definition, value))
         return True, ""
 
     def processAlgorithm(
@@ -142,19 +144,20 @@ class SeabedAlgorithm(QgsProcessingAlgorithm):
         values, run = Values(self, parameters, context), new_run(ProcessingLog(feedback))
         run.command = self.asPythonCommand(parameters, context)
         run.labels = {p.name().lower(): p.description() for p in self.parameterDefinitions()}
+        run.wording = wording_for(self)
         try:
             with naming_missing_packages():
                 numbers = self.execute(values, run) or {}
         except SeabedError as error:
-            raise QgsProcessingException(str(error)) from None
+            raise QgsProcessingException(run.wording.of_message(str(error))) from None
         written = {
             name: path
             for name, path in values.destinations.items()
             if os.path.exists(path.split("|layername=")[0])
         }
+        results, written = {**written, **numbers}, with_hatching(written, context, run)
+        open_afterwards(self, parameters, written, context)
         reload_layers_of(list(written.values()))
-        for name, path in written.items():
-            style_on_load(name, path, context, is_map=name == "OUTPUT" and self.key in QUANTITY_MAPS)
         if any(is_temporary(path) and context.willLoadLayerOnCompletion(path) for path in written.values()):
             feedback.pushInfo(
                 tr("Temporary outputs are deleted when QGIS closes. To keep one, give it a file name.")
@@ -164,7 +167,7 @@ class SeabedAlgorithm(QgsProcessingAlgorithm):
         if skipped:
             loading = context.layersToLoadOnCompletion()
             context.setLayersToLoadOnCompletion({k: v for k, v in loading.items() if k not in skipped})
-        return {**written, **numbers}
+        return results
 
 
 class ProcessingLog(Feedback):
