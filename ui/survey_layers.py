@@ -28,6 +28,7 @@ from ..algorithms.toolbox.base.layer_corrections import corrections_of
 from ..algorithms.toolbox.base.layers import file_of, is_as_in_file, plain_layer, raster_file
 from ..algorithms.toolbox.base.placing import RESULT
 from ..algorithms.toolbox.base.results.record import record_of
+from ..algorithms.toolbox.base.styling import BAND
 from ..algorithms.toolbox.base.translation import tr
 from .layer_box import is_scenery
 from .tool_dialogs.fields import first_values
@@ -95,9 +96,9 @@ def _has_telling_name_or_role(layer: QgsRasterLayer) -> bool:
 def is_by_product(layer: QgsMapLayer) -> bool:
     """Such as a map's reliability, or its places to sample next. They are no part of a survey."""
     record = record_of(layer)
-    if record is None:
-        return bool(layer.customProperty(RESULT) == "veil")
-    return record.output not in ("OUTPUT", *SURVEY_OUTPUTS)
+    if layer.customProperty(RESULT) in ("veil", "table") or layer.customProperty(BAND):
+        return True
+    return record is not None and record.output not in ("OUTPUT", *SURVEY_OUTPUTS)
 
 
 def local_rasters() -> list[QgsRasterLayer]:

@@ -1,5 +1,6 @@
 """Two tours of the real QGIS desktop. Their steps are in support/desktop/. Any Python error or crash fails one."""
 
+import re
 from pathlib import Path
 
 from support.desktop.launch import run_survey_tour, run_tutorial_tour
@@ -24,8 +25,8 @@ def test_the_tutorial(tmp_path):
     assert seen["samples in hand"] == "Synthetic ground truth"
     assert seen["shown"] == [
         "Synthetic ground truth",
-        "Area of applicability",
-        "Habitat map",
+        "Unlike any sample",
+        "Habitats",
         "Synthetic bathymetry",
     ]
     assert seen["digitised"] == 3  # Three points, less one undone, and a polygon.
@@ -33,7 +34,7 @@ def test_the_tutorial(tmp_path):
     assert seen["active after preview"] == "training"
     assert seen["second map"]["KAPPA"] > 0.6
     assert seen["map colours"] == seen["dock colours"]
-    assert seen["sheet"] == ["Habitat map 2", "Synthetic bathymetry", "training", "Area of applicability 2"]
+    assert seen["sheet"] == ["Habitats", "Synthetic bathymetry", "training", "Area of applicability"]
     assert {"gridsoundings", "mosaic", "annotations", "trackpoints", "depthchange", "scenes"} <= set(
         seen["more tools"]
     )
@@ -41,7 +42,7 @@ def test_the_tutorial(tmp_path):
         tmp_path / "home" / "Documents"
     }
     assert seen["dialogs"] == ["FeatureSpaceDialog", "PaletteDialog", "SetupDialog"]
-    assert seen["change"] == ["Synthetic true habitats", "Habitat map 2"] and seen["change is the result"]
+    assert seen["change"] == ["Synthetic true habitats", "Habitats 2"] and seen["change is the result"]
     assert seen["reopened"] == [True, "training", True]
     assert seen["broken layers"] == []
     assert seen["reloaded"] == [True, 4]
@@ -65,7 +66,7 @@ def test_real_surveys_from_an_upgrade_to_quitting(qgis_app, data, tmp_path):
     for output in ("OUTPUT", "REPORT"):
         path = Path(seen["first map"][output])
         assert path.exists() and path.parents[1] == tmp_path / "galapagos"
-    assert seen["after first map"][-3:] == ["Habitat map", "backscatter", "bathymetry"]
+    assert seen["after first map"][-3:] == ["Habitats", "backscatter", "bathymetry"]
     clicks, has_link = seen["to the sheet"]
     assert clicks <= 6 and has_link and Path(seen["sheet"]).parent == path.parent
     assert any("“Coarse sediment” (7)" in text for text in seen["result"])
@@ -74,16 +75,19 @@ def test_real_surveys_from_an_upgrade_to_quitting(qgis_app, data, tmp_path):
     assert (count, seen["digitised"]) == (292, 1)
     assert seen["with preview"][:2] == [samples, "Preview (not validated)"]
     assert seen["full map tool"] == "seabed:mapseabed"
-    assert seen["second map"] == ["Habitat map 2.tif", 0.7]
+    assert seen["second map"] == ["Habitat map 2.tif", 1]
     order = [
         name for name in seen["after second map"] if name in (samples, "bathymetry") or "Habitat" in name
     ]
-    assert order == [samples, "Habitat map 2", "bathymetry"]
+    assert order == [samples, "Habitats 2", "bathymetry"]
     assert seen["editor samples"] > 100 and "temporary" in seen["box map"]
-    assert seen["palette opens on"] == "Habitat map 2"
+    assert seen["palette opens on"] == "Habitats 2"
 
     assert len(seen["models"]) == len(list((ROOT / "resources" / "models").iterdir()))
-    assert all(model["shown"] == ["Map (temporary)"] for model in seen["models"].values())
+    assert all(
+        re.fullmatch(r"(Habitats|Clusters|LFH classes)( \d)? \(temporary\)", ", ".join(model["shown"]))
+        for model in seen["models"].values()
+    )
     assert {"reef flat", "lagoon"} <= set(seen["models"]["Imagery to box classes"]["classes"])
     assert "Lava flows" in seen["models"]["GLCM and KSVM"]["classes"]
 

@@ -11,7 +11,7 @@ from qgis.core import QgsMapLayer, QgsProject
 
 from ...algorithms.toolbox.base.placing import RESULT
 from ...algorithms.toolbox.base.results.record import RunRecord, record_of
-from ...algorithms.toolbox.base.styling import is_temporary
+from ...algorithms.toolbox.base.styling import BAND, is_temporary
 from ..results.tracker import layer_at
 from .survey import BACKSCATTER, CLASSES, DEPTH, IMAGE, OTHER, TRUTH, Entry, Survey
 
@@ -43,6 +43,8 @@ def sheet_parameters(layer: QgsMapLayer, survey: Survey) -> Parameters:
     record = record_of(layer)
     used = record.inputs if record else {}
     given: Parameters = {"INPUT": layer.id()}
+    if layer.customProperty(BAND):
+        given["BAND"] = int(layer.customProperty(BAND))
     for source in (used, _rasters(survey, ())):
         bathymetry = layer_at(source.get("BATHYMETRY"))
         if bathymetry is not None:

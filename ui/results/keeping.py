@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import shutil
 from collections.abc import Iterable
 from dataclasses import replace
@@ -19,6 +18,7 @@ from ...algorithms.errors import SeabedError
 from ...algorithms.run import Run
 from ...algorithms.toolbox.base.layers import file_of
 from ...algorithms.toolbox.base.placing import RESULT
+from ...algorithms.toolbox.base.results.naming import WHOLE, lasting_name
 from ...algorithms.toolbox.base.results.record import record_of, set_record
 from ...algorithms.toolbox.base.styling import is_temporary
 from ...algorithms.toolbox.base.translation import tr
@@ -40,7 +40,7 @@ def temporary_files(layers: Iterable[QgsMapLayer]) -> dict[Path, str]:
     """Those of the layers and of their records, each with the name that it would be kept under."""
     of_layers, of_records = {}, {}
     for layer in layers:
-        of_layers[file_of(layer)] = _lasting_name(layer)
+        of_layers[file_of(layer)] = layer.customProperty(WHOLE) or lasting_name(layer)
         record = record_of(layer)
         for output, path in record.files.items() if record else ():
             of_records[path.split("|")[0]] = output.replace("_", " ").capitalize()
@@ -172,16 +172,11 @@ def _moved(address: str, moves: Moves) -> str:
     return f"{moves[Path(path)]}{bar}{options}" if Path(path) in moves else address
 
 
-def _lasting_name(layer: QgsMapLayer) -> str:
-    mark = tr("{} (temporary)").format("")
-    return re.sub(f"{re.escape(mark)}$", "", layer.name())
-
-
 def _point_at(layer: QgsMapLayer, path: Path) -> None:
     style, crs = QDomDocument(), layer.crs()
     layer.exportNamedStyle(style)
     _, bar, options = layer.source().partition("|")
     source = f"{path}{bar}{options}"
-    layer.setDataSource(source, _lasting_name(layer), layer.providerType(), QgsDataProvider.ProviderOptions())
+    layer.setDataSource(source, lasting_name(layer), layer.providerType(), QgsDataProvider.ProviderOptions())
     layer.importNamedStyle(style)
     layer.setCrs(crs)

@@ -14,6 +14,7 @@ from ...algorithms.geodata.references import layer_address
 from ...algorithms.toolbox.base.layers import file_of, table_of
 from ...algorithms.toolbox.base.results.news import news
 from ...algorithms.toolbox.base.results.record import RunRecord, record_of, set_record
+from ...algorithms.toolbox.base.styling import BAND
 
 MOST_REMEMBERED = 500  # Steps. A batch opens its layers long after its first row has run.
 # These change an earlier map a little, so its warnings and its report still apply.
@@ -29,12 +30,17 @@ def layer_at(address: Any) -> QgsMapLayer | None:
     by_id = project.mapLayer(address)
     if by_id is not None:
         return by_id
-    return next((layer for layer in project.mapLayers().values() if _shows(layer, address)), None)
+    return next((layer for layer in _first_bands_first() if _shows(layer, address)), None)
 
 
 def layers_of_run(run: str) -> list[QgsMapLayer]:
+    return [layer for layer in _first_bands_first() if (record := record_of(layer)) and record.run == run]
+
+
+def _first_bands_first() -> list[QgsMapLayer]:
+    """The project's layers. Of those that share a file, that of its first band stands for the file."""
     layers = QgsProject.instance().mapLayers().values()
-    return [layer for layer in layers if (record := record_of(layer)) and record.run == run]
+    return sorted(layers, key=lambda layer: int(layer.customProperty(BAND, 1)))
 
 
 class ResultTracker(QObject):

@@ -55,6 +55,7 @@ class DialogWatcher(QObject):
             if _is_ours(panel.algorithm()):
                 from .form import Form
                 from .likely_layers import propose_layers
+                from .named_outputs import open_when_named
                 from .probabilities import TOOL, FollowingProbabilities
                 from .proposals import Proposals
                 from .wording import WarningsAtTheEnd, say_what_is_needed
@@ -62,6 +63,7 @@ class DialogWatcher(QObject):
                 form = Form(panel)
                 self._forms.append(form)
                 say_what_is_needed(form)
+                open_when_named(form)
                 WarningsAtTheEnd(form, self._tracker)
                 if not has_its_layers:
                     propose_layers(form)

@@ -147,7 +147,7 @@ def editor():
         answer(discard)
     dialog.reject()
     project.removeMapLayer(boxes.id())
-    project.layerTreeRoot().findLayer(layer_named("Habitat map 2").id()).setItemVisibilityChecked(True)
+    project.layerTreeRoot().findLayer(layer_named("Habitats 2").id()).setItemVisibilityChecked(True)
 
 
 def palette():
@@ -208,7 +208,7 @@ def run_from_designer(model, layers):
     wait_for(lambda: True)
     new = [node for node in project.layerTreeRoot().findLayers() if node.layerId() not in before]
     seen["models"][model.name()] = {
-        "shown": [node.name() for node in new if node.isVisible()],
+        "shown": [node.name() for node in new if node.isVisible() and node.layer().isSpatial()],
         "classes": [entry.label for entry in new[0].layer().renderer().classes()],
     }
     picture(f"result {model.name()}")
@@ -240,7 +240,7 @@ def come_back():
     seen["reopened buttons"] = [key for key, button in panel().result.buttons.items() if button.isEnabled()]
     seen["kept"] = [project.mapLayer(key).isValid() for key in kept]
     menu().dock.setUserVisible(True)
-    seen["renamed class"] = layer_named("Habitat map 2").renderer().classes()[0].label
+    seen["renamed class"] = layer_named("Habitats 2").renderer().classes()[0].label
 
 
 def reinstall():

@@ -76,15 +76,15 @@ def test_saving_the_project_keeps_temporary_results_and_the_folder_may_then_move
     temporary = [layer.source().split("|")[0] for layer in layers if is_temporary(layer.source())]
     (tmp_path / "here").mkdir()
     bench.project.write(str(tmp_path / "here" / "survey.qgz"))
-    assert len(temporary) == 3 and "now kept in" in bench.iface.bar.currentItem().text()
+    assert len(temporary) == 4 and "now kept in" in bench.iface.bar.currentItem().text()
     assert not bench.project.isDirty()
     bench.project.clear()
-    for path in temporary:  # As when QGIS closes.
-        shutil.rmtree(Path(path).parent)
+    for folder in {Path(path).parent for path in temporary}:  # As when QGIS closes.
+        shutil.rmtree(folder)
     (tmp_path / "here").rename(tmp_path / "there")
 
     bench.project.read(str(tmp_path / "there" / "survey.qgz"))
-    assert [layer.isValid() for layer in bench.project.mapLayers().values()] == [True] * 5
+    assert [layer.isValid() for layer in bench.project.mapLayers().values()] == [True] * 6
     assert RARE in bench.said(bench.result) and "save" not in bench.enabled()
     assert report_of(bench.result.layer).parents[1] == tmp_path / "there"
     assert report_of(bench.result.layer).read_text(encoding="utf-8") == "The report"

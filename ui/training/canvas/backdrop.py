@@ -20,7 +20,7 @@ from qgis.PyQt.QtGui import QColor, QPainter
 
 from ....algorithms.geodata.outputs.styles import RAMPS
 from ....algorithms.learning.digitising.looks import DepthLook, ImageLook
-from ....algorithms.toolbox.base.placing import BACKDROP, OVER_BACKDROP
+from ....algorithms.toolbox.base.placing import BACKDROP, PREVIEW, RESULT
 from ....algorithms.toolbox.base.translation import tr
 from ...layer_box import RELIEF
 from .layer_order import add_above, is_shown, layers_above, set_shown
@@ -52,16 +52,13 @@ def draw(layer: QgsRasterLayer, look: DepthLook | ImageLook) -> None:
 
 
 def show(layer: QgsRasterLayer, others: list[QgsRasterLayer]) -> None:
-    """Unticks those of the survey's `others` that would cover it. Maps above it become see-through."""
+    """Unticks the finished maps, and those of the survey's `others`, that would cover it."""
     set_shown(layer, True)
     for above in layers_above(layer):
-        if above in others:
+        renderer = above.renderer() if isinstance(above, QgsRasterLayer) else None
+        is_map = isinstance(renderer, QgsPalettedRasterRenderer) or above.customProperty(RESULT)
+        if above in others or (is_map and not above.customProperty(PREVIEW)):
             set_shown(above, False)
-        elif isinstance(
-            above.renderer() if isinstance(above, QgsRasterLayer) else None, QgsPalettedRasterRenderer
-        ):
-            above.setOpacity(min(above.opacity(), OVER_BACKDROP))
-            above.triggerRepaint()
     relief = relief_layer()
     if relief is not None:
         set_shown(relief, relief.source() == layer.source())

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer
 
+from ....algorithms.toolbox.base.placing import RUN_GROUP
+
 
 def layers_above(layer: QgsMapLayer) -> list[QgsMapLayer]:
     order = QgsProject.instance().layerTreeRoot().layerOrder()
@@ -26,6 +28,8 @@ def add_above(layer: QgsMapLayer, other: QgsMapLayer | None) -> None:
     project = QgsProject.instance()
     root = project.layerTreeRoot()
     node = None if other is None else root.findLayer(other.id())
+    if node is not None and node.parent().customProperty(RUN_GROUP) == "closed":
+        node = node.parent()  # That group is for the layers of one run.
     project.addMapLayer(layer, False)
     group = root if node is None else node.parent()
     added = group.insertLayer(0 if node is None else group.children().index(node), layer)
