@@ -14,6 +14,7 @@ from . import toolbox
 from .about import RESOURCES, version
 from .toolbox.base import settings
 from .toolbox.base.algorithm import GROUPS, SeabedAlgorithm
+from .toolbox.manual import tool_address
 
 
 class SeabedProvider(QgsProcessingProvider):
@@ -67,6 +68,8 @@ class SeabedProvider(QgsProcessingProvider):
         for path in sorted((RESOURCES / "models").glob("*.model3")):
             model = QgsProcessingModelAlgorithm()
             if model.fromFile(str(path)):
+                address = tool_address(model.name(), model.displayName())
+                model.setHelpContent({**model.helpContent(), "HELP_URL": address})
                 self.addAlgorithm(model)
 
     def supportsNonFileBasedOutput(self) -> bool:

@@ -2,13 +2,17 @@
 
 import posixpath
 import re
+import runpy
 from collections import Counter
 from html import escape
 from pathlib import Path
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 from markdown_it import MarkdownIt
 
+# The plugin's own list of the pages that its Help buttons open, and its rules for their names.
+MANUAL = SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[2] / "algorithms/toolbox/manual.py")))
 SECTIONS = {"docs": "Manual", "docs/how-to": "How to", "docs/methods": "Methods"}
 FIRST = ("install", "tutorial")
 PAGE = """<!DOCTYPE html>
@@ -23,6 +27,16 @@ PAGE = """<!DOCTYPE html>
 <nav>{menu}</nav>
 <main>{body}</main>
 </body>
+</html>
+"""
+SIGNPOST = """<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="refresh" content="0; url={target}">
+<title>Seabed Mapper</title>
+</head>
+<body><p><a href="{target}">Open the manual</a></p></body>
 </html>
 """
 
@@ -42,6 +56,21 @@ def help_files(root):
             title=escape(title), style=_link(name, "help.css"), menu=_menu(name, pages), body=body
         )
         files[name] = page.encode()
+    return files | _signposts(root)
+
+
+def _signposts(root):
+    """A page that leads to each section that a Help button can open."""
+    reference = (root / "docs" / MANUAL.REFERENCE).read_text(encoding="utf-8")
+    tools = re.findall(r"^### (.+)$", reference, re.MULTILINE)
+    sections = [f"{MANUAL.REFERENCE}#{MANUAL.anchor_of(title)}" for title in tools]
+    sections += [page for page in MANUAL.HOW_TO.values() if "#" in page]
+    files = {}
+    for section in sections:
+        name = MANUAL.signpost_name(section)
+        page, _, anchor = section.partition("#")
+        target = f"{_link(name, _page_name(f'docs/{page}'))}#{anchor}"
+        files[name] = SIGNPOST.format(target=escape(target)).encode()
     return files
 
 
@@ -60,8 +89,7 @@ def _render(text):
     for opening, token in zip(tokens, tokens[1:]):
         if opening.type == "heading_open":
             titles.append("".join(child.content for child in token.children))
-            # The same anchors as on GitHub, so that links work in both places.
-            anchor = re.sub(r"[^\w\- ]", "", titles[-1].lower()).replace(" ", "-")
+            anchor = MANUAL.anchor_of(titles[-1])
             opening.attrSet("id", f"{anchor}-{anchors[anchor]}" if anchors[anchor] else anchor)
             anchors[anchor] += 1
         for child in token.children or []:

@@ -104,7 +104,8 @@ def test_bandit_finds_nothing_in_the_zip(unzipped):
 def test_the_help_works_offline_and_its_links_lead_somewhere(unzipped):
     folder = unzipped / "seabed_mapper" / "help"
     pages = {path: path.read_text(encoding="utf-8") for path in folder.rglob("*.html")}
-    assert len(pages) == 1 + len(list((ROOT / "docs").rglob("*.md")))
+    manual = [path for path in pages if path.parent != folder / "go"]
+    assert len(manual) == 1 + len(list((ROOT / "docs").rglob("*.md")))
     broken = []
     for page, text in pages.items():
         for attribute, address in re.findall(r'<\w+ [^>]*?(href|src)="([^"]*)"', text):

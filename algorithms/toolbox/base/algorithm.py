@@ -21,6 +21,7 @@ from ...corrections import MARK
 from ...errors import SeabedError
 from ...libraries import naming_missing_packages
 from ...run import Feedback, Run
+from ..manual import tool_address
 from .parameters import Parameter
 from .reloading import reload_layers_of
 from .settings import new_run
@@ -93,6 +94,9 @@ class SeabedAlgorithm(QgsProcessingAlgorithm):
             + "".join(f"<p>{escape(paragraph, quote=False)}</p>" for paragraph in text.split("\n\n"))
             for heading, text in sections
         )
+
+    def helpUrl(self) -> str:
+        return tool_address(self.key, self.title)
 
     def createInstance(self) -> SeabedAlgorithm:
         return type(self)()
