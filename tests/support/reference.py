@@ -13,11 +13,14 @@ INTRODUCTION = """# Algorithm reference
 
 <!-- Written by scripts/reference from the algorithms themselves. Edit those, not this page. -->
 
-In Processing a choice is given by its number, and in the Python API by the key in brackets.
-[Scripting](scripting.md) shows how to call an algorithm.
+This page has a section for each tool. It says what the tool is for, how to choose its settings, and what to do next.
 
-The tables describe the inputs that may be left empty in full, and the other parameters by their labels. Every
-description is in the parameter's tooltip, and in Python's `help`.
+A table then lists the tool's parameters. Its column **Meaning** starts with the label in the tool's dialog.
+An input that may be left empty is described there too. To read about any other parameter, rest the pointer on
+it in the dialog.
+
+You need the names in capitals only in a [script](scripting.md). Where a parameter offers a list of choices, give the
+choice's number to Processing, or the word in brackets to the Python function.
 """
 KINDS = {
     "source": "layer",
@@ -89,7 +92,10 @@ def _meaning(parameter):
     """Tooltips on every row would bury the tables. An optional input has one, to say what its absence does."""
     label = _plain(parameter.description())
     if parameter.help() and _default(parameter) == "optional" and not parameter.isDestination():
-        return f"{label}. {_plain(html.unescape(parameter.help()))}"
+        description = _plain(html.unescape(parameter.help()))
+        first, _, rest = description.partition(". ")
+        repeats_label = first.casefold() in (f"{article} {label}".casefold() for article in ("a", "the"))
+        return f"{label}. {rest if rest and repeats_label else description}"
     return label
 
 

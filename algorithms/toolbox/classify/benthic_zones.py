@@ -18,16 +18,16 @@ class BenthicZones(SeabedAlgorithm):
         "No ground truth is needed."
     )
     advice = tr(
-        "The dictionary is a CSV, Excel or XML file with ten columns: class number, zone name, then the lower "
-        "and upper bounds of broad BPI, fine BPI, slope and depth. A blank bound is open, and the first row that "
-        "matches wins. BPI is standardised, so 100 is one standard deviation. Slope is in degrees. Depth is in "
-        "metres, negative below the surface.\n\n"
-        "For the same map as BTM's, use the same radii and leave the other settings as they are. Rounding keeps "
-        "only whole metres of BPI: on a flat seabed or a fine grid, switch it off."
+        "The dictionary is a CSV, Excel or XML file with ten columns: class number, zone name, then the "
+        "lower and upper bounds of broad BPI, fine BPI, slope and depth. A blank bound sets no limit. A "
+        "cell takes the zone of the first row that it matches. BPI is standardised, so 100 is one "
+        "standard deviation. Slope is in degrees. Depth is in metres, negative below the surface.\n\n"
+        "For the same map as BTM's, use the same radii and leave the other settings as they are. Rounding "
+        "keeps only whole metres of BPI: on a flat seabed or a fine grid, switch it off."
     )
     next_steps = tr(
-        "The report shows what each rule caught, and warns of those that cannot match. Smooth the map, "
-        "or compare it with ground truth in a confusion matrix."
+        "The report shows how many cells each rule matched, and warns of those that cannot match. Smooth "
+        "the map, or compare it with ground truth in a confusion matrix."
     )
 
     def define(self) -> list[p.Parameter]:

@@ -25,11 +25,12 @@ class BoxClassify(SeabedAlgorithm):
         "The boxes come from “Class signatures”, the feature-space editor or a table that you write."
     )
     advice = tr(
-        "The table has the columns class, code and colour, then one ending in _min and one in _max for each band. "
-        "A class may have several rows, and an empty limit is open. Bands match by name, or else by order.\n\n"
-        "Start by marking overlaps, which shows in grey where classes are confused. The nearest centre or the first "
-        "box listed then gives those cells a class. The sum of codes tells which classes overlap, if the codes are "
-        "1, 2, 4, 8 and so on."
+        "The table has the columns class, code and colour, then one ending in _min and one in _max for "
+        "each band. A class may have several rows, and an empty cell sets no limit. Bands match by name, "
+        "or else by order.\n\n"
+        "Start by marking overlaps, which shows in grey where classes are confused. To give those cells a "
+        "class, choose the nearest box centre or the first box listed. The sum of codes tells which "
+        "classes overlap, if the codes are 1, 2, 4, 8 and so on."
     )
     next_steps = tr(
         "If much is unclassified or overlaps, adjust the boxes in the feature-space editor. Then smooth the map, "

@@ -37,13 +37,15 @@ class Classify(SeabedAlgorithm):
         "on places that the model has not seen."
     )
     advice = tr(
-        "The blend, which “Map the seabed” uses, suits few, clustered or unbalanced samples; the random forest suits "
-        "many. An SVM gives smoother boundaries. Maximum likelihood needs many "
-        "more samples in each class than there are bands. The box leaves unlike cells unclassified, and suits two "
-        "or three bands.\n\n"
-        "Keep the validation on spatial blocks, or choose “by group” with a field that names the transect or dive. "
-        "Random folds flatter the map; the report shows them only for comparison.\n\n"
-        "Tuning tries several settings inside each fold. Switch it off for a quick look."
+        "The blend, which “Map the seabed” uses, suits few, clustered or unbalanced samples; the random "
+        "forest suits many. An SVM gives smoother boundaries. Maximum likelihood needs many more samples "
+        "in each class than there are bands. The box classifier suits two or three bands, and leaves a "
+        "cell unclassified if it lies outside every class's range.\n\n"
+        "Keep the validation on spatial blocks, or choose “by group” with a field that names the transect "
+        "or dive. Random folds overstate the accuracy, because neighbouring samples test each other. The "
+        "report shows them only for comparison.\n\n"
+        "Tuning tries several settings of the classifier, separately in each round of the validation. "
+        "Switch it off for a quick look."
     )
     next_steps = tr(
         "Read the report, smooth the map, or save the model and apply it to another survey. The area of "

@@ -18,11 +18,13 @@ class Cluster(SeabedAlgorithm):
         "sets each cluster apart. Cells that lack some bands, as in a gap in the backscatter, get a cluster too."
     )
     advice = tr(
-        "Start with five clusters, then see the report's guide to their number. Too many is the smaller fault, "
-        "as they can be merged.\n\n"
-        "Principal components keep the main patterns of the bands and drop the rest. Give 0 to use all.\n\n"
-        "Leave outliers clipped, or a few boulders and bad soundings take whole clusters. Bands are standardised, "
-        "constant and duplicate ones are left out, and an aspect in degrees is used as its sine and cosine."
+        "Start with five clusters, then see the report's guide to their number. It is better to have too "
+        "many than too few, since clusters can be merged.\n\n"
+        "Principal components keep the main patterns of the bands and drop the rest. Set their number to "
+        "0 to cluster the bands themselves.\n\n"
+        "Keep “Clip outliers” on. Otherwise a few boulders or bad soundings can form clusters of their "
+        "own. Bands are standardised, constant and duplicate ones are left out, and an aspect in degrees "
+        "is used as its sine and cosine."
     )
     next_steps = tr(
         "Smooth the map, then name its clusters with “Label clusters” or “Merge classes”. The model finds the "

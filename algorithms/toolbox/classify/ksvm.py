@@ -17,9 +17,9 @@ class Ksvm(SeabedAlgorithm):
     title = tr("KSVM (k-means, then SVM)")
     keywords = tr("hybrid,support vector,grow samples,lidar,GLCM,Sun,Shyue")
     purpose = tr(
-        "The hybrid method of Sun and Shyue (2017), for sparse ground truth. It clusters the features, smooths the "
-        "clusters and names them after their samples. Each sample then grows to the nearby cells that agree with "
-        "it, and an SVM learns from those."
+        "The hybrid method of Sun and Shyue (2017), for sparse ground truth. It clusters the features, "
+        "smooths the clusters and names them after their samples. Each sample is then extended to the "
+        "nearby cells that agree with it, and a support vector machine (SVM) learns from those cells."
     )
     advice = tr(
         "The paper used six GLCM textures of depth in a window of 11 cells, and 11 clusters. Ask for two or three "

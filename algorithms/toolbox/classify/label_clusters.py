@@ -19,13 +19,13 @@ class LabelClusters(SeabedAlgorithm):
         "and one without samples stays unclassified."
     )
     advice = tr(
-        "Aim for five or more samples in every cluster. A class that is the commonest in no cluster vanishes from "
-        "the map: then make more clusters. The accuracy comes from labelling the clusters again without each part "
-        "of the survey in turn."
+        "Aim for five or more samples in every cluster. A class that is the commonest in no cluster "
+        "vanishes from the map: then make more clusters. To measure the accuracy, each part of the survey "
+        "is held out in turn, and its samples test the labels that the other samples give."
     )
     next_steps = tr(
-        "Read the votes in the report, and sample the clusters that lack them. “Merge classes” lets you name "
-        "clusters by your own judgement instead."
+        "The report counts the samples of each class in each cluster. Sample the clusters that have few. "
+        "“Merge classes” lets you name clusters by your own judgement instead."
     )
     numbers = learning.MAP_NUMBERS
 

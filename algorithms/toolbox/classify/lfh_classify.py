@@ -25,9 +25,10 @@ class LfhClassification(SeabedAlgorithm):
     )
     advice = tr(
         "Symmetric chi-squared suits most uses, and runs from 0 (the same) to 8 (nothing in common). "
-        "Pearson's is the measure of Cutter (2004), and punishes values that a prototype lacks. Euclidean "
-        "repeats the map of “LFH clusters”.\n\nRun once and look at the distance raster: high values are "
-        "textures that no prototype covers. Then give a greatest distance, to leave them unclassified."
+        "Pearson's is the measure of Cutter (2004), and gives a large distance where a cell has values "
+        "that the prototype lacks. The Euclidean distance reproduces the map of “LFH clusters”.\n\n"
+        "Run once and look at the distance raster: high values are textures that no prototype covers. "
+        "Then give a greatest distance, to leave them unclassified."
     )
     next_steps = tr("Test the map against samples that made no prototype, with “Confusion matrix”.")
 

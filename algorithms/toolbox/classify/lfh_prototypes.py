@@ -14,14 +14,16 @@ class LfhPrototypes(SeabedAlgorithm):
     title = tr("LFH prototypes")
     keywords = tr("local Fourier histograms,texture,supervised,training,Cutter")
     purpose = tr(
-        "Makes a table of typical textures to classify with: one for each class of the ground truth, each "
-        "name among points that you picked, and each random point. Use any of the three, or all. The report "
-        "says which are hard to tell apart."
+        "Makes a table of typical textures, called prototypes, to classify with. They can come from "
+        "ground truth, from points that you picked, from random points, or from all three. Each class, "
+        "each name among the picked points and each random point gives one prototype. The report says "
+        "which are hard to tell apart."
     )
     advice = (
         tr(
-            "Every cell will take the nearest prototype, however unlike it is. Random points and the zero class "
-            "(flat and shallow) stand for the textures that your samples missed.\n\n"
+            "In “LFH classification”, every cell takes the most similar prototype, even a poor match, unless "
+            "you set a greatest distance. Random points and the zero class (flat and shallow) stand for the "
+            "textures that your samples missed."
         )
         + fourier.ADVICE
     )

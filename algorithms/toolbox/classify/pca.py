@@ -14,8 +14,8 @@ class PrincipalComponents(SeabedAlgorithm):
     title = tr("Principal components")
     keywords = tr("PCA,loadings,eigenvectors,variance,reduce bands,correlation,Dennison")
     purpose = tr(
-        "Condenses many related bands into a few unrelated ones, pc1, pc2 and so on, and reports which bands "
-        "each is made of."
+        "Condenses many correlated bands into a few uncorrelated ones, named pc1, pc2 and so on, and "
+        "reports which bands each is made of."
     )
     advice = tr(
         "Keep enough components for about 85% of the variance; the report says how many that is.\n\n"

@@ -27,7 +27,8 @@ class Segment(SeabedAlgorithm):
         "The polygons have each segment's id, its area, and each band's mean and standard deviation."
     )
     next_steps = tr(
-        "Give the segments and a class map to Smooth a class map, so that each takes its commonest class."
+        "Give the segments and a class map to “Smooth a class map”, so that each segment takes its "
+        "commonest class."
     )
     numbers = {"SEGMENT_COUNT": tr("Number of segments")}
 

@@ -22,8 +22,9 @@ class Deglint(SeabedAlgorithm):
         "Land becomes nodata. Seabed less than a metre or two deep reflects infrared too, and comes out too dark."
     )
     next_steps = tr(
-        "In the report, each band should rise with the infrared along a line. If it does not, the image has little "
-        "glint and is better left as it is. Then compute the depth-invariant index."
+        "In the report, each band is plotted against the infrared, and the points should lie along a "
+        "rising line. If it does not, the image has little glint and is better left as it is. Then "
+        "compute the depth-invariant index."
     )
 
     def define(self) -> list[p.Parameter]:

@@ -16,12 +16,12 @@ class DepthInvariant(SeabedAlgorithm):
         "longer looks like shallow seagrass. Each pair of bands gives one index. No depths are needed."
     )
     advice = tr(
-        "Choose blue and green, and red too where the seabed is less than about 5 m deep. Draw the same-bottom "
-        "polygons over one kind of seabed, usually sand, from shallow to as deep as it can still be seen. Draw the "
-        "deep-water polygons where no seabed shows; leave them out only if the image is corrected for the "
-        "atmosphere.\n\n"
-        "Over deep water the index is noise. A least signal of 3 makes those cells nodata, but can also remove "
-        "seabed that is as dark as deep water."
+        "Choose blue and green, and red too where the seabed is less than about 5 m deep. Draw the "
+        "same-bottom polygons over one kind of seabed, usually sand, from shallow to as deep as it can "
+        "still be seen. Draw the deep-water polygons where no seabed shows; leave them out only if the "
+        "image is corrected for the atmosphere.\n\n"
+        "Over deep water the index is noise. Set the least signal to 3 to make those cells nodata. That "
+        "can also remove seabed that is as dark as deep water."
     )
     next_steps = tr(
         "In the report, the same-bottom cells should lie along a line. Then use the indices as the features of "

@@ -19,10 +19,12 @@ class ImageDepth(SeabedAlgorithm):
         "the bottom to show, are left as nodata. The depths are for mapping habitats, not for navigation."
     )
     advice = tr(
-        "Choose a clear, calm scene with blue and green bands, and an infrared one to find the land. Soundings are "
-        "a layer, a table, an XYZ file or ICESat-2 seabed points, of either sign. They should span all the depths "
-        "and kinds of bottom, since nothing deeper than they go is mapped. Those that the image contradicts are "
-        "set aside. If they do not start at the water's surface, give the height of the sea in their datum."
+        "Choose a clear, calm scene with blue and green bands, and an infrared one to find the land. "
+        "Soundings are a layer, a table, an XYZ file or ICESat-2 seabed points, of either sign. They "
+        "should cover all the depths and kinds of bottom, since water deeper than the soundings is not "
+        "mapped. Soundings that the image contradicts are set aside.\n\n"
+        "If the soundings are measured from a datum other than the water's surface, give the height of "
+        "the sea above that datum."
     )
     next_steps = tr(
         "Read the error by depth in the report. The grid is negative down, so the terrain tools and “Map the "

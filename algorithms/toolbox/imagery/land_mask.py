@@ -14,8 +14,9 @@ class LandMask(SeabedAlgorithm):
     title = tr("Land mask")
     keywords = tr("water,coast,shoreline,infrared,nir,swir,threshold,otsu,satellite,sentinel,landsat")
     purpose = tr(
-        "Separates water (1) from land (0) in a satellite or aerial image. Water absorbs infrared light, so it is "
-        "every cell at or below a threshold in an infrared band. It can also write the image with nodata for land."
+        "Separates water (1) from land (0) in a satellite or aerial image. Water absorbs infrared light, "
+        "so every cell at or below a threshold in an infrared band is taken for water. It can also write "
+        "the image with nodata for land."
     )
     advice = tr(
         "Choose a near or short-wave infrared band; short-wave is less misled by very shallow reef. Leave the "

@@ -33,8 +33,8 @@ class PrepareScenes(SeabedAlgorithm):
         "muddy that it returns infrared."
     )
     next_steps = tr(
-        "Look at each scene in the report, and leave out any that is poor. Then give the image to Depth from an "
-        "image, or to Map the seabed."
+        "Look at each scene in the report, and leave out any that is poor. Then give the image to “Depth "
+        "from an image”, or to “Map the seabed”."
     )
 
     def define(self) -> list[p.Parameter]:

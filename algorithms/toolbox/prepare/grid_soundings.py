@@ -20,16 +20,17 @@ class GridSoundings(SeabedAlgorithm):
     )
     advice = tr(
         "Give a long file as the text file, not as a layer: it is then read in pieces, whatever its size.\n\n"
-        "The cell size is in the units of the grid's CRS. For soundings in degrees, choose the UTM zone as "
-        "the grid's CRS to work in metres. Choose cells large enough to hold a few soundings each; the count "
-        "raster shows whether they do.\n\n"
-        "Mean suits dense multibeam data, and leaves cells without a sounding empty unless you give a greatest "
-        "distance. Nearest and inverse distance suit sparse data, and reach one cell unless you give another "
-        "distance. Filled cells are smoother or blockier than the real seabed, which texture measures will see."
+        "The cell size is in the units of the grid's CRS. For soundings in degrees, choose the UTM zone "
+        "as the grid's CRS to work in metres. Choose cells large enough to hold a few soundings each; the "
+        "count raster shows whether they do.\n\n"
+        "The mean suits dense multibeam data. It leaves a cell without soundings empty, unless you give a "
+        "greatest distance. Nearest and inverse distance suit sparse data. They look for soundings up to "
+        "one cell away, unless you give another distance. Filled cells are smoother or blockier than the "
+        "real seabed, and that affects measures of texture."
     )
     next_steps = tr(
-        "Look at a hillshade. Stripes across the track call for “Correct heave”. Then map the seabed, with "
-        "“Depths are positive” switched on if they are."
+        "Look at a hillshade. Stripes across the track call for “Correct heave”. Then map the seabed. If "
+        "the grid's depths are positive numbers, switch on “Depths are positive” there."
     )
     arguments = {"INPUT": "soundings", "POINTS": "soundings"}
 

@@ -26,14 +26,16 @@ class JoinSurveys(SeabedAlgorithm):
         "classes. They may differ in CRS, cell size, nodata, unit and sign. Gaps stay nodata."
     )
     advice = tr(
-        "Put the best survey first: where inputs overlap the earlier one wins, and the first sets the CRS. The "
-        "cell size is in that CRS's units, and is the finest input's unless you give one.\n\n"
-        "Depths that differ in unit become metres, and those that differ in sign become negative. The log says "
-        "what was changed. A land model's flat sea gives way to any survey of the bed.\n\n"
-        "Levelling removes the step between cruises, judged where they overlap. Depths move by one offset. "
-        "Backscatter is corrected by its value, and by depth if you give the bathymetry. Leave it off for tiles "
-        "of one survey.\n\n"
-        "Feathering fades each input into the next over that many cells. It hides a seam, but does not level."
+        "Put the best survey first: where inputs overlap the earlier one wins, and the first sets the "
+        "CRS. The cell size is in that CRS's units, and is the finest input's unless you give one.\n\n"
+        "Depths that differ in unit become metres, and those that differ in sign become negative. The log "
+        "says what was changed. Where a model of the land shows the sea as a flat surface, any survey of "
+        "the seabed there takes its place.\n\n"
+        "Levelling removes the step between cruises, which is measured where they overlap. All the depths "
+        "of a cruise move by the same amount. The correction of backscatter varies with its value, and "
+        "also with depth if you give the bathymetry. Leave levelling off for tiles of one survey.\n\n"
+        "Feathering fades each input into the next, over the number of cells that you give. It hides a "
+        "seam, but does not remove a difference in level."
     )
     next_steps = tr("Check each overlap's difference in the report, and then map the seabed from the mosaic.")
 

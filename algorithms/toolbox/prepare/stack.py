@@ -16,10 +16,12 @@ class StackBands(SeabedAlgorithm):
         "Use it to pick bands, to align rasters or to change the cell size."
     )
     advice = tr(
-        "Give the bands by name (slope_13) or by number, counted from 1 through all the rasters. "
-        "Leave it empty to keep them all.\n\n"
-        "The cell size is in the units of the first raster's CRS. Larger cells are the mean of the cells with "
-        "data that they cover; smaller ones are interpolated. Do not resample class maps with this."
+        "Give the bands by name, such as slope_13, or by number. The numbers start at 1 and run on "
+        "through all the rasters. Leave the list empty to keep every band.\n\n"
+        "The cell size is in the units of the first raster's CRS. A larger cell takes the mean of the "
+        "cells with data that it covers, and smaller cells are interpolated. Class codes are never "
+        "averaged: each new cell takes the code of the nearest old one. The names and colours of the "
+        "classes are not copied."
     )
     next_steps = tr("Compute texture or terrain measures at the new cell size, or classify the stack.")
 

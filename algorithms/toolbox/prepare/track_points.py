@@ -21,22 +21,22 @@ class TrackPoints(SeabedAlgorithm):
     title = tr("Place observations on a track")
     keywords = tr("gpx,gps,video,towed camera,transect,log,photos,exif,geotag,layback,time,ground truth")
     purpose = tr(
-        "Gives each row of a log, or each photograph in a folder, the position that a GPS track has at its time. "
-        "The log may have clock times, or times into a video. The points are ground truth for the mapping tools, "
-        "and each knows its transect."
+        "Gives each row of a log, or each photograph in a folder, the position that a GPS track has at "
+        "its time. The log may have clock times, or times into a video. The points are ground truth for "
+        "the mapping tools, and each has the name of its transect."
     )
     advice = tr(
-        "Give the log or the folder, the track, and the hours by which the camera's clock was ahead of UTC. If the "
-        "times miss the track, the message says by how much, and which offset would fit.\n\n"
-        "If the log has a row only where the seabed changes, give a spacing of about one cell of your rasters. "
-        "Each label then holds until the next one.\n\n"
-        "For a towed camera, give the layback. Or give the cable and the depth, under the advanced parameters, "
-        "where you can also name any column that is not found."
+        "Give the log or the folder, the track, and the hours by which the camera's clock was ahead of "
+        "UTC. If the times miss the track, the message says by how much, and which offset would fit.\n\n"
+        "If the log has a row only where the seabed changes, give a spacing of about one cell of your "
+        "rasters. Each label then holds until the next one.\n\n"
+        "For a towed camera, give the layback. Or give the length of cable and the camera's depth, under "
+        "the advanced parameters. There you can also name any column that is not found."
     )
     next_steps = tr(
-        "Check in the report that the points lie on your transects. Then use them as ground truth in Map the "
-        "seabed, or the points of photographs as the stations of Import annotations. To see a photograph, switch "
-        "on View ▸ Show Map Tips, or identify its point and open the feature's form."
+        "Check in the report that the points lie on your transects. Then use them as ground truth in “Map "
+        "the seabed”. The points of photographs can be the stations of “Import annotations”. To see a "
+        "photograph, switch on View ▸ Show Map Tips, or identify its point and open the feature's form."
     )
     numbers = {
         "POINTS": tr("Points"),

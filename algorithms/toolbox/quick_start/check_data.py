@@ -15,8 +15,9 @@ class CheckData(SeabedAlgorithm):
     title = tr("Check my data")
     keywords = tr("inspect,validate,inputs,problems,units,nodata,reading,quality")
     purpose = tr(
-        "Shows how your rasters and ground truth are read, before you make a map. Its page has a picture of each "
-        "input with the samples over it, what was understood of each and why, and each problem with its remedy."
+        "Shows how your rasters and ground truth are read, before you make a map. Its page has a picture "
+        "of each input, with the samples over it. It says how each input was understood, and gives a "
+        "remedy for each problem."
     )
     advice = tr(
         "Give what you would give to “Map the seabed”. To check the inputs of “Map a quantity”, choose the field "

@@ -19,15 +19,16 @@ class MapQuantity(SeabedAlgorithm):
         "imagery. It gives a 90% range for every cell, and tests the map on places that it has not seen."
     )
     advice = tr(
-        "The rasters are those of “Map the seabed”: bathymetry, backscatter or an image. Values such as 12% and <1 are "
-        "read, and samples in one cell are averaged.\n\n"
-        "For parts of a whole, such as mud, sand and gravel, choose one as the value and the others as further "
-        "fields. The maps then sum to 100, and the largest in each cell gives a class map. Mud, sand and gravel also "
-        "give Folk classes."
+        "The rasters are those of “Map the seabed”: bathymetry, backscatter or an image. Values such as "
+        "12% and <1 are read, and samples in one cell are averaged.\n\n"
+        "Some quantities are parts of a whole, such as mud, sand and gravel. Choose one of them as the "
+        "field with the values, and the others as further fields. The maps then add up to 100, and a "
+        "class map shows the largest part in each cell. Mud, sand and gravel also give Folk classes."
     )
     next_steps = tr(
-        "Read the report: it says whether the rasters explain the quantity at all. Quote the error beside that of "
-        "guessing the mean. “Map sheet” makes a figure of the map."
+        "Read the report: it says whether the rasters explain the quantity at all. Quote the map's error "
+        "together with the error that comes of guessing the mean everywhere. “Map sheet” makes a figure "
+        "of the map."
     )
     numbers = learning.ERROR_NUMBERS
 

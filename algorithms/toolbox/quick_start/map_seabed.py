@@ -25,11 +25,12 @@ class MapSeabed(SeabedAlgorithm):
     )
     advice = tr(
         "Give bathymetry, backscatter or an image, or several of them: sidescan alone is enough. "
-        "Beside depths, backscatter helps to tell sediments apart; it may have another extent "
-        "or cell size, and where it is missing the rest is used. An image's land is left out if it has an infrared "
-        "band. Extra rasters can be anything else that you know of the site, such as currents or geology.\n\n"
-        "Ground truth is points, polygons or a table with coordinates. Aim for 30 or more samples of each class, "
-        "from places all over the survey."
+        "Backscatter helps to tell sediments apart. It may have another extent or cell size than the "
+        "depths, and its gaps are mapped from the other rasters. An image's land is left out if it has an "
+        "infrared band. Extra rasters can be anything else that you know of the site, such as currents or "
+        "geology.\n\n"
+        "Ground truth is points, polygons or a table with coordinates. Aim for 30 or more samples of each "
+        "class, from places all over the survey."
     )
     next_steps = tr(
         "Read the report, and quote the accuracy of the whole map with its range. “Where to sample next” gives the "

@@ -15,8 +15,9 @@ class CompareScales(SeabedAlgorithm):
     title = tr("Compare scales")
     keywords = tr("window size,tile size,block size,multiscale,neighbourhood,choose window")
     purpose = tr(
-        "Helps to choose a window size. For each size it gives the measures' means, the variance in their principal "
-        "components and, with ground truth, the accuracy of a random forest on places that it has not seen."
+        "Helps to choose a window size. For each size it gives the means of the measures, and the "
+        "variance in their principal components. With ground truth, it also gives the accuracy of a "
+        "random forest on places that it has not seen."
     )
     advice = tr(
         "Give sizes that span the features of interest, such as 5,9,13,21. Terrain and GLCM windows are odd; for "

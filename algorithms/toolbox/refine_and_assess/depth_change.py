@@ -15,19 +15,21 @@ class DepthChange(SeabedAlgorithm):
         "monitoring,repeat survey,level of detection,coregister"
     )
     purpose = tr(
-        "Compares two depth grids of one place, for dredging, scour and moving sand. It maps where the seabed rose "
-        "and fell, tells that from the surveys' errors, and gives the volumes in cubic metres. The net volume has "
-        "a 90% range. The grids may differ in CRS, cell size, unit and sign."
+        "Compares two depth grids of one place, for dredging, scour and moving sand. It maps where the "
+        "seabed rose and fell, and shows which changes are larger than the surveys' errors. It gives the "
+        "volumes in cubic metres. The net volume has a 90% range. The grids may differ in CRS, cell size, "
+        "unit and sign."
     )
     advice = tr(
-        "If you know ground that did not move, such as rock, outline it. Otherwise the tool looks for such ground "
-        "itself, which needs about a third of the area to be unchanged.\n\n"
-        "Aligning takes out the vertical offset and the horizontal shift that this ground shows. Switch it on if "
-        "the log warns of either, unless the whole seabed may really have moved.\n\n"
-        "The level of detection comes from the surveys' errors. Give each as a number or a raster, under the "
-        "advanced parameters. Without that, a BAG's uncertainty band is used, or else the stable ground.\n\n"
-        "The gain and the loss count every cell, so noise adds to both. The detected gain and loss count only "
-        "cells beyond the level of detection."
+        "If you know ground that did not move, such as rock, outline it. Otherwise the tool looks for "
+        "such ground itself, which needs about a third of the area to be unchanged.\n\n"
+        "Aligning takes out the vertical offset and the horizontal shift that this ground shows. Switch "
+        "it on if the log warns of either, unless the whole seabed may really have moved.\n\n"
+        "The level of detection comes from the surveys' errors. Give each as a number or a raster, under "
+        "the advanced parameters. If you give none, a BAG's uncertainty band is used, or else the errors "
+        "are estimated on the stable ground.\n\n"
+        "The gain and the loss count every cell, so noise adds to both. The detected gain and loss count "
+        "only cells beyond the level of detection."
     )
     next_steps = tr(
         "Check the stable ground in the report. “Map sheet” makes a page of either map of change."

@@ -18,12 +18,14 @@ class HabitatChange(SeabedAlgorithm):
         "often differ on a sixth of the area or more, so their plain difference misleads."
     )
     advice = tr(
-        "The maps may come from any program, on any grids. Classes match by name, or by code where a map has no "
-        "names.\n\n"
-        "Give the class probabilities of both maps. “Map the seabed” writes them if you ask it to. Without them, "
-        "change is only apparent.\n\n"
-        "A map that was made here from ground truth knows its accuracy. For any other, give it if you can: "
-        "without it, no class's change can be told from none."
+        "The maps may come from any program, on any grids. Classes match by name, or by code where a map "
+        "has no names.\n\n"
+        "Give the class probabilities of both maps. “Map the seabed” writes them if you ask it to. "
+        "Without them, the tool can show only where the maps differ, and not where the seabed is likely "
+        "to have changed.\n\n"
+        "A map that Seabed Mapper made from ground truth records its own accuracy. For any other map, "
+        "give the accuracy if you can. Without it, the report cannot say whether a class has really "
+        "gained or lost area."
     )
     next_steps = tr(
         "Read the report's sentence on each class. To measure the change, run “Sampling design” on the map of "

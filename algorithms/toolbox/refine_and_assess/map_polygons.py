@@ -16,16 +16,17 @@ class MapPolygons(SeabedAlgorithm):
         "polygonize,vectorise,vectorize,shapefile,geopackage,area,zonal,marine park,minimum mapping unit"
     )
     purpose = tr(
-        "Turns a class map into polygons with their class's code, name and colour, and their true area in square "
-        "metres. It also tables the area of each class, in each zone if you give zones."
+        "Turns a class map into polygons with their class's code, name and colour, and their true area in "
+        "square metres. It also makes a table of the area of each class. If you give zones, the table has "
+        "the areas in each zone."
     )
     advice = tr(
-        "A patch under the smallest area joins the neighbour with which it has the longest border. 10000 m² is "
-        "one hectare. Cells that touch only at a corner are separate patches.\n\n"
-        "Smoothing rounds off the steps of the cells. Neighbours keep one shared border, which moves by less "
-        "than half a cell each way, and the survey's outline stays as it is.\n\n"
-        "With a reliability or confidence raster, each polygon gets its mean. Zones are polygons in any CRS, "
-        "such as those of a marine park; those with the same name count as one."
+        "A patch under the smallest area joins the neighbour with which it has the longest border. 10000 "
+        "m² is one hectare. Cells that touch only at a corner are separate patches.\n\n"
+        "Smoothing rounds off the steps of the cells. Neighbours keep one shared border, which moves by "
+        "less than half a cell each way, and the survey's outline stays as it is.\n\n"
+        "With a reliability or confidence raster, each polygon gets the mean of that raster. Zones are "
+        "polygons in any CRS, such as those of a marine park; those with the same name count as one."
     )
     next_steps = tr(
         "Hand over the GeoPackage, which holds its colours. The areas are as mapped: for areas that allow for the "

@@ -18,11 +18,14 @@ class SamplingDesign(SeabedAlgorithm):
         "longitude and latitude, and an empty field “habitat” for what is found there."
     )
     advice = tr(
-        "Points are shared among the classes by area, and rare classes are raised to the least number. With 50 points "
-        "in a class, its accuracy is known to about ±14% at worst.\n\n"
-        "Spread evenly, the points leave fewer gaps and clumps, and every cell of a class keeps the same chance.\n\n"
+        "Points are shared among the classes by area, but no class gets fewer than the least number that "
+        "you set, if it has room for them. With 50 points in a class, its accuracy is known to about ±14% "
+        "at worst.\n\n"
+        "Spread evenly, the points leave fewer gaps and clumps, and every cell of a class keeps the same "
+        "chance.\n\n"
         "A least spacing keeps stations apart, but favours small patches and edges, so keep it small.\n\n"
-        "If time runs short, leave out each class's highest ranks: the rest are still a random sample."
+        "Each point has a rank within its class. If time runs short, leave out the highest ranks of each "
+        "class. The rest are still a random sample."
     )
     next_steps = tr("Fill in “habitat”, then run “Confusion matrix” on the same map with “Stratified” on.")
 

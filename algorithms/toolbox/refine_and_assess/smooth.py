@@ -20,12 +20,13 @@ class Smooth(SeabedAlgorithm):
         "a class from nearby."
     )
     advice = tr(
-        "The majority gives each cell the commonest class in a window, whose size is an odd number of cells across. "
-        "The median suits only classes whose codes are in order, such as fine to coarse.\n\n"
-        "The minimum patch leaves boundaries alone, and joins each patch with fewer cells than the size to a "
-        "neighbour. Cells that touch only at a corner are separate patches.\n\n"
-        "Give a raster from Segments for an object-based map: each segment then takes its commonest class, and the "
-        "method and size are not used.\n\n"
+        "The majority gives each cell the commonest class in a window, whose size is an odd number of "
+        "cells across. The median suits only classes whose codes are in order, such as fine to coarse.\n\n"
+        "The minimum patch method joins each small patch to a neighbour, and leaves other boundaries "
+        "alone. The size is then the number of cells in the smallest patch that stays. Cells that touch "
+        "only at a corner are separate patches.\n\n"
+        "Give a raster from “Segments” for an object-based map: each segment then takes its commonest "
+        "class, and the method and size are not used.\n\n"
         "“Unclassified” counts as a class. Small and narrow habitats go first, so start small."
     )
     next_steps = tr("Test the smoothed map with a confusion matrix, on samples that did not train it.")

@@ -22,10 +22,11 @@ class SplitSamples(SeabedAlgorithm):
         "class is divided as evenly as it can be, and samples at one place never fall on both sides."
     )
     advice = tr(
-        "Keep to spatial blocks. A random split puts neighbours from one transect on both sides, which flatters the "
-        "map. Blocks should be wider than the largest window of your features; the log gives the typical distance "
-        "from a test sample to a training sample. Matched distances make that as far as the map's cells lie "
-        "from the samples, which is the fair test of a whole map.\n\n"
+        "Keep to spatial blocks. A random split puts neighbours from one transect on both sides, which "
+        "flatters the map. Blocks should be wider than the largest window of your features; the log gives "
+        "the typical distance from a test sample to a training sample.\n\n"
+        "With matched distances, the test samples lie as far from the training samples as the map's cells "
+        "do. That is the fair test of a whole map.\n\n"
         "With few samples, train on them all and quote the classifier's own cross-validation instead."
     )
     next_steps = tr("Classify with the training samples, then give the test samples to “Confusion matrix”.")

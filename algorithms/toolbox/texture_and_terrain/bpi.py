@@ -17,14 +17,17 @@ class PositionIndex(SeabedAlgorithm):
         "hollows negative, and flats and even slopes near zero."
     )
     advice = tr(
-        "The radii are in cells. Features narrower than the ring stand out: a small ring finds boulders and "
-        "gullies, a large one banks and basins. At the edge of a survey the ring is one-sided, so a slope there "
-        "reads as a crest or a hollow.\n\n"
+        "The radii are in cells. Features narrower than the ring stand out: a small ring finds boulders "
+        "and gullies, a large one banks and basins. At the edge of a survey, part of the ring has no "
+        "data, so a slope there looks like a crest or a hollow.\n\n"
         "Standardising gives a mean of 0 and a standard deviation of 100, so that scales can be compared.\n\n"
-        "Rounding reproduces Benthic Terrain Modeler. It loses relief of less than about a metre, so leave it off "
-        "unless you need the same numbers."
+        "Rounding reproduces Benthic Terrain Modeler. It loses relief of less than about a metre, so "
+        "leave it off unless you need the same numbers."
     )
-    next_steps = tr("Add the band to the features for clustering or classifying, or run Benthic zones.")
+    next_steps = tr(
+        "Add the band to the features for clustering or classifying, or run “Benthic zones from a BTM "
+        "dictionary”."
+    )
 
     def define(self) -> list[p.Parameter]:
         return [

@@ -13,8 +13,9 @@ class Context(SeabedAlgorithm):
     keywords = tr("multiscale,pyramid,broad,slope,position,roughness,features")
     purpose = tr(
         "Describes the seabed around each cell in windows from 4 to 256 cells wide: its height above its "
-        "surroundings, slope, direction, curvature and roughness, and the level and patchiness of backscatter. "
-        "Habitats follow banks and basins, which small windows cannot see. “Map the seabed” uses these features."
+        "surroundings, slope, direction, curvature and roughness, and the level and patchiness of "
+        "backscatter. Habitats often follow banks and basins, which are too large for a small window to "
+        "show. “Map the seabed” uses these features."
     )
     advice = tr(
         "Keep all seven scales for a supervised classification. For clusters take three or four, since the "

@@ -18,12 +18,15 @@ class Geomorphons(SeabedAlgorithm):
         "cells at ragged edges and beside holes get a form too."
     )
     advice = tr(
-        "Each cell looks along eight lines, and notes on how many the seabed rises and falls. Make the search "
-        "radius at least half as wide as the largest form that you want to see whole.\n\n"
-        "The skip radius leaves out the nearest cells. Raise it to 1 to 3 if noise or ripples speckle the map.\n\n"
-        "Ground that rises or falls by less than the flatness threshold is level. On a gentle shelf, or with "
-        "cells of 50 m and more, try 0.1° to 0.5°.\n\n"
-        "Openness is 90° on any plane. Positive openness is higher on crests, and negative openness in hollows."
+        "The tool looks out from each cell in eight directions, and counts those in which the seabed "
+        "rises and those in which it falls. Make the search radius at least half as wide as the largest "
+        "form that you want to see whole.\n\n"
+        "The skip radius leaves out the nearest cells. Raise it to 1 to 3 if noise or ripples speckle the "
+        "map.\n\n"
+        "Ground that rises or falls by less than the flatness threshold is level. On a gentle shelf, or "
+        "with cells of 50 m and more, try 0.1° to 0.5°.\n\n"
+        "Openness is 90° on any plane. Positive openness is higher on crests, and negative openness in "
+        "hollows."
     )
     next_steps = tr(
         "Smooth the map or merge its forms, or add the openness bands to the features for classifying."

@@ -32,10 +32,11 @@ class GlcmTextures(SeabedAlgorithm):
     )
     advice = tr(
         "For bathymetry, switch on “Remove the local mean”: otherwise the levels span all of the survey's "
-        "depths, and most windows look flat. Leave it off for backscatter.\n\nEqual-probability levels suit "
-        "most data. To compare surveys, choose equal range and give each the same minimum and maximum. Those "
-        "apply after the local mean is removed.\n\nWindows under 7 cells hold few pairs, and give noisy "
-        "measures."
+        "depths, and most windows look flat. Leave it off for backscatter.\n\n"
+        "Equal-probability levels suit most data. To compare surveys, choose equal range and give each "
+        "the same minimum and maximum. If the local mean is removed, the minimum and maximum apply to the "
+        "values that are left.\n\n"
+        "Windows under 7 cells hold few pairs, and give noisy measures."
     )
     next_steps = tr(
         "Cluster the bands, or classify them with ground truth, as “KSVM” does. “Compare scales” helps to "

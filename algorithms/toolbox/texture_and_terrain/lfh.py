@@ -14,12 +14,13 @@ class LocalFourierHistograms(SeabedAlgorithm):
     keywords = tr("texture,roughness,frequency,features,Cutter")
     purpose = tr(
         "Describes the texture of a block of cells by four histograms: of depth, and of three kinds of "
-        "relief. Each bin becomes a band, from lfh0_0 to lfh3_7, that holds its share of the block."
+        "relief. Each bin becomes a band, from lfh0_0 to lfh3_7. The band holds the share of the block's "
+        "cells that fall in that bin."
     )
     advice = fourier.ADVICE
     next_steps = tr(
-        "Use the bands as features in “Classify”. “LFH clusters” and “LFH classification” compute their own, "
-        "and do not need this file."
+        "Use the bands as features in “Supervised classification”. “LFH clusters” and “LFH "
+        "classification” compute their own, and do not need this file."
     )
 
     def define(self) -> list[p.Parameter]:

@@ -13,8 +13,9 @@ class LocalFourierMaps(SeabedAlgorithm):
     title = tr("Local Fourier maps (LFM)")
     keywords = tr("texture,roughness,frequency,spectrum,Cutter")
     purpose = tr(
-        "Splits the relief around each cell into waves. Band lfm0 is the mean depth, without its sign; lfm1 "
-        "follows slope, lfm2 ridges and troughs, and lfm3 the finest relief. All are in the raster's units."
+        "Describes the relief around each cell as a sum of waves, by a Fourier transform. Band lfm0 is "
+        "the mean depth, without its sign. Band lfm1 responds to slope, lfm2 to ridges and troughs, and "
+        "lfm3 to the finest relief. All are in the raster's units."
     )
     advice = tr(
         "The waves are measured on a ring of eight neighbours. A larger radius picks out coarser relief. A "

@@ -17,9 +17,10 @@ class LocalFourierPicture(SeabedAlgorithm):
         "finest relief (lfm3). Flat ground is black, and ground that is rough in every way is white."
     )
     advice = tr(
-        "Each colour is full at its range, by default the survey's 99th percentile, or less if spikes set that. "
-        "Smaller ranges bring out "
-        "faint relief. Give the same ranges to compare surveys; the first of four, for depth, is not used."
+        "A colour is at its brightest where its band reaches the value that you give as its range. By "
+        "default that is the band's 99th percentile in the survey, or a lower value if spikes have raised "
+        "that percentile. Smaller ranges bring out faint relief. To compare surveys, give them the same "
+        "ranges. The first of the four ranges is for depth, and is not used here."
     )
     next_steps = tr("Pick a point in each texture that you can see, and give them to “LFH prototypes”.")
 

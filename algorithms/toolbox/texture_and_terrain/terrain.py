@@ -43,15 +43,17 @@ class TerrainMeasures(SeabedAlgorithm):
         "and beside holes get values too."
     )
     advice = tr(
-        "A window is an odd number of cells across. Choose it about as wide as the features that matter, or "
-        "give several, such as 3,9,27, to cover boulders as well as banks. Fractal dimension needs 11 or more.\n\n"
-        "The measures ticked at first are those of Dennison (2017). For classifying, use eastness and northness "
-        "instead of aspect, in which 359° and 0° look far apart. Rugosity and TRI rise with slope; VRM, residual "
-        "variance and slope-corrected rugosity do not.\n\n"
-        "Depths are read as metres, negative below the surface. Cell sizes in feet or degrees are converted."
+        "A window is an odd number of cells across. Choose it about as wide as the features that matter, "
+        "or give several, such as 3,9,27, to cover boulders as well as banks. Fractal dimension needs 11 "
+        "or more.\n\n"
+        "The measures that are ticked by default are those of Dennison (2017). For classifying, use "
+        "eastness and northness instead of aspect, in which 359° and 0° look far apart. Rugosity and TRI "
+        "rise with slope; VRM, residual variance and slope-corrected rugosity do not.\n\n"
+        "Depths are read as metres, negative below the surface. Cell sizes in feet or degrees are "
+        "converted."
     )
     next_steps = tr(
-        "Cluster the bands, or classify them with ground truth. Compare scales helps to pick windows."
+        "Cluster the bands, or classify them with ground truth. “Compare scales” helps to pick windows."
     )
 
     def define(self) -> list[p.Parameter]:

@@ -76,8 +76,8 @@ def apply_model(
         Rasters whose bands have the names that the model was trained on, in any order. For a model that
         computes its own features, these are its extra rasters.
     bathymetry : str, Path or RasterFile, optional
-        The depth grid, in metres and negative down unless `positive_down` or `z_factor` say otherwise. The
-        map takes its grid.
+        The depth grid. Its values are taken as metres, negative below the surface, unless the file,
+        `positive_down` or `z_factor` says otherwise. The map has the same cells as this raster.
     bathymetry_band : int
         The band of `bathymetry` that holds the depths, counted from 1.
     backscatter : str, Path or RasterFile, optional
@@ -89,8 +89,8 @@ def apply_model(
         A satellite or drone image on the scale that the model was trained on. Bands with names can be in any
         order, and those without must be in the model's.
     infrared_band : int, optional
-        The band of `image` by which land is left out, counted from 1. Without it the band is found by its
-        name; 0 keeps the land.
+        The number of the infrared band of `image`, counted from 1. It is used to leave out the land. Without
+        it, the band is found by its name. Give 0 to keep the land.
     positive_down : bool
         Whether greater values are deeper.
     z_factor : float

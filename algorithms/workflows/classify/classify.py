@@ -93,11 +93,11 @@ def classify(
         It is ``spatial`` (blocks of `block_size`), ``random``, ``group`` (by `group_field`), ``none``, or
         ``distance`` (matched to the distances of the map's cells).
     block_size : float, optional
-        The side of the validation blocks in metres. Without it, it is the largest round size that leaves
-        about 40 blocks with samples, and at least ten cells.
+        The side of the validation blocks in metres. Without it, the tool takes the largest round size at
+        which about 40 blocks hold samples, but never less than ten cells.
     group_field : str, optional
-        The field of `truth` that names the dive or transect, for validation by group. Each is then held out
-        whole.
+        The field of `truth` that names the dive or transect, for validation by group. The map is then tested
+        on whole dives or transects that it did not learn from.
     mask : str, Path or RasterFile, optional
         A raster whose cells of 0 or nodata are left out of the map.
     seed : int

@@ -108,8 +108,8 @@ def ksvm(
     grow_radius : int
         How far a sample may grow, in cells, from 0 to 100.
     block_size : float, optional
-        The side of the validation blocks in metres. Without it, it is the largest round size that leaves
-        about 40 blocks with samples, and at least ten cells.
+        The side of the validation blocks in metres. Without it, the tool takes the largest round size at
+        which about 40 blocks hold samples, but never less than ten cells.
     mask : str, Path or RasterFile, optional
         A raster whose cells of 0 or nodata are left out of the map.
     seed : int

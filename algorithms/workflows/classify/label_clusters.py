@@ -68,8 +68,8 @@ def label_clusters(
     band : int
         The band of `input` that holds the clusters, counted from 1.
     block_size : float, optional
-        The side of the validation blocks in metres. Without it, it is the largest round size that leaves
-        about 40 blocks with samples, and at least ten cells.
+        The side of the validation blocks in metres. Without it, the tool takes the largest round size at
+        which about 40 blocks hold samples, but never less than ten cells.
     seed : int
         The seed of the random numbers that deal the folds. The same seed gives the same result.
     reliability : str or Path, optional

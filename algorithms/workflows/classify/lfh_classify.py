@@ -47,8 +47,8 @@ def lfh_classify(
     band : int
         The band of `input` to use, counted from 1.
     ranges : sequence of float, optional
-        The tops of the histograms of lfm0 to lfm3: four numbers, in the unit of the depths. They are needed,
-        and used, only if the table does not hold its own.
+        The upper limits of the histograms of lfm0 to lfm3: four numbers, in the unit of the depths. They are
+        needed, and used, only if the table does not hold its own.
     mode : str
         Whether each cell gets the result for the block around it, or the survey is cut into blocks that each
         become one cell of the output.

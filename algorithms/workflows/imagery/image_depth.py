@@ -73,7 +73,8 @@ def image_depth(
     Parameters
     ----------
     image : str, Path or RasterFile
-        A satellite or drone image, as reflectance or as digital numbers. The map takes its grid.
+        A satellite or drone image, as reflectance or as digital numbers. The map has the same cells as this
+        raster.
     truth : str or Path
         The soundings, of either sign, as points in any CRS or as a table with coordinate columns. They are in
         metres unless their column, their cells or their CRS give another unit.
@@ -84,19 +85,19 @@ def image_depth(
         heights are used.
     water_level : float, optional
         The height of the sea in the soundings' datum, in metres: the tide above a chart's datum, or the sea's
-        height above the ellipsoid. Without it the soundings are taken to start at the surface, unless they show
-        where that is.
+        height above the ellipsoid. Without it, the soundings are taken to be measured from the surface,
+        unless they themselves show the surface's height.
     infrared_band : int, optional
-        The band of `image` by which land is left out, counted from 1. Without it the band is found by its
-        name; 0 keeps the land.
+        The number of the infrared band of `image`, counted from 1. It is used to leave out the land. Without
+        it, the band is found by its name. Give 0 to keep the land.
     mask : str, Path or RasterFile, optional
         A raster whose cells of 0 or nodata are left out of the map.
     group_field : str, optional
-        The field of `truth` that names the dive or transect. Each is then held out whole, in place of square
-        blocks.
+        The field of `truth` that names the dive or transect. The map is then tested on whole dives or
+        transects that it did not learn from, instead of on square blocks.
     block_size : float, optional
-        The side of the validation blocks in metres. Without it, it is the largest round size that leaves
-        about 40 blocks with samples, and at least ten cells.
+        The side of the validation blocks in metres. Without it, the tool takes the largest round size at
+        which about 40 blocks hold samples, but never less than ten cells.
     seed : int
         The seed of the random numbers that deal the folds and fit the model. The same seed gives the same
         result.

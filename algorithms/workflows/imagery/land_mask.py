@@ -55,8 +55,8 @@ def land_mask(
     band : int
         The number of the infrared band, counted from 1.
     threshold : float, optional
-        The highest value of water, in the band's own unit. Without it, it is the largest value in `water`, or
-        else is found from the band's histogram.
+        The highest value of water, in the band's own unit. Without it, the threshold is the largest value in
+        `water`, or else is found from the band's histogram.
     water : str or Path, optional
         Polygons of water that take in its brightest parts. Their largest value becomes the threshold, unless
         one is given.

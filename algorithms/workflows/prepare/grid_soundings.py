@@ -63,9 +63,9 @@ def grid_soundings(
 
         The keys are ``"mean"``, ``"nearest"`` and ``"inverse_distance"``.
     max_distance : float, optional
-        How far a sounding counts, in the units of the grid's CRS and up to 250 cells. With it, the mean fills
-        empty cells by inverse distance. Without it, the mean leaves them empty and the other methods reach
-        one cell.
+        The greatest distance at which a sounding is used for a cell, in the units of the grid's CRS and up to
+        250 cells. With it, the mean fills empty cells by inverse distance. Without it, the mean leaves them
+        empty and the other methods look up to one cell away.
     crs : str, optional
         The CRS of the soundings. Without it, a layer's own is used, and longitudes and latitudes are taken as
         WGS 84.

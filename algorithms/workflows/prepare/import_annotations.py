@@ -81,14 +81,14 @@ def import_annotations(
         The fields are ``station``, ``points``, ``class``, such as ``macroalgae_pct``, ``unscorable_points`` and
         ``machine_points``. Where stations are images of deployments, ``transect`` names the deployment.
     stations : str or Path, optional
-        A table or layer with the name and position of each image or deployment. It is needed if the exports have
-        no positions, and outranks those that they have.
+        A table or layer with the name and position of each image or deployment. It is needed if the exports
+        have no positions. If they have some, the table's positions are used instead.
     level : int, optional
         The depth in the hierarchy of labels that gives the classes, with 1 for the top. A label that does not go
         so deep is used in full.
     classes : str or Path, optional
-        A table with the columns label and class, which puts labels in your own classes. A row also covers the labels
-        under its own. An empty class, or Unscorable, leaves a label's points out.
+        A table with the columns label and class, which puts labels in your own classes. A row also applies to
+        the labels below its own in the hierarchy. An empty class, or Unscorable, leaves a label's points out.
     group_by : str, optional
         Whether a station is an image or a whole deployment. Automatically it is an image, unless the table of
         stations lists deployments or TransectMeasure names periods or OpCodes.

@@ -87,9 +87,9 @@ def track_points(
     photos : str or Path, optional
         A folder of JPEG or TIFF pictures with EXIF times, in place of a log. Folders inside it are read too.
     utc_offset : float, optional
-        The hours by which the clock of the log or the camera was ahead of UTC, such as 8 in Perth, 5.5 in India
-        or -4 in Puerto Rico. It is never added to a zone that the times state themselves. Without it, times
-        that state none are taken as UTC.
+        The hours by which the clock of the log or the camera was ahead of UTC, such as 8 in Perth, 5.5 in
+        India or -4 in Puerto Rico. It is never added to a zone that the times state themselves. Without it,
+        times that state no zone are taken as UTC.
     clock_error : float, optional
         The seconds by which that clock was fast. For a slow clock, give a negative number.
     video_start : str, optional
@@ -123,8 +123,9 @@ def track_points(
         The most seconds between two fixes across which a position is interpolated. Without it, that is three
         times the track's usual interval, but at least 60 and at most 600.
     transect_gap : float, optional
-        The seconds without an observation that end a transect, and the longest that a label holds. Without it,
-        that is from 2 to 10 minutes, by the pace of the log, or an hour within a transect that the log names.
+        A pause of this many seconds without an observation ends a transect. No label holds for longer.
+        Without it, the pause is from 2 to 10 minutes, depending on how often the log has a row. Within a
+        transect that the log names, it is an hour.
     time_field : str, optional
         The log's column of times, or of the start of each observation, by name or by number from 1.
     date_field : str, optional
@@ -134,7 +135,8 @@ def track_points(
     class_field : str, optional
         The log's column of labels.
     transect_field : str, optional
-        The log's column that names each transect. Without it, one called such as transect, dive or video is used.
+        The log's column that names each transect. Without it, a column with a name such as transect, dive or
+        video is used.
     track_name : str, optional
         The one track of a GPX file to use. Without it, all are used.
     track_time_field : str, optional

@@ -44,7 +44,8 @@ def check_data(
     Parameters
     ----------
     bathymetry : str, Path or RasterFile, or None
-        The depth grid, in metres and negative down unless `positive_down` or `z_factor` say otherwise.
+        The depth grid. Its values are taken as metres, negative below the surface, unless the file,
+        `positive_down` or `z_factor` says otherwise.
 
         Pass None to check a survey without depths.
     output : str or Path
@@ -59,8 +60,8 @@ def check_data(
     image : str, Path or RasterFile, optional
         A satellite or drone image, as reflectance or as digital numbers.
     infrared_band : int, optional
-        The band of `image` by which land is left out, counted from 1. Without it the band is found by its
-        name; 0 keeps the land.
+        The number of the infrared band of `image`, counted from 1. It is used to leave out the land. Without
+        it, the band is found by its name. Give 0 to keep the land.
     extra : sequence of str, Path or RasterFile
         Rasters of anything else that is known of the site, such as currents or geology, in any unit.
     mask : str, Path or RasterFile, optional
@@ -73,7 +74,8 @@ def check_data(
         The field of `truth` that holds the numbers to map. With it, the ground truth is checked for a map of
         that quantity, and `class_field` is not used.
     more_fields : sequence of str
-        Further fields that make a whole with `value_field`, as percentages or as fractions.
+        The other parts of the whole that `value_field` belongs to, such as sand and gravel beside mud. They
+        may be percentages or fractions.
     group_field : str, optional
         The field of `truth` that names the dive or transect.
     positive_down : bool

@@ -84,8 +84,8 @@ def map_quantity(
     Parameters
     ----------
     bathymetry : str, Path or RasterFile, or None
-        The depth grid, in metres and negative down unless `positive_down` or `z_factor` say otherwise. The
-        map takes its grid.
+        The depth grid. Its values are taken as metres, negative below the surface, unless the file,
+        `positive_down` or `z_factor` says otherwise. The map has the same cells as this raster.
 
         Pass None to map backscatter or an image without depths.
     output : str or Path
@@ -97,7 +97,8 @@ def map_quantity(
     value_field : str
         The field of `truth` that holds the numbers to map.
     more_fields : sequence of str
-        Further fields that make a whole with `value_field`, as percentages or as fractions.
+        The other parts of the whole that `value_field` belongs to, such as sand and gravel beside mud. They
+        may be percentages or fractions.
     bathymetry_band : int
         The band of `bathymetry` that holds the depths, counted from 1.
     backscatter : str, Path or RasterFile, optional
@@ -108,22 +109,22 @@ def map_quantity(
     image : str, Path or RasterFile, optional
         A satellite or drone image, as reflectance or as digital numbers. All its bands of data are used.
     infrared_band : int, optional
-        The band of `image` by which land is left out, counted from 1. Without it the band is found by its
-        name; 0 keeps the land.
+        The number of the infrared band of `image`, counted from 1. It is used to leave out the land. Without
+        it, the band is found by its name. Give 0 to keep the land.
     extra : sequence of str, Path or RasterFile
         Rasters of anything else that is known of the site, such as currents or geology, in any unit.
     mask : str, Path or RasterFile, optional
         A raster whose cells of 0 or nodata are left out of the map.
     group_field : str, optional
-        The field of `truth` that names the dive or transect. Each is then held out whole, in place of square
-        blocks.
+        The field of `truth` that names the dive or transect. The map is then tested on whole dives or
+        transects that it did not learn from, instead of on square blocks.
     positive_down : bool
         Whether greater values are deeper.
     z_factor : float
         The metres in one unit of depth, such as 0.3048 for feet.
     block_size : float, optional
-        The side of the validation blocks in metres. Without it, it is the largest round size that leaves
-        about 40 blocks with samples, and at least ten cells.
+        The side of the validation blocks in metres. Without it, the tool takes the largest round size at
+        which about 40 blocks hold samples, but never less than ten cells.
     seed : int
         The seed of the random numbers that deal the folds and fit the model. The same seed gives the same
         result.

@@ -82,8 +82,8 @@ def map_seabed(
     Parameters
     ----------
     bathymetry : str, Path or RasterFile, or None
-        The depth grid, in metres and negative down unless `positive_down` or `z_factor` say otherwise. The
-        map takes its grid.
+        The depth grid. Its values are taken as metres, negative below the surface, unless the file,
+        `positive_down` or `z_factor` says otherwise. The map has the same cells as this raster.
 
         Pass None to map backscatter or an image without depths.
     output : str or Path
@@ -98,8 +98,8 @@ def map_seabed(
     image : str, Path or RasterFile, optional
         A satellite or drone image, as reflectance or as digital numbers. All its bands of data are used.
     infrared_band : int, optional
-        The band of `image` by which land is left out, counted from 1. Without it the band is found by its
-        name; 0 keeps the land.
+        The number of the infrared band of `image`, counted from 1. It is used to leave out the land. Without
+        it, the band is found by its name. Give 0 to keep the land.
     extra : sequence of str, Path or RasterFile
         Rasters of anything else that is known of the site, such as currents or geology, in any unit.
     mask : str, Path or RasterFile, optional
@@ -111,8 +111,8 @@ def map_seabed(
         The field of `truth` that holds the class. Without it, a field that looks like one is used, and the
         log names it.
     group_field : str, optional
-        The field of `truth` that names the dive or transect. Each is then held out whole, in place of square
-        blocks.
+        The field of `truth` that names the dive or transect. The map is then tested on whole dives or
+        transects that it did not learn from, instead of on square blocks.
     clusters : int
         How many kinds of seabed to find when there is no ground truth.
     positive_down : bool
@@ -123,8 +123,8 @@ def map_seabed(
         The least share of a window, in percent, that must have data for its measures to count. Only clusters
         use it.
     block_size : float, optional
-        The side of the validation blocks in metres. Without it, it is the largest round size that leaves
-        about 40 blocks with samples, and at least ten cells.
+        The side of the validation blocks in metres. Without it, the tool takes the largest round size at
+        which about 40 blocks hold samples, but never less than ten cells.
     seed : int
         The seed of the random numbers that deal the folds, fit the model and place a first survey's stations.
         The same seed gives the same result.
@@ -156,8 +156,8 @@ def map_seabed(
         How many places `next_samples` has, from 1 to 500.
     next_spacing : float, optional
         The least distance in metres between two places of `next_samples`, and from a place to any sample.
-        Without it, a first survey's stations keep half the distance that an even spread would give them, and
-        places that add to ground truth have no limit.
+        Without it, the stations of a first survey are at least half as far apart as an even spread would put
+        them. If there is ground truth already, there is no least distance unless you give one.
     model : str or Path, optional
         A .seabed file of the trained model, with which another survey can be mapped.
 

@@ -125,8 +125,8 @@ def compare_scales(
     detrend : bool
         Whether GLCM texture is measured after the local trend is taken off. The other measures ignore it.
     block_size : float, optional
-        The side of the validation blocks in metres. Without it, it is the largest round size that leaves
-        about 40 blocks with samples, and at least ten cells.
+        The side of the validation blocks in metres. Without it, the tool takes the largest round size at
+        which about 40 blocks hold samples, but never less than ten cells.
     min_valid : float
         The least share of a window, in percent, that must have data for its measures to count.
     positive_down : bool

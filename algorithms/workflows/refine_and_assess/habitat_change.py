@@ -81,15 +81,15 @@ def habitat_change(
         The class map to write, as a GeoTIFF. It shows No change, Uncertain, and each likely change, named like
         Seagrass → Sand. Without probabilities it shows every apparent change.
     before_probabilities : str, Path or RasterFile, optional
-        The earlier map's class probabilities, with a band for each class, in any order and on any scale. Without
-        those of both maps, change is only apparent.
+        The earlier map's class probabilities, with a band for each class, in any order and on any scale.
+        Without those of both maps, the tool can show only where the maps differ.
     after_probabilities : str, Path or RasterFile, optional
         The later map's class probabilities.
     before_accuracy : float, optional
         How much of the earlier map is right, in percent. A value of 1 or less is taken as a share. Without it,
         the accuracy that the map records is used, if it has one.
     after_accuracy : float, optional
-        The same for the later map.
+        How much of the later map is right, in percent. It is read in the same way as that of the earlier map.
     before_band : int
         The band of `before` to use, counted from 1.
     after_band : int

@@ -74,8 +74,8 @@ def split_samples(
 
         The keys are ``"spatial"``, ``"random"`` and ``"distance"``.
     block_size : float, optional
-        The width of the spatial blocks, in metres. Without it, it is the largest round size that leaves about
-        40 blocks with samples, and at least 10 m.
+        The width of the spatial blocks, in metres. Without it, the tool takes the largest round size at which
+        about 40 blocks hold samples, but never less than 10 m.
     area : str, Path or RasterFile, optional
         For matched distances, a raster with data where the map will be made. Without it, the map is taken to
         be the rectangle around the samples.

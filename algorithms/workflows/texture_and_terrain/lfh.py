@@ -55,9 +55,9 @@ def lfh(
     bins : int
         The number of equal bins in each histogram, from 2 to 64.
     ranges : sequence of float, optional
-        The tops of the histograms of lfm0 to lfm3: four numbers, in the unit of the depths. Without them,
-        each is its map's 99th percentile in this survey, or less if spikes set that. Cutter (2004) used
-        300,1.5,0.25,0.35 for cells of 5 and 10 m.
+        The upper limits of the histograms of lfm0 to lfm3: four numbers, in the unit of the depths. Without
+        them, each is the 99th percentile of its band in this survey, or a lower value if spikes have raised
+        that percentile. Cutter (2004) used 300,1.5,0.25,0.35 for cells of 5 and 10 m.
     use_depth : bool
         Whether to include the histogram of depth (lfm0), so that the same texture at another depth counts as
         different.

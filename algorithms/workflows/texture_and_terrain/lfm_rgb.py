@@ -47,8 +47,8 @@ def lfm_rgb(
         relief.
     ranges : sequence of float, optional
         The values of lfm0 to lfm3 at which the colours are full, in the unit of the depths. The first is not
-        used, and may be left out. Without them, each is its map's 99th percentile in this survey, or less if
-        spikes set that.
+        used, and may be left out. Without them, each is the 99th percentile of its band in this survey, or a
+        lower value if spikes have raised that percentile.
     run : Run, optional
         Where messages and progress go, and how the job may use the machine. None uses a new `Run`.
 
