@@ -16,6 +16,7 @@ class SeabedMapperPlugin:
         self.iface = iface
         self.provider: SeabedProvider | None = None
         self.menu: Any = None
+        self.help_buttons: Any = None
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -25,8 +26,11 @@ class SeabedMapperPlugin:
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
-        from .ui.menu import SeabedMenu  # Late, because qgis_process has no widgets.
+        # Late, because qgis_process has no widgets.
+        from .ui.help import HelpButtons
+        from .ui.menu import SeabedMenu
 
+        self.help_buttons = HelpButtons()  # Before the models are loaded, since each keeps its address.
         self.initProcessing()
         self.menu = SeabedMenu(self.iface)
 
@@ -36,6 +40,9 @@ class SeabedMapperPlugin:
         if self.menu is not None:
             self.menu.remove()
             self.menu = None
+        if self.help_buttons is not None:
+            self.help_buttons.unload()
+            self.help_buttons = None
         registry = QgsApplication.processingRegistry()
         # A registry that is gone has taken its providers with it.
         if self.provider is not None and registry is not None:
