@@ -29,6 +29,11 @@ def open_help(page: str = "") -> None:
         window.show()
 
 
+def add_help_button(buttons: QDialogButtonBox, page: str) -> None:
+    buttons.addButton(QDialogButtonBox.StandardButton.Help)
+    buttons.helpRequested.connect(lambda: open_help(page))
+
+
 class HelpButtons(QObject):
     """Answers the Help buttons of Processing's dialogs in a git clone, which has no web pages for them."""
 

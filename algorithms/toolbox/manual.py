@@ -43,6 +43,11 @@ HOW_TO = {
     "splitsamples": "how-to/assess-a-map.md#test-on-samples-that-you-hold-back",
     "trackpoints": "how-to/from-the-boat.md#place-a-video-log-or-photographs-on-the-track",
 }
+# The sections that the plugin's own windows open.
+WINDOW_SECTIONS = {
+    "feature_space": "how-to/satellite-imagery.md#the-feature-space-editor",
+    "reading": "reading.md#correct-a-layer-in-qgis",
+}
 
 
 class Manual:

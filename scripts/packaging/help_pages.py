@@ -65,6 +65,7 @@ def _signposts(root):
     tools = re.findall(r"^### (.+)$", reference, re.MULTILINE)
     sections = [f"{MANUAL.REFERENCE}#{MANUAL.anchor_of(title)}" for title in tools]
     sections += [page for page in MANUAL.HOW_TO.values() if "#" in page]
+    sections += MANUAL.WINDOW_SECTIONS.values()
     files = {}
     for section in sections:
         name = MANUAL.signpost_name(section)

@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import QPoint, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QApplication
 
-from seabed_mapper.algorithms.toolbox.manual import HOW_TO, MANUAL, tool_address
+from seabed_mapper.algorithms.toolbox.manual import HOW_TO, MANUAL, WINDOW_SECTIONS, tool_address
 from seabed_mapper.ui.help import HelpButtons, ManualWindow, open_help
 from support.package import ROOT
 
@@ -66,6 +66,11 @@ def test_every_tool_reaches_its_section(installed, tools):
         assert heading_reached(address) == tool.displayName() or name in HOW_TO
     assert heading_reached(tools["depthchange"].helpUrl()) == "Depth change"
     assert heading_reached(tools["bpi"].helpUrl()) == "Bathymetric position index (BPI)"
+
+
+def test_the_plugins_own_windows_reach_their_sections(installed):
+    headings = [heading_reached(MANUAL.address(page)) for page in WINDOW_SECTIONS.values()]
+    assert headings == ["The feature-space editor", "Correct a layer in QGIS"]
 
 
 def test_in_a_clone_without_a_desktop_every_tool_and_model_names_a_file(tools):

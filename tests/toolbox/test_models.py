@@ -5,10 +5,10 @@ import itertools
 import numpy as np
 import pytest
 from osgeo import gdal
-from qgis.core import NULL, QgsProcessingModelAlgorithm, QgsProject
+from qgis.core import NULL, QgsProcessingModelAlgorithm, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QRectF
 
-from support.files import class_names, read_band, report_text, write_features
+from support.files import NORTH, WEST, class_names, read_band, report_text, write_features, write_raster
 from support.interface import algorithms
 from support.package import ROOT
 from support.qgis_app import Processor, recording_feedback
@@ -60,6 +60,17 @@ def survey(qgis_app, tmp_path_factory):
 def test_every_file_is_in_the_toolbox(qgis_app):
     found = {name for name, item in algorithms().items() if isinstance(item, QgsProcessingModelAlgorithm)}
     assert found == set(MODELS) and len(found) == len(list((ROOT / "resources" / "models").iterdir()))
+
+
+def test_a_table_without_a_crs_is_in_the_rasters_also_after_it_is_split(process, tmp_path):
+    depth = write_raster(tmp_path / "depth.tif", np.tile(np.arange(-40.0, 0), (40, 1)))
+    cells = itertools.product(range(0, 40, 4), repeat=2)
+    rows = [f"{WEST + col + 0.5},{NORTH - row - 0.5},{'mud' if col < 20 else 'sand'}" for row, col in cells]
+    (tmp_path / "grabs.csv").write_text("\n".join(["x,y,class", *rows]))
+    split = process("splitsamples", TRUTH=tmp_path / "grabs.csv", CLASS_FIELD="class")
+    training = QgsVectorLayer(split["TRAINING"])  # As a model hands it on.
+    result = process("classify", FEATURES=[depth], TRUTH=training, CLASS_FIELD="class", METHOD=3, REPORT=None)
+    assert result["OVERALL_ACCURACY"] > 0.9
 
 
 @pytest.mark.parametrize("name", MODELS)

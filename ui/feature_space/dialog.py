@@ -32,7 +32,9 @@ from ...algorithms.toolbox.base.parameters import TABLE_FILES
 from ...algorithms.toolbox.base.placing import place_map
 from ...algorithms.toolbox.base.translation import tr
 from ...algorithms.toolbox.classify.box_classify import OVERLAPS
+from ...algorithms.toolbox.manual import WINDOW_SECTIONS
 from ...algorithms.workflows.classify.box_classify import BoxShares, box_classify
+from ..help import add_help_button
 from ..survey_layers import doubt_of_field
 from ..tasks import start_task
 from .draft import Draft, History
@@ -59,6 +61,7 @@ class FeatureSpaceDialog(QDialog):
         self.output.lineEdit().setPlaceholderText(tr("[Temporary layer]"))
         self.classify, self.progress = QPushButton(tr("Classify")), QProgressBar()
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        add_help_button(buttons, WINDOW_SECTIONS["feature_space"])
         self.open_table, self.save_table, self.stop = (
             buttons.addButton(name, QDialogButtonBox.ButtonRole.ActionRole)
             for name in (tr("Open boxes…"), tr("Save boxes…"), tr("Stop"))

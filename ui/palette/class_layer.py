@@ -155,8 +155,8 @@ def start_saving(
     def finish(copy: RelabelledCopy | None) -> None:
         if copy is None:
             message = tr(
-                "Saved in “{}”, which QGIS opens with the map. The map's own file is not changed. The other "
-                "tools need the names inside it: give this style to “Apply a palette” for such a copy."
+                "Saved in “{}”, which QGIS opens with the map. The map's own file is not changed. For a "
+                "copy with the names inside, as a script needs, give this style to “Apply a palette”."
             )
             on_end(True, message.format(style_path(stored.path).name) + _if_temporary(stored))
         else:

@@ -32,11 +32,12 @@ from ...algorithms.geodata.stored.palette_file import read_palette, read_preset
 from ...algorithms.methods.classes.legend import Legend
 from ...algorithms.methods.classes.palette import Palette, class_list, restyle, shared_names
 from ...algorithms.run import Run
-from ...algorithms.toolbox.base.layers import raster_file
+from ...algorithms.toolbox.base.layers import file_of, raster_file
 from ...algorithms.toolbox.base.palette_choices import FILES_TO_READ, FILES_TO_WRITE, PRESET_LABELS
 from ...algorithms.toolbox.base.styling import is_temporary
 from ...algorithms.toolbox.base.translation import tr
 from ...algorithms.workflows.refine_and_assess.apply_palette import export_legend
+from ..help import add_help_button
 from ..layer_box import layer_box
 from ..messages import warn
 from ..tasks import start_task
@@ -102,6 +103,7 @@ class PaletteDialog(QDialog):
         self.status.setWordWrap(True)
         self.status.setTextFormat(Qt.TextFormat.PlainText)
         buttons = QDialogButtonBox(Button.Save | Button.Close)
+        add_help_button(buttons, "how-to/palettes.md")
         buttons.accepted.connect(self._save)
         buttons.rejected.connect(self.reject)
         self.save, self.close_button = buttons.button(Button.Save), buttons.button(Button.Close)
@@ -164,11 +166,20 @@ class PaletteDialog(QDialog):
             self.stored = stored
             self.table.fill(shown_legend(layer, stored), stored.areas)
             self._before = Look(layer, self.table.legend)
+            layer.dataSourceChanged.connect(self._follow_move)
             hint = tr("Double-click a name to change it. Untick a class to hide it.")
             self._say(f"{hint} {TEMPORARY}" if is_temporary(stored.path) else hint)
 
         work = partial(read_stored_map, raster_file(layer), shown_band(layer))
         self._start(tr("Measuring the classes…"), work, done)
+
+    def _follow_move(self) -> None:
+        """The panel's Save, and saving the project, move a temporary map to a lasting file."""
+        layer = self.layers.currentLayer()
+        path = "" if layer is None else file_of(layer)
+        if self.stored is not None and path and is_temporary(self.stored.path) and not is_temporary(path):
+            self.stored = replace(self.stored, path=path, stamp=file_stamp(path))
+            self._say(tr("The map is now in “{}”.").format(path))
 
     def _start(self, description: str, work: Callable[[Run], Any], done: Callable[[Any], None]) -> None:
         def end(handle: Callable[[Any], None], result: Any) -> None:

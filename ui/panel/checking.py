@@ -15,7 +15,6 @@ from ...algorithms.run import Feedback, Run
 from ...algorithms.toolbox.base.results.wording import dialog_wording
 from ...algorithms.toolbox.base.translation import tr
 from ..reading.record import Features, read_raster, read_truth
-from ..tool_dialogs.opening import find_tool
 from .sources import Source
 from .survey import DEPTH, SURVEY_KINDS, Entry, Survey
 
@@ -108,9 +107,8 @@ def _with_findings(entry: Entry, readings: list[Reading], warnings: list[str], r
 def _quiet(run: Run) -> Run:
     """Nobody asked for this reading, so it stays out of the log, and leaves the other cores free."""
     quiet = Run(_OnlyCancels(run.feedback), threads=1, use_numba=False)
-    tool = find_tool("mapseabed")
-    if tool is not None:  # Its dialog is where the user will look for a setting that a warning names.
-        quiet.wording = dialog_wording(tool)
+    # That dialog is where the user will look for a setting that a warning names.
+    quiet.wording = dialog_wording("mapseabed")
     return quiet
 
 

@@ -10,6 +10,7 @@ from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
 
 from ...algorithms.toolbox.base.translation import tr
+from ..help import open_help
 from ..results.keeping import KeepWithProject
 from ..results.tracker import ResultTracker
 from .data_section import DataSection
@@ -17,7 +18,7 @@ from .map_section import MapSection
 from .reader import SurveyReader
 from .result_section import ResultSection
 from .tools import Tools
-from .widgets import SPACING, set_bold
+from .widgets import SPACING, Link, set_bold
 
 
 class Windows(NamedTuple):
@@ -74,6 +75,7 @@ class Panel(QgsDockWidget):
             layout.addWidget(section)
             layout.addSpacing(2 * SPACING)
         layout.addStretch(1)
+        layout.addWidget(Link(tr("Help"), lambda: open_help("how-to/panel.md")))
         self.scroller = QScrollArea()
         self.scroller.setWidget(page)
         self.scroller.setWidgetResizable(True)

@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from qgis.core import QgsMapLayer, QgsProject
+from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer
 
 from ...algorithms.toolbox.base.placing import RESULT
 from ...algorithms.toolbox.base.results.record import RunRecord, record_of
@@ -52,6 +52,10 @@ def sheet_parameters(layer: QgsMapLayer, survey: Survey) -> Parameters:
             given.update({name: source[name] for name in settings if name in source})
             given["BATHYMETRY"] = bathymetry.id()
             break
+    image = layer_at(used.get("IMAGE"))
+    # Three bands are red, green and blue, and land is told by the infrared.
+    if "BATHYMETRY" not in given and isinstance(image, QgsRasterLayer) and image.bandCount() > 3:
+        given["LAND"] = image.id()
     samples = samples_of(record, survey)
     if samples is not None:
         given["SAMPLES"] = samples.id()

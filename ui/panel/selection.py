@@ -36,9 +36,8 @@ def read_findings(path: str, band: int, _run: Run) -> Findings:
     verdict, warnings = read_verdict(path, band), read_warnings(path)
     if verdict is None:
         return Findings(warnings=warnings)
-    advice = (
-        "" if verdict.changes and not verdict.needs_caution else verdict.advice
-    )  # Praise may be out of date.
+    # Praise may be out of date.
+    advice = "" if verdict.changes and not verdict.needs_caution else verdict.advice
     return Findings(advice, verdict.in_brief, verdict.in_full, verdict.needs_caution, warnings)
 
 
@@ -52,9 +51,8 @@ def result_for(layer: QgsMapLayer | None, survey: Survey) -> QgsMapLayer | None:
     if record.output in FURTHER_MAPS or (record.output == "OUTPUT" and is_map(layer, survey)):
         return layer
     if record.tool == "mappolygons" and not record.warnings and not temporary_files([layer]):
-        source = layer_at(
-            record.inputs.get("INPUT")
-        )  # There is nothing to say of them, and more of their map.
+        # There is nothing to say of them, and more of their map.
+        source = layer_at(record.inputs.get("INPUT"))
         if source is not None:
             return source
     main = [other for other in layers_of_run(record.run) if _output_of(other) == "OUTPUT"]

@@ -161,9 +161,8 @@ class Fold(QWidget):
 
     def set_open(self, is_open: bool) -> None:
         self.body.setVisible(is_open)
-        self.title.setText(
-            f"{'▾' if is_open else '▸'} {self._words}"
-        )  # QGIS's arrows vanish in a dark theme.
+        # QGIS's arrows vanish in a dark theme.
+        self.title.setText(f"{'▾' if is_open else '▸'} {self._words}")
 
     def fill(self, title: str, parts: Sequence[QWidget]) -> None:
         self._words = title

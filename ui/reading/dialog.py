@@ -27,6 +27,8 @@ from ...algorithms.errors import SeabedError
 from ...algorithms.run import Run
 from ...algorithms.toolbox.base.layer_corrections import corrections_of, set_corrections
 from ...algorithms.toolbox.base.translation import tr
+from ...algorithms.toolbox.manual import WINDOW_SECTIONS
+from ..help import add_help_button
 from ..layer_box import layer_box
 from ..tasks import LatestTask
 from .editor import LABELS, ItemEditor, plain_label
@@ -58,6 +60,7 @@ class ReadingDialog(QDialog):
         self.form = QFormLayout()
         self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        add_help_button(buttons, WINDOW_SECTIONS["reading"])
         self.clear_all = buttons.addButton(tr("Clear all corrections"), QDialogButtonBox.ButtonRole.ResetRole)
         self.clear_all.setAutoDefault(False)
         self.clear_all.clicked.connect(self._clear_all)

@@ -73,9 +73,8 @@ def _match_classes(
     matches = {}
     for entry, match in zip(classes, known.match(classes)):
         if match:
-            keeps_code = label_key(match.name) == label_key(
-                trained.get(entry.code, "")
-            )  # Codes can share a name.
+            # Codes can share a name.
+            keeps_code = label_key(match.name) == label_key(trained.get(entry.code, ""))
             matches[entry.code] = entry.code if keeps_code else named[match.code]
     taken = set(matches.values())
     for code, name in given.items():

@@ -27,9 +27,8 @@ class MapClass:
     colour: str  # "#rrggbb"
     visible: bool = True
     # Both are empty until the class is renamed or merged. Neither changes how it looks, so neither is compared.
-    labels: tuple[str, ...] = field(
-        default=(), compare=False
-    )  # The first names of the classes that it is made of.
+    # The first names of the classes that it is made of.
+    labels: tuple[str, ...] = field(default=(), compare=False)
     former_names: tuple[str, ...] = field(default=(), compare=False)  # Those that it has had in between.
 
     @property

@@ -27,7 +27,9 @@ from .layer_corrections import corrections_of
 
 
 def crs_wkt(crs: QgsCoordinateReferenceSystem) -> str:
-    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL) if crs.isValid() else ""
+    """Empty if the CRS is unknown. A GeoPackage marks that with one that is called undefined."""
+    wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL) if crs.isValid() else ""
+    return "" if wkt.partition('"')[2].lower().startswith("undefined") else str(wkt)
 
 
 def raster_file(layer: QgsRasterLayer) -> RasterFile:

@@ -8,9 +8,8 @@ from pathlib import Path
 from qgis.core import QgsMapLayer, QgsProcessingUtils, QgsProviderRegistry
 from qgis.PyQt.QtXml import QDomDocument, QDomElement
 
-BAND = (
-    "seabed_mapper/band"  # A custom property: which band a layer shows, of a file that has a layer for each.
-)
+# A custom property: which band a layer shows, of a file that has a layer for each.
+BAND = "seabed_mapper/band"
 UNSTYLED = (".csv", ".gpx")  # A style of the same name beside one of these belongs to another file.
 
 

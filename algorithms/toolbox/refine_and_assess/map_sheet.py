@@ -64,9 +64,8 @@ class MapSheet(SeabedAlgorithm):
         "folder beside the output, and in an unticked group in the project."
     )
     workflow = "map_sheet"
-    workflow_file = (
-        Path(__file__).parents[1] / "base" / "sheet" / "job.py"
-    )  # It needs QGIS, as no workflow may.
+    # It needs QGIS, as no workflow may.
+    workflow_file = Path(__file__).parents[1] / "base" / "sheet" / "job.py"
     arguments = {"ADD_LAYOUT": "project"}
 
     def define(self) -> list[p.Parameter]:

@@ -178,10 +178,12 @@ def models():
     names = {"IMAGE": "sentinel2", "DEEP_WATER": "deep_water", "SAME_BOTTOM": "same_bottom", "TRUTH": "zones"}
     imagery = {key: layer_named(name).id() for key, name in names.items()}
     imagery["SOUNDINGS"] = str(LIZARD_ISLAND / "depths.csv")
+    imagery["INPUTS"] = [imagery["IMAGE"]]
     seen["models"] = {}
     for model in registry.providerById("seabed").algorithms():
         if hasattr(model, "childAlgorithms"):
-            run_from_designer(model, imagery if model.parameterDefinition("IMAGE") else sonar)
+            takes_images = any(map(model.parameterDefinition, ("IMAGE", "INPUTS")))
+            run_from_designer(model, imagery if takes_images else sonar)
     project.removeMapLayers(list(set(project.mapLayers()) - before - set(kept)))
 
 

@@ -70,7 +70,7 @@ def test_a_report_has_labels_in_its_warnings_and_its_prose(tmp_path):
 
 
 def test_a_message_may_point_to_another_tools_parameter(qgis_app):
-    wording = dialog_wording(QgsApplication.processingRegistry().algorithmById("seabed:lfhclassify"))
+    wording = dialog_wording("lfhclassify")
     assert wording.of_message("Use the CELL_SIZE of “Stack”.") == "Use the “Cell size” of “Stack”."
 
 

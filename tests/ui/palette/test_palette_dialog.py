@@ -25,6 +25,7 @@ from seabed_mapper.algorithms.methods.classes.legend import Legend
 from seabed_mapper.ui.layer_box import SHEET
 from seabed_mapper.ui.palette.dialog import PaletteDialog
 from seabed_mapper.ui.palette.legend_table import AREA, CODE, COLOUR, NAME, SHARE
+from seabed_mapper.ui.results.keeping import follow_moves
 from seabed_mapper.ui.tool_dialogs.pickers import WithoutScenery
 from support.cluster import wait_until
 from support.faults import files_limited_to
@@ -286,6 +287,15 @@ def test_a_temporary_map_is_called_so_and_can_be_kept(open_dialog, ours, tmp_pat
     press(dialog, dialog.keep)
     assert (layer.source(), class_names(kept)[1], shown(layer)[0][0]) == (str(kept), "Silt", "Silt")
     assert not dialog.keep.isVisible() and "temporary" not in press(dialog, dialog.save)
+
+
+def test_it_follows_a_temporary_map_that_is_saved_while_it_is_open(open_dialog, ours):
+    temporary = Path(shutil.copy(ours, QgsProcessingUtils.generateTempFilename("map.tif")))
+    dialog, _ = open_dialog(temporary)
+    rename(dialog, 0, "Silt")
+    follow_moves({temporary: ours})
+    press(dialog, dialog.save)
+    assert class_names(ours)[1] == "Silt"
 
 
 def test_a_negative_code_is_drawn_in_its_colour(open_dialog, tmp_path):

@@ -11,9 +11,8 @@ from ..placing import RESULT, mark_as_map, place
 from .naming import name_layers
 from .output import APPLICABILITY, MAIN, Kind, Output
 
-OTHER_MAPS = (
-    "depthchange",
-)  # Tools whose OUTPUT is a finished map, though of neither classes nor a quantity.
+# Tools whose OUTPUT is a finished map, though of neither classes nor a quantity.
+OTHER_MAPS = ("depthchange",)
 
 
 def arrange(outputs: Sequence[Output]) -> None:

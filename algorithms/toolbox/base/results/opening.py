@@ -158,9 +158,8 @@ class _Opener(QgsProcessingLayerPostProcessorInterface):
         output.layer_ids = [each.id() for each in layers]
         loading = context.layersToLoadOnCompletion()
         of_this_run = [opener.output for path, opener in _waiting.items() if path in loading]
-        QTimer.singleShot(
-            0, partial(arrange, of_this_run)
-        )  # Newer QGIS puts the layer in the tree only afterwards.
+        # Newer QGIS puts the layer in the tree only afterwards.
+        QTimer.singleShot(0, partial(arrange, of_this_run))
 
 
 def _layer_for_each_band(opened: QgsRasterLayer, bands: int) -> list[QgsRasterLayer]:

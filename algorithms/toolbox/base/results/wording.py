@@ -32,15 +32,17 @@ def note_labels(algorithm: QgsProcessingAlgorithm) -> None:
 
 def wording_for(algorithm: QgsProcessingAlgorithm) -> Wording:
     """Labels if a dialog runs the tool, by itself or in a model. It must be asked on the tool's own thread."""
-    return dialog_wording(algorithm) if qgis.utils.iface is not None and not _is_scripted() else Wording()
+    return (
+        dialog_wording(algorithm.name()) if qgis.utils.iface is not None and not _is_scripted() else Wording()
+    )
 
 
-def dialog_wording(algorithm: QgsProcessingAlgorithm) -> Wording:
+def dialog_wording(tool: str) -> Wording:
     """A message may point to another tool's parameter. Only a name with an underscore is surely one."""
     uses = Counter(pair for labels in list(_by_tool.values()) for pair in labels.items() if "_" in pair[0])
     # Where tools differ, the commonest label comes last and so prevails, and of those the shortest.
     elsewhere = dict(sorted(uses, key=lambda pair: (uses[pair], -len(pair[1]))))
-    return Labels({**elsewhere, **_labels(algorithm)})
+    return Labels({**elsewhere, **_by_tool.get(tool, {})})
 
 
 class Labels(Wording):

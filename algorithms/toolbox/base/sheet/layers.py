@@ -32,12 +32,13 @@ from ..translation import tr
 from .words import typeface
 
 HATCH_MM = 1.5
+# The most samples for each, and millimetres.
 DOT_SIZES = (
     (150, 1.7),
     (400, 1.3),
     (900, 1.0),
     (math.inf, 0.8),
-)  # The most samples for each, and millimetres.
+)
 MANY = 900  # More samples than this have no halo, which would hide the map.
 INSET = "inset"  # The id of its item in the layout.
 INSET_DOTS = 1.35  # Samples are so many times as large there.
