@@ -42,7 +42,7 @@ def test_the_tutorial(tmp_path):
         tmp_path / "home" / "Documents"
     }
     assert seen["dialogs"] == ["FeatureSpaceDialog", "PaletteDialog", "SetupDialog"]
-    assert seen["change"] == ["Synthetic true habitats", "Habitats 2"] and seen["change is the result"]
+    assert seen["change"] == ["Synthetic true habitats", "Habitats"] and seen["change is the result"]
     assert seen["reopened"] == [True, "training", True]
     assert seen["broken layers"] == []
     assert seen["reloaded"] == [True, 4]
