@@ -67,7 +67,7 @@ def test_a_table_without_a_crs_is_in_the_rasters_also_after_it_is_split(process,
     cells = itertools.product(range(0, 40, 4), repeat=2)
     rows = [f"{WEST + col + 0.5},{NORTH - row - 0.5},{'mud' if col < 20 else 'sand'}" for row, col in cells]
     (tmp_path / "grabs.csv").write_text("\n".join(["x,y,class", *rows]))
-    split = process("splitsamples", TRUTH=tmp_path / "grabs.csv", CLASS_FIELD="class")
+    split = process("splitsamples", TRUTH=tmp_path / "grabs.csv", CLASS_FIELD="class", TRAINING=True)
     training = QgsVectorLayer(split["TRAINING"])  # As a model hands it on.
     result = process("classify", FEATURES=[depth], TRUTH=training, CLASS_FIELD="class", METHOD=3, REPORT=None)
     assert result["OVERALL_ACCURACY"] > 0.9

@@ -46,7 +46,8 @@ class Deglinted(Source):
         values = self.image.tile(window)
         if values is None:
             return None
-        corrected = remove_glint(values[:-1], values[-1], self.slopes, self.least_nir).astype(self.dtype)
+        corrected: np.ndarray = remove_glint(values[:-1], values[-1], self.slopes, self.least_nir)
+        corrected = corrected.astype(self.dtype, copy=False)
         if self.shore is not None:
             corrected[:, self.is_land(values)] = np.nan
         return corrected
