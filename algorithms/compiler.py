@@ -44,6 +44,12 @@ def start(stage: str) -> bool:
     return is_under_way(stage)
 
 
+def is_done(stage: str) -> bool:
+    with suppress(OSError, ImportError):
+        return _note(stage, "done").exists()
+    return False
+
+
 def is_under_way(stage: str) -> bool:
     with suppress(OSError, ImportError):
         if os.environ.get(SWITCH) == "0" or _note(stage, "done").exists():

@@ -90,6 +90,7 @@ def test_the_zip_holds_the_plugin_and_nothing_else(unzipped):
             "metadata.txt",
             "plugin.py",
             "resources",
+            "self_test.py",
             "ui",
             "warm_up.py",
         )
@@ -145,7 +146,9 @@ def test_the_wheel_maps_a_survey_without_qgis(dist, unzipped, survey, tmp_path):
 def test_pip_installs_from_a_git_url(tmp_path):
     package = pip_install(f"git+{ROOT.as_uri()}", tmp_path)
     assert files_in(package) == set(
-        succeed(["git", "ls-tree", "-r", "--name-only", "HEAD", *SHIPPED, "warm_up.py"], cwd=ROOT).split()
+        succeed(
+            ["git", "ls-tree", "-r", "--name-only", "HEAD", *SHIPPED, "self_test.py", "warm_up.py"], cwd=ROOT
+        ).split()
     )
     command = [sys.executable, "-c", "import seabed_mapper.api as seabed; print(seabed.version())"]
     assert succeed(command, cwd=tmp_path).strip() == seabed.version()

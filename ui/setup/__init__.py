@@ -1,1 +1,1 @@
-"""The Setup dialog, and installing optional packages."""
+"""The Setup dialog, installing optional packages, and testing the installation."""

@@ -27,6 +27,7 @@ from ...algorithms.toolbox.base.translation import tr
 from ..tasks import start_task
 from . import installer, packages
 from .kernels import compile_ahead
+from .self_test.dialog import SelfTestDialog
 
 USUALLY_THERE = ("scipy", "matplotlib")  # They are listed only if this QGIS came without them.
 BRINGS = {
@@ -59,6 +60,12 @@ class SetupDialog(QDialog):
         self.log.hide()
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
+        self.self_test: SelfTestDialog | None = None
+        self.test = buttons.addButton(tr("Test this installation"), QDialogButtonBox.ButtonRole.ActionRole)
+        self.test.setToolTip(
+            tr("Runs the main tools on a synthetic survey, and gives a text for a bug report.")
+        )
+        self.test.clicked.connect(self._test)
         self.stop = buttons.addButton(tr("Stop"), QDialogButtonBox.ButtonRole.ActionRole)
         self.stop.clicked.connect(self._stop)
         buttons.button(QDialogButtonBox.StandardButton.Close).setDefault(True)  # Enter installs nothing.
@@ -77,7 +84,15 @@ class SetupDialog(QDialog):
 
     def reject(self) -> None:
         self._stop()
+        if self.self_test is not None:
+            self.self_test.reject()
         super().reject()
+
+    def _test(self) -> None:
+        self.self_test = self.self_test or SelfTestDialog(self)
+        self.self_test.show()
+        self.self_test.raise_()
+        self.self_test.start()
 
     def _act(self, package: str) -> None:
         if self.boxes[package].needs_installing:
@@ -133,6 +148,7 @@ class SetupDialog(QDialog):
         working = self.task is not None
         for box in self.boxes.values():
             box.refresh(working)
+        self.test.setEnabled(not working)
         self.busy.setVisible(working)
         self.stop.setVisible(working)
         self.log.setPlainText(message)

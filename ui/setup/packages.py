@@ -19,15 +19,17 @@ class Found(NamedTuple):
     ours: bool  # Then the folder is named after the package that Setup was asked for, and that brought it.
 
 
-def package_folder(package: str) -> Path:
+def package_folder(package: str, profile: Path | None = None) -> Path:
     """It lies outside the plugin's folder, to outlast an upgrade. Each version of Python has its own."""
     python = "python{}.{}".format(*sys.version_info)
-    return Path(QgsApplication.qgisSettingsDirPath()) / "python" / "seabed_packages" / python / package
+    profile = profile or Path(QgsApplication.qgisSettingsDirPath())
+    return profile / "python" / "seabed_packages" / python / package
 
 
-def activate() -> None:
+def activate(profile: Path | None = None) -> None:
     """Puts the folders last on the path, so that whatever QGIS has itself comes first."""
-    for folder in map(package_folder, MODULES):
+    for package in MODULES:
+        folder = package_folder(package, profile)
         if folder.is_dir() and str(folder) not in sys.path:
             sys.path.append(str(folder))
     importlib.invalidate_caches()
