@@ -7,7 +7,16 @@ from seabed_mapper.algorithms.methods.assessment.accuracy import ConfusionMatrix
 
 from .surveys import comparison_folds, predicted, table
 
-HEADER = ["Survey", "Samples", "Kappa", "Usual", "Accuracy", "Usual", "Mean recall", "Usual"]
+HEADER = [
+    "Survey",
+    "Sampled cells",
+    "Our kappa",
+    "Usual recipe's kappa",
+    "Our accuracy",
+    "Usual recipe's accuracy",
+    "Our mean recall",
+    "Usual recipe's mean recall",
+]
 
 
 def study(surveys, seeds):

@@ -16,10 +16,10 @@ FIRST_SEED = 2000  # The method was developed on lower seeds,
 UNSEEN = ("refraction and offset", "noise on slopes and offset", "all together")  # and without these errors.
 TRIALS_PER_SEED = 3
 MODES = {
-    "Found": (False, False),
-    "Found, aligned": (False, True),
-    "Outlined": (True, False),
-    "Outlined, aligned": (True, True),
+    "Stable ground found": (False, False),
+    "Stable ground found, surveys aligned": (False, True),
+    "Stable ground outlined": (True, False),
+    "Stable ground outlined, surveys aligned": (True, True),
 }
 
 
@@ -37,7 +37,11 @@ def study(_surveys, seeds):
         [name + "*" * (name in UNSEEN), str(len(held[name])), *shares(held[name])]
         for name in (*ERRORS, *CHANGES, "All", "All, in a zone")
     ]
-    table("The 90% range holds the true net volume (*not used in development)", ["", "Trials", *MODES], rows)
+    table(
+        "The 90% range holds the true net volume (*not used in development)",
+        ["Kind of error or change", "Trials", *MODES],
+        rows,
+    )
     rows = [[name, *shares(found)] for name, found in alarms.items()]
     table(
         "Warnings, with stable ground found and no true shift", ["Errors", "Of an offset", "Of a shift"], rows

@@ -16,12 +16,12 @@ from .surveys import comparison_folds, table
 PONCE_COLUMNS = (60, 69, 200, 209, 330, 339)  # Three pairs of tracks, 90 m apart as ICESat-2's are.
 HEADER = [
     "Case",
-    "Mapped",
-    "RMSE (m)",
-    "Claimed (m)",
-    "Claimed ÷ real",
-    "Within the 90% range",
-    "Log ratio (m)",
+    "Test cells given a depth",
+    "True RMSE (m)",
+    "Reported RMSE (m)",
+    "Reported RMSE divided by true",
+    "True depths within the 90% range",
+    "RMSE of the log-ratio method (m)",
 ]
 
 

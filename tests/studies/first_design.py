@@ -32,10 +32,19 @@ def compare(cases, folder, counts=COUNTS):
                 f"{at_random.mean():.1%}",
                 f"{lead.mean():+.1f} ± {lead.std(ddof=1) / np.sqrt(len(lead)):.1f}",
                 f"{np.sum(lead > 0)} of {len(lead)}",
-                f"{near.mean():.0f} m, against {far.mean():.0f} m",
+                f"{near.mean():.0f} m",
+                f"{far.mean():.0f} m",
             ]
         )
-    header = ["Stations", "Proposed", "Random", "Difference", "Trials won", "Mean distance to a station"]
+    header = [
+        "Stations",
+        "Accuracy from proposed stations",
+        "Accuracy from random stations",
+        "Difference",
+        "Trials in which the proposed did better",
+        "Mean distance to a proposed station",
+        "Mean distance to a random station",
+    ]
     table("True accuracy of maps from a first survey", header, rows)
 
 

@@ -42,11 +42,11 @@ def study(surveys, seeds):
             [
                 "Change",
                 "Trials",
-                "Found",
-                "Flags true",
-                "Differences true",
-                "Changed classes told",
-                "Wrong way",
+                "Real change that was flagged",
+                "Flagged cells that really changed",
+                "Differing cells that really changed",
+                "Changed classes that were detected",
+                "Net changes given the wrong sign",
             ],
             [changed_row(kind, outcomes) for kind, outcomes in by_kind.items()],
         )
@@ -62,7 +62,13 @@ def study(surveys, seeds):
         unchanged["All real"] = [change for case in surveys.real for change in unchanged[case.name]]
     table(
         "Habitat change where nothing changed: mean (range)",
-        ["Survey", "Trials", "Apparent", "Likely", "Classes said to have changed"],
+        [
+            "Survey",
+            "Trials",
+            "Area where the maps differ",
+            "Area flagged as likely change",
+            "Classes said to have changed",
+        ],
         [unchanged_row(name, changes) for name, changes in unchanged.items()],
     )
 

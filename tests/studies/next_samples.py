@@ -27,7 +27,7 @@ def study(surveys, seeds):
         )
     table(
         "Gain in true accuracy from 30 more samples (points)",
-        ["First samples", "Proposed", "Random", "Difference"],
+        ["Where the first samples lie", "Gain from proposed places", "Gain from random places", "Difference"],
         rows,
     )
 

@@ -45,7 +45,15 @@ def study(surveys, seeds):
         )
     ours, other, *_, held = np.mean(figures, axis=0)
     rows.append(["Mean", f"{ours:.2f}", f"{other:.2f}", "", "", f"{held:.0%}"])
-    table("Quantities", ["Survey and field", "R²", "Usual", "RMSE", "Usual", "Within the 90% range"], rows)
+    header = [
+        "Survey and field",
+        "Our R²",
+        "Usual recipe's R²",
+        "Our RMSE",
+        "Usual recipe's RMSE",
+        "True values within our 90% range",
+    ]
+    table("Quantities", header, rows)
 
 
 def on_folds(case, samples, seed):

@@ -17,26 +17,39 @@ from .surveys import table
 DATES = 8
 FIRST_SEED = 200  # The method was developed on seeds below this.
 STRIP = 40  # Cells. The soundings of every second strip are learnt from, and the others test.
+# Each measure, and how it is written.
+MEASURES = {
+    "Error of reflectance where the best date is clear": "{:.4f}",
+    "Error of reflectance in all water": "{:.4f}",
+    "Test soundings given a depth": "{:.0%}",
+    "RMSE of depth, where all three give one (m)": "{:.2f}",
+    "RMS difference from the clean scene's depths (m)": "{:.2f}",
+}
 
 
 def study(surveys, seeds):
     clean = lizard_island(surveys.data)
-    rows = []
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         image = write_raster(folder / "clean.tif", clean, 10, names=NAMES, **LIZARD_PLACE)
         clean_depths = map_depths(image, surveys.data, folder)
-        for seed in range(FIRST_SEED, FIRST_SEED + seeds):
-            rows.append([str(seed), *trial(clean, clean_depths, surveys.data, folder, seed)])
-    header = [
-        "Seed",
-        "Error of reflectance in the best date's clear water",
-        "The composite's in all water",
-        "Test soundings with a depth",
-        "Depth RMSE where all three have one",
-        "Depths' RMS difference from the clean scene's",
+        trials = [
+            trial(clean, clean_depths, surveys.data, folder, seed)
+            for seed in range(FIRST_SEED, FIRST_SEED + seeds)
+        ]
+    by_measure = np.transpose(trials, (1, 2, 0))
+    rows = [
+        [name, *(mean_and_range(figures, style) for figures in by_image)]
+        for (name, style), by_image in zip(MEASURES.items(), by_measure)
     ]
-    table("Satellite scenes: composite / best date (/ clean scene)", header, rows)
+    header = ["Measure", "Composite of eight dates", "Best single date", "Clean scene"]
+    table("Satellite scenes: mean (range)", header, rows)
+
+
+def mean_and_range(figures, style):
+    if np.isnan(figures).all():
+        return "–"
+    return f"{style} ({style} to {style})".format(figures.mean(), figures.min(), figures.max())
 
 
 def write_dates(clean, folder, seed):
@@ -63,6 +76,7 @@ def prepared(clean, inputs, output):
 
 
 def trial(clean, clean_depths, data, folder, seed):
+    """Each of MEASURES for the composite, the best date and the clean scene, or NaN where it does not apply."""
     dates = write_dates(clean, folder, seed)
     singles = {folder / f"single{n}.tif": date for n, date in enumerate(dates)}
     errors = {path: prepared(clean, [date], path) for path, date in singles.items()}
@@ -72,11 +86,11 @@ def trial(clean, clean_depths, data, folder, seed):
     maps, misses = zip(*mapped, clean_depths)
     tested, on_all = ~np.isnan(sum(misses)), ~np.isnan(sum(maps))
     return [
-        f"{np.sqrt(np.nanmean(error[~np.isnan(errors[best])])):.4f} / {np.sqrt(np.nanmean(errors[best])):.4f}",
-        f"{np.sqrt(np.nanmean(error)):.4f}",
-        " / ".join(f"{np.mean(~np.isnan(own)):.0%}" for own in misses),
-        " / ".join(f"{np.sqrt(np.mean(own[tested] ** 2)):.2f}" for own in misses) + " m",
-        " / ".join(f"{np.sqrt(np.mean((own - maps[2])[on_all] ** 2)):.2f}" for own in maps[:2]) + " m",
+        [np.sqrt(np.nanmean(error[~np.isnan(errors[best])])), np.sqrt(np.nanmean(errors[best])), np.nan],
+        [np.sqrt(np.nanmean(error)), np.nan, np.nan],
+        [np.mean(~np.isnan(own)) for own in misses],
+        [np.sqrt(np.mean(own[tested] ** 2)) for own in misses],
+        [*(np.sqrt(np.mean((own - maps[2])[on_all] ** 2)) for own in maps[:2]), np.nan],
     ]
 
 

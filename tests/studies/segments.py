@@ -1,7 +1,5 @@
 """What segments and a majority filter do to the accuracy of mapseabed's maps."""
 
-import argparse
-import logging
 import tempfile
 from pathlib import Path
 
@@ -9,14 +7,12 @@ import numpy as np
 from sklearn.cluster import KMeans
 from sklearn.metrics import cohen_kappa_score
 
+import seabed_mapper.api as seabed
+from seabed_mapper.algorithms.geodata.rasters.raster import Raster
+from seabed_mapper.algorithms.geodata.vectors.samples import read_samples
 from support.files import class_names, read_band, write_features
-from support.package import DATA, load_package
 
-load_package()
-
-import seabed_mapper.api as seabed  # noqa: E402
-from seabed_mapper.algorithms.geodata.rasters.raster import Raster  # noqa: E402
-from seabed_mapper.algorithms.geodata.vectors.samples import read_samples  # noqa: E402
+from .surveys import table
 
 REAL = {
     "galapagos": "Class",
@@ -25,6 +21,23 @@ REAL = {
 SYNTHETIC = ((300, 0), (300, 1), (600, 0), (600, 1))  # Size and seed.
 SIZES = (5, 10, 20)  # Of segments, in cells.
 FOLDS, GROUPS = 5, 25
+
+
+def study(surveys, _seeds):
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        on_synthetic = np.mean([synthetic(*case, folder) for case in SYNTHETIC], axis=0)
+        on_real = {survey: real(surveys.data / survey, folder) for survey in REAL}
+    figures = {
+        "Synthetic, mean of four": on_synthetic,
+        **on_real,
+        "Mean of the real surveys": np.mean(list(on_real.values()), axis=0),
+    }
+    table(
+        "Change from the map of cells, in points of accuracy (and in kappa)",
+        ["Survey", "Majority filter, 5 × 5", *(f"Segments of {size} cells" for size in SIZES)],
+        [row(survey, own) for survey, own in figures.items()],
+    )
 
 
 class Survey:
@@ -67,13 +80,11 @@ def synthetic(size, seed, folder):
     return scores(names_at(habitats, rows, cols), maps)
 
 
-def real(name, folder):
+def real(data, folder):
     """The samples are clustered by position, and the clusters dealt into folds that are held out in turn."""
-    rasters = [
-        path for stem in ("bathymetry", "backscatter") if (path := DATA / name / f"{stem}.tif").exists()
-    ]
+    rasters = [path for stem in ("bathymetry", "backscatter") if (path := data / f"{stem}.tif").exists()]
     survey, depth = Survey(rasters, folder), Raster(rasters[0], 1)
-    samples, _ = read_samples(DATA / name / "ground_truth.csv", REAL[name], depth, seabed.Run())
+    samples, _ = read_samples(data / "ground_truth.csv", REAL[data.name], depth, seabed.Run())
     labels = np.array([samples.legend.by_code(code).name for code in samples.codes], object)
     places = np.column_stack(depth.grid.centres(samples.rows, samples.cols))
     folds = KMeans(GROUPS, n_init=3, random_state=0).fit_predict(places) % FOLDS
@@ -89,26 +100,5 @@ def real(name, folder):
 
 
 def row(name, figures):
-    print(
-        f"| {name} | " + " | ".join(f"{right:.1%} ({kappa:.2f})" for right, kappa in figures) + " |",
-        flush=True,
-    )
-    return figures
-
-
-def main():
-    argparse.ArgumentParser("scripts/segment-accuracy", description=__doc__).parse_args()
-    logging.getLogger("seabed_mapper").setLevel(logging.ERROR)
-    header = ["Survey", "Cells", "Majority 5 × 5", *(f"Segments of {size} cells" for size in SIZES)]
-    print(f"| {' | '.join(header)} |\n{'|---' * len(header)}|")
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        row("Synthetic, mean of four", np.mean([synthetic(*case, folder) for case in SYNTHETIC], axis=0))
-        row(
-            "Mean of the real surveys",
-            np.mean([row(survey, real(survey, folder)) for survey in REAL], axis=0),
-        )
-
-
-if __name__ == "__main__":
-    main()
+    of_cells, *smoothed = np.array(figures)
+    return [name, *(f"{100 * right:+.1f} ({kappa:+.2f})" for right, kappa in smoothed - of_cells)]

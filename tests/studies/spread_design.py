@@ -37,11 +37,11 @@ def study(surveys, seeds):
         )
     header = [
         "Points",
-        "To the nearest of the class",
+        "Mean distance to the nearest point of the same class",
         "Bias",
-        "Standard deviation",
-        "95% margin",
-        "Holds the truth",
+        "Standard deviation of the estimates",
+        "Reported 95% margin",
+        "Assessments with the truth within the margin",
     ]
     table(f"Overall accuracy from {COUNT} stratified points (true value {truth:.1%})", header, rows)
 

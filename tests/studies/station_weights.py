@@ -29,7 +29,14 @@ def study(surveys, seeds):
         ]
         for name, found in zip([*SURVEYS, "Mean"], [*figures, np.mean(figures, axis=0)]):
             rows.append([title, name, *(f"{figure:.3f}" for figure in found)])
-    header = ["Points", "Survey", "Kappa, weighted", "Kappa, unweighted", "R², weighted", "R², unweighted"]
+    header = [
+        "Points at a station",
+        "Survey",
+        "Kappa with weights",
+        "Kappa without weights",
+        "R² of the covers with weights",
+        "R² of the covers without weights",
+    ]
     table("Stations of unequal numbers of points", header, rows)
 
 

@@ -23,6 +23,27 @@ from seabed_mapper.algorithms.methods.learning.predictions import predict_classe
 from support.expected.recipe_by_hand import features_by_hand
 
 BLEND = ClassLearner("blend", compiled=seabed.Run().compiled())
+# The files of each public survey, in a folder of that name. docs/accuracy.md says what they hold.
+SAMPLED_GRID = ("bathymetry.tif", "ground_truth.csv")
+FILES = {
+    "corsica": SAMPLED_GRID,
+    "galapagos": (*SAMPLED_GRID, "backscatter.tif"),
+    "marsdiep": SAMPLED_GRID,
+    "montebello": SAMPLED_GRID,
+    "ningaloo": SAMPLED_GRID,
+    "queen_charlotte": SAMPLED_GRID,
+    "southwest_corner": SAMPLED_GRID,
+    "lizard_island": ("sentinel2.tif", "depths.csv"),
+    "ponce": ("image.tif", "reference_depth.tif"),
+    "seribu": ("image.tif", "ground_truth.csv"),
+}
+WITH_CLASSES = tuple(name for name, files in FILES.items() if "bathymetry.tif" in files)
+
+
+def missing_files(folder, names):
+    """The files of these surveys that the folder lacks."""
+    expected = (f"{name}/{file}" for name in sorted(names) for file in FILES[name])
+    return [path for path in expected if not (folder / path).is_file()]
 
 
 def table(title, header, rows):

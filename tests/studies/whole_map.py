@@ -22,15 +22,15 @@ def study(surveys, seeds):
         trials.append(found)
         rows.append(row(design, found))
     header = [
-        "Samples",
+        "Where the samples lie",
         "Trials",
-        "Claimed − real",
-        "Mean absolute",
-        "Worst",
-        "Range held",
-        "Its width",
-        "Blocks − real",
-        "Area ranges held",
+        "Bias of the estimate",
+        "Mean size of its error",
+        "Worst error",
+        "Trials with the truth in the 90% range",
+        "Width of that range",
+        "Bias of the spatial blocks",
+        "Class areas within their 90% range",
     ]
     table("The whole map, on synthetic surveys (points)", header, [*rows, row("All", np.concatenate(trials))])
     for title, ways_to_split in (("the other half", halves), ("the other depths", depth_splits)):
@@ -41,7 +41,7 @@ def study(surveys, seeds):
         misses["All"] = np.concatenate(list(misses.values()))
         table(
             f"Mean reliability less accuracy on {title} of a real survey (points)",
-            ["Survey", "Mean", "Mean absolute"],
+            ["Survey", "Bias", "Mean size of the error"],
             [
                 [name, f"{100 * own.mean():+.1f}", f"{100 * np.abs(own).mean():.1f}"]
                 for name, own in misses.items()
