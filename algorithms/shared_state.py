@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import gc
 import threading
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import lru_cache
 from typing import Any, Callable
+
+# Python's own limit is 700 to 2,000. So many small objects take about ten megabytes.
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 class WhileJobsRun:
@@ -43,3 +48,15 @@ def one_blas_thread() -> AbstractContextManager[Any]:
     """Our threads already fill the cores. BLAS threads on top of them halve the speed of matrix products."""
     libraries = _blas_libraries()
     return nullcontext() if libraries is None else libraries.limit(limits=1)
+
+
+@WhileJobsRun
+@contextmanager
+def rare_garbage_collection() -> Iterator[None]:
+    """Loading scipy, matplotlib and numba makes many lasting objects, which Python would search again and again."""
+    usual = gc.get_threshold()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)

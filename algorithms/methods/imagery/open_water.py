@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
-from scipy.signal import find_peaks
 
 from .false_returns import MAD_TO_DEVIATION, follow_a_line
 from .optical_depth import FADED, LEAST_PLATEAU, explained, green_of
@@ -178,6 +177,8 @@ def _widened(water: OpenWater, at_soundings: np.ndarray, depths: np.ndarray) -> 
 
 def _peaks(brightness: np.ndarray) -> Iterator[np.ndarray]:
     """Which cells are in each peak that stands clear of the brighter water, the darkest first."""
+    from scipy.signal import find_peaks  # Late, because it loads slowly and maps from sonar do not need it.
+
     counts, edges = np.histogram(brightness, BINS, tuple(np.percentile(brightness, [0.2, 99.5])))
     density = np.r_[0, gaussian_filter1d(counts.astype(float), 2)]  # The 0 lets the first bin be a peak.
     start = 0

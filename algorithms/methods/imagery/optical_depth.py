@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
-from scipy.stats import rankdata
 
 DARKER = 0.2  # Of the soundings' range of brightness.
 LESS_GREEN = 0.05  # Likewise in the green band alone.
@@ -84,6 +83,8 @@ def _optical_limit(values: np.ndarray, depths: np.ndarray) -> float:
 
 def explained(values: np.ndarray, depths: np.ndarray) -> float:
     """R² of the depths' ranks, which a few false ones cannot spoil, adjusted for the number of bands."""
+    from scipy.stats import rankdata  # Late, because it loads slowly and maps from sonar do not need it.
+
     depths = rankdata(depths)
     weights, offset = fit_line(values, depths)
     freedom = max(len(depths) - len(weights) - 1, 1) / (len(depths) - 1)

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from ...about import RESOURCES, library_versions, version
 from ...run import Run
 from ...settings import settings_in_use
-from .plots import png_bytes
+from .plots import png_bytes, release_pictures
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Report:
     def figure(self, figure: Figure, caption: str) -> None:
         self.run.check()
         data = base64.b64encode(png_bytes(figure)).decode("ascii")
-        figure.clear()  # Its pictures would stay in memory until Python next looks for cycles.
+        release_pictures(figure)
         self._parts.append(
             f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{data}">'
             f"<figcaption>{escape(caption)}</figcaption></figure>"

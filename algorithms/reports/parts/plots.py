@@ -14,6 +14,8 @@ from matplotlib.image import imsave
 BLUE = "#2a7fb8"
 ORANGE = "#e67e22"
 GREY = "#95a5a6"
+# Red, green, blue and opacity as one number, which is quicker to compare than the four.
+WHITE_PIXEL = 0xFFFFFFFF
 
 # matplotlib's font cache is shared, and two jobs may draw at once.
 _drawing = threading.Lock()
@@ -38,7 +40,7 @@ def png_bytes(figure: Figure) -> bytes:
     """Cut to what is drawn. Cutting the pixels takes half as long as having matplotlib measure everything again."""
     with _drawing:
         pixels = _drawn(figure)
-        inked = (pixels != 255).any(axis=2)
+        inked = pixels.view(np.uint32)[..., 0] != WHITE_PIXEL
         if inked[[0, -1]].any() or inked[:, [0, -1]].any():  # Something runs off the page.
             buffer = io.BytesIO()
             figure.savefig(buffer, format="png", bbox_inches="tight")
@@ -53,6 +55,13 @@ def png_bytes(figure: Figure) -> bytes:
         pil_kwargs={"compress_level": 3},
     )
     return buffer.getvalue()
+
+
+def release_pictures(figure: Figure) -> None:
+    """They would stay in memory until Python next looks for cycles. `Figure.clear` would build new axes, slowly."""
+    for axes in figure.axes:
+        for picture in [*axes.images, *axes.collections]:
+            picture.remove()
 
 
 def _drawn(figure: Figure) -> np.ndarray:

@@ -4,6 +4,7 @@ from typing import Any
 
 from ...limits import MAX_CLASSES
 from ...run import Run
+from ...shared_state import rare_garbage_collection
 from ..base import learning_parameters as learning
 from ..base import parameters as p
 from ..base.algorithm import SeabedAlgorithm
@@ -65,6 +66,10 @@ class MapSeabed(SeabedAlgorithm):
         ]
 
     def execute(self, values: Values, run: Run) -> dict[str, Any]:
+        with rare_garbage_collection:
+            return self._map(values, run)
+
+    def _map(self, values: Values, run: Run) -> dict[str, Any]:
         from ...workflows.quick_start.map_seabed import map_seabed
 
         accuracy = map_seabed(
