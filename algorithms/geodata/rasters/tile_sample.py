@@ -47,11 +47,17 @@ class TileSample:
     def values(self) -> np.ndarray:
         """An even share of the cells with data."""
         tiles = self.varied or self.tiles[:MOST_TILES]
-        found = np.concatenate([tile[~np.isnan(tile)] for tile in tiles])
-        every = 1 + len(found) // ENOUGH_VALUES
+        has_data = [~np.isnan(tile) for tile in tiles]
+        every = 1 + sum(map(np.count_nonzero, has_data)) // ENOUGH_VALUES
         if every % 2 == 0:
             every += 1  # An even step would meet the same columns in every row of a tile.
-        return found[::every].astype(np.float64)
+        # Tile by tile, which spares a copy of them all. The step runs on from one tile into the next.
+        taken, passed = [], 0
+        for tile, cells in zip(tiles, has_data):
+            found = tile[cells]
+            taken.append(found[-passed % every :: every].astype(np.float64))
+            passed += len(found)
+        return np.concatenate(taken)
 
     @cached_property
     def is_whole(self) -> bool:

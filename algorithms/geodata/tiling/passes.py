@@ -19,6 +19,8 @@ from .tiles import map_tiles, plan_tiles
 SAMPLE_SIZE = 100_000
 PATCH = 128
 MOST_PATCHES = 300
+# A tile draws so many standard deviations more cells than it needs, and so seldom has to give them all.
+SPARE_DEVIATIONS = 5
 
 
 def no_data_error(source: Source) -> NoData:
@@ -51,8 +53,8 @@ def fixed_sample(
     job = partial(_draw, source, size, seed, complete)
     for _, (count, *drawn) in map_tiles(job, plan_tiles(source.grid, run, len(source.names)), run):
         population += count
-        keep = drawn[0] <= np.uint64(bar)
-        found.append(tuple(column[keep] for column in drawn))
+        keep = np.flatnonzero(drawn[0] <= np.uint64(bar))
+        found.append(tuple(column.take(keep, axis=0) for column in drawn))
         held += len(found[-1][0])
         if held > 2 * size:
             found, held = [_lowest(size, *map(np.concatenate, zip(*found)))], size
@@ -89,13 +91,27 @@ def _draw(source: Source, size: int, seed: int, complete: bool, window: Window) 
     local = np.flatnonzero(~(missing.any(axis=0) if complete else missing.all(axis=0)))
     down = np.arange(window.row, window.row + window.height, dtype=np.int64) * source.grid.width
     cells = np.add.outer(down, np.arange(window.col, window.col + window.width)).ravel()[local]
-    hashes, cells, chosen = _lowest(size, cell_hashes(cells, seed), cells, local)
-    return len(local), hashes, cells, values.reshape(len(values), -1).T[chosen]
+    hashes = cell_hashes(cells, seed)
+    low = _at_least_lowest(size, hashes)
+    return len(local), hashes[low], cells[low], values.reshape(len(values), -1).take(local[low], axis=1).T
+
+
+def _at_least_lowest(size: int, hashes: np.ndarray) -> np.ndarray:
+    """The positions of the `size` lowest hashes, and of some more. Hashes are evenly spread, so none need sorting."""
+    wanted = math.ceil(size + SPARE_DEVIATIONS * math.sqrt(size))
+    if wanted < len(hashes):
+        low = np.flatnonzero(hashes <= np.uint64(2**64 * wanted // len(hashes)))
+        if len(low) >= size:
+            return low
+    return np.arange(len(hashes))
 
 
 def _lowest(size: int, hashes: np.ndarray, *columns: np.ndarray) -> tuple[np.ndarray, ...]:
-    keep = hashes <= np.partition(hashes, size - 1)[size - 1] if len(hashes) > size else slice(None)
-    return tuple(column[keep] for column in (hashes, *columns))
+    if len(hashes) <= size:
+        return (hashes, *columns)
+    # Positions are several times as fast as a mask that is true at random.
+    keep = np.flatnonzero(hashes <= np.partition(hashes, size - 1)[size - 1])
+    return tuple(column.take(keep, axis=0) for column in (hashes, *columns))
 
 
 def values_at(source: Source, rows: np.ndarray, cols: np.ndarray, run: Run) -> np.ndarray:

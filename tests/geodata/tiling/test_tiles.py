@@ -15,6 +15,7 @@ from seabed_mapper.algorithms.geodata.rasters.align import align
 from seabed_mapper.algorithms.geodata.rasters.grid import Grid
 from seabed_mapper.algorithms.geodata.rasters.raster import Raster
 from seabed_mapper.algorithms.geodata.rasters.source import Windowed
+from seabed_mapper.algorithms.geodata.tiling import passes
 from seabed_mapper.algorithms.geodata.tiling.passes import band_statistics, fixed_sample, thumbnail, values_at
 from seabed_mapper.algorithms.geodata.tiling.tiles import map_tiles
 from seabed_mapper.algorithms.methods.windows import box_sum
@@ -50,6 +51,12 @@ def test_the_sample_does_not_depend_on_tiles(raster, tile, size):
     assert sample.population == np.isfinite(Z).sum() == len(whole.rows)
     np.testing.assert_array_equal(sample.rows, whole.rows[:size])
     np.testing.assert_array_equal(sample.values[:, 0], Z[sample.rows, sample.cols])
+
+
+def test_a_tile_that_draws_too_few_cells_still_gives_the_same_sample(raster, monkeypatch):
+    expected = fixed_sample(raster, Run(), 400)
+    monkeypatch.setattr(passes, "SPARE_DEVIATIONS", -10)
+    np.testing.assert_array_equal(fixed_sample(raster, Run(), 400).values, expected.values)
 
 
 @pytest.mark.parametrize(
