@@ -16,7 +16,7 @@ import numpy as np
 from ..geodata.rasters.grid import Window
 from ..geodata.rasters.source import Source, data_window
 from ..geodata.tiling.passes import fixed_sample
-from ..geodata.tiling.tiles import map_tiles
+from ..geodata.tiling.tiles import map_threads, map_tiles
 from ..methods.context.measures import LEVELS, Brightness, Frame, Measures, Relief, width_of
 from ..methods.context.pyramid import RADIUS, enlarge, halve, smooth, span
 from ..run import Run
@@ -199,9 +199,13 @@ class ContextSource(Source):
     def _measure_whole(self, sums: _Patch, level: int, run: Run) -> _Patch:
         whole = _span(self.grid.window, level)
         bands = _Patch(np.empty((len(self.names_by_level[level]), *whole.shape), np.float32), whole)
-        for cells in whole.tiles(HELD_TILE):
-            run.check()
-            bands.cut(cells)[:] = self._measure(sums.cut_with_zeros(cells.grown(MARGIN)), cells, level)
+
+        def measure(cells: Window) -> np.ndarray:
+            return self._measure(sums.cut_with_zeros(cells.grown(MARGIN)), cells, level)
+
+        tiles = whole.tiles(HELD_TILE)
+        for cells, measured in zip(tiles, map_threads(measure, tiles, run.part(1, 1))):
+            bands.cut(cells)[:] = measured
         return bands
 
 

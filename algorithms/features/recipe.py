@@ -170,7 +170,7 @@ class SurveyFeatures(Stack):
             first += len(part.names)
         outside = np.isnan(footprint)
         if outside.any():
-            np.copyto(values, np.nan, where=outside)
+            values *= np.where(outside, np.float32(np.nan), np.float32(1))  # Faster than a masked copy.
         if self.limits or self.open_water:
             np.copyto(values, np.nan, where=self.beyond_limits(values))
         return values

@@ -51,7 +51,7 @@ class MapJob:
             return None
         submodels = self.mapper.model.submodels
         values = cells.values.T
-        served_by = choose_subset([submodel.bands for submodel in submodels], values)
+        served_by = choose_subset([submodel.bands for submodel in submodels], values, cells.have_gaps)
         found = self.mapper.predict(values, served_by, self.compiled)
         labels = self.mapper.labels(found)
 
@@ -115,7 +115,7 @@ class MapJob:
         )
 
     def _count_filled(self, cells: _DataCells, served_by: np.ndarray) -> int:
-        missing = np.isnan(cells.values[:, cells.have_gaps])
+        missing = np.isnan(cells.values.compress(cells.have_gaps, axis=1))
         served_by = served_by[cells.have_gaps]
         count = 0
         for index, submodel in enumerate(self.mapper.model.submodels):

@@ -28,7 +28,9 @@ def smooth(sums: np.ndarray, compiled: bool) -> np.ndarray:
     if compiled:
         from .pyramid_kernel import smooth_fields
 
-        smooth_fields(np.ascontiguousarray(sums), WEIGHTS, smoothed)
+        # The copy of one field stays in the processor's cache, which a copy of them all would not.
+        for field, out in zip(sums, smoothed):
+            smooth_fields(np.ascontiguousarray(field[None]), WEIGHTS, out[None])
         return smoothed
     # A Gaussian is separable: it is applied down the columns, and then along the rows.
     for field, out in zip(sums, smoothed):

@@ -94,13 +94,18 @@ def band_subsets(values: np.ndarray) -> list[np.ndarray]:
     return subsets[:MOST_SUBSETS]
 
 
-def choose_subset(subsets: Sequence[np.ndarray], values: np.ndarray) -> np.ndarray:
-    """For each of the (cells, bands) values, the subset with the most bands present less bands missing."""
+def choose_subset(
+    subsets: Sequence[np.ndarray], values: np.ndarray, have_gaps: np.ndarray | None = None
+) -> np.ndarray:
+    """For each of the (cells, bands) values, the subset with the most bands present less bands missing.
+
+    `have_gaps` says which cells lack a band, if that is already known.
+    """
     if len(subsets) == 1:
         return np.zeros(len(values), np.intp)
     chosen = np.full(len(values), np.argmax([len(bands) for bands in subsets]))
     by_band = values.T
-    with_gaps = np.flatnonzero(np.isnan(by_band.sum(axis=0)))
+    with_gaps = np.flatnonzero(np.isnan(by_band.sum(axis=0)) if have_gaps is None else have_gaps)
     if with_gaps.size:
         missing = np.isnan(_of_cells(by_band, with_gaps))
         scores = [len(bands) - 2 * missing[bands].sum(axis=0, dtype=np.int16) for bands in subsets]
