@@ -36,9 +36,14 @@ def _equal_range(values):
 
 
 @cache
+def _smooth_depths():
+    return (8 * brownian(SIDE, 1.0, seed=3) - 60).astype(np.float32)
+
+
+@cache
 def _smooth_levels():
     """Smooth depths in levels of equal range, so that most windows hold only one or two."""
-    return _equal_range(brownian(SIDE, 1.0, seed=3))
+    return _equal_range(_smooth_depths())
 
 
 @cache
@@ -52,6 +57,7 @@ def _image_levels():
 PATTERNS = {
     "depths": _depths,
     "levels": _grey_levels,
+    "smooth_depths": _smooth_depths,
     "smooth_levels": _smooth_levels,
     "image_levels": _image_levels,
 }

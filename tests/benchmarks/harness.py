@@ -61,6 +61,7 @@ class Usage(NamedTuple):
     """One run of qgis_process."""
 
     wall: float
+    cpu: float
     gigabytes: float  # Peak resident memory, of 10⁹ bytes.
     log: str
 
@@ -125,15 +126,16 @@ class Bench:
         return time.perf_counter() - wall, cpu_seconds() - cpu
 
     def process(self, algorithm, environment=(), **parameters):
-        """Runs an algorithm in qgis_process. The time and memory include QGIS's own."""
+        """Runs an algorithm in qgis_process: ours, unless it names a provider. Time and memory include QGIS's own."""
         self.clear()
+        algorithm = algorithm if ":" in algorithm else f"seabed:{algorithm}"
         figures = self.folder / "usage.txt"
         # GNU time starts it, because a child of this process would inherit our peak memory.
-        command = ["/usr/bin/time", "-f", "%e %M", "-o", figures, PROGRAM, "run", f"seabed:{algorithm}", "--"]
+        command = ["/usr/bin/time", "-f", "%e %U %S %M", "-o", figures, PROGRAM, "run", algorithm, "--"]
         command += [f"{name}={value}" for name, value in parameters.items()]
         log = succeed(command, env={**self.profile.environment, **dict(environment)})
-        wall, kibibytes = map(float, figures.read_text(encoding="utf-8").split())
-        return Usage(wall, kibibytes * 1024 / 1e9, log)
+        wall, user, system, kibibytes = map(float, figures.read_text(encoding="utf-8").split())
+        return Usage(wall, user + system, kibibytes * 1024 / 1e9, log)
 
     def versus(self, work, ours, peer_work, peer, at_least=None):
         """How many times as fast as the peer we are. The ratio of CPU time takes the number of cores out of it."""

@@ -13,6 +13,12 @@ def glcm(bench, run=None, kind="levels", **shape):
     return _job(api.glcm, grid(bench, kind, **shape), bench.out / "glcm.tif", run, **settings)
 
 
+def glcm_of_depths(bench, quantise):
+    """The same, of smooth Float32 depths, whose grey levels it must find first."""
+    settings = {"windows": [11], "levels": LEVELS, "quantise": quantise}
+    return _job(api.glcm, grid(bench, "smooth_depths"), bench.out / "glcm.tif", None, **settings)
+
+
 def slope(bench, run=None, window=13, **shape):
     path = grid(bench, "depths", **shape)
     return _job(api.terrain, path, bench.out / "slope.tif", run, windows=[window], measures=["slope"])

@@ -23,6 +23,12 @@ def map_seabed(bench, inputs):
     return bench.process("mapseabed", **inputs, **{name: bench.out / file for name, file in OUTPUTS.items()})
 
 
+def constant_raster(bench):
+    """A trivial native algorithm, whose time is that of starting QGIS with the same plugins."""
+    settings = {"EXTENT": "0,10,0,10", "TARGET_CRS": UTM, "PIXEL_SIZE": 1}
+    return bench.process("native:createconstantrasterlayer", **settings, OUTPUT=bench.out / "constant.tif")
+
+
 def in_python(bench, inputs, use_numba=True, **more):
     """As in a QGIS that is already open."""
     settings = {name.lower(): value for name, value in inputs.items()}
@@ -63,7 +69,7 @@ def main_job(bench):
         [in_python(bench, inputs), in_python(bench, inputs, **more)], warm_up=False
     )
     usual = bench.time(lambda: usual_recipe(bench, inputs), warm_up=False)
-    yield bench.versus(work, ours, "The usual recipe", usual, at_least=6)
+    yield bench.versus(work, ours, "The usual recipe", usual, at_least=12)
     yield bench.relative("The same with reliability and applicability", fuller, "Without", ours, at_most=1.5)
     slow = bench.time(in_python(bench, inputs, use_numba=False), warm_up=False)
     yield bench.versus("The same without numba", slow, "The usual recipe", usual, at_least=1)
@@ -80,8 +86,20 @@ def both_ways(bench, work, inputs, seconds):
 @case("small-survey")
 def small_survey(bench):
     """mapseabed where validation and the report are most of the work"""
-    yield from both_ways(
-        bench, "`mapseabed`, 200 × 200, with all validation and the report", survey(bench, 200), 5
+    inputs = survey(bench, 200)
+    timing = bench.time(in_python(bench, inputs))
+    work = "`mapseabed`, 200 × 200, with all validation and the report"
+    yield Row(work, str(timing), target=verdict("under 5 s", timing.wall < 5))
+
+    memory = map_seabed(bench, inputs).gigabytes
+    ours, trivial = bench.time_each([partial(map_seabed, bench, inputs), partial(constant_raster, bench)])
+    more = ours.wall - trivial.wall
+    yield Row(
+        "The same in `qgis_process`",
+        f"{ours}, {memory:.2f} GB",
+        f"QGIS's own constant raster of 10 × 10 cells: {trivial}",
+        f"{more:.2f} s more ({ours.cpu - trivial.cpu:.2f} s by CPU time)",
+        verdict("at most 2 s more", more <= 2),
     )
 
 

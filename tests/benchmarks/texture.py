@@ -14,6 +14,7 @@ GROUNDS = {
     "image_levels": "the Lizard Island green band",
     "smooth_levels": "smooth synthetic depths in equal-range levels",
 }
+QUANTISERS = {"equal_range": "equal ranges, as the peer's", "equal_probability": "equal shares, the default"}
 
 
 @case("glcm")
@@ -28,6 +29,10 @@ def glcm(bench):
         yield bench.versus(work, bench.time(jobs.glcm(bench, kind=kind)), *grass, 30)
         plain = bench.time(jobs.glcm(bench, {"use_numba": False}, kind=kind), warm_up=False)
         yield bench.versus("The same without numba", plain, *grass, 1)
+    grass = f"{peers.R_TEXTURE}, on ready levels", peers.r_texture(bench, grid(bench, "smooth_levels"))
+    for quantise, levels in QUANTISERS.items():
+        work = f"{GLCM}, {size(bench)} of smooth Float32 depths, with quantising to {levels}"
+        yield bench.versus(work, bench.time(jobs.glcm_of_depths(bench, quantise)), *grass, 35)
 
 
 @case("glcm_otb")

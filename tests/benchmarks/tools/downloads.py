@@ -12,9 +12,9 @@ DATES = 8
 SEA = np.array([0.03, 0.02, 0.008, 0.004, 0.002], np.float32)
 
 
-def products(bench, side, kind):
+def products(bench, side, kind, dates=3 * DATES):
     """Two synthetic dates, copied under further dates. Their cells are noisy, as real ones are."""
-    folder = bench.folder / f"scenes_{kind}"
+    folder = bench.folder / f"scenes_{kind}_{side}_{dates}"
     if not folder.exists():
         random = np.random.default_rng(0)
         for number in range(2):
@@ -23,7 +23,7 @@ def products(bench, side, kind):
                 sentinel(folder / f"{number:02}", *weather)
             else:
                 compress(landsat(folder / f"{number:02}", *weather, cell=10).parent)
-        for number in range(2, 3 * DATES):
+        for number in range(2, dates):
             shutil.copytree(folder / f"{number % 2:02}", folder / f"{number:02}")
     return sorted(folder.iterdir())
 
