@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import QAction, QDialog, QMenu
 from ..algorithms.errors import MissingLibrary
 from ..algorithms.libraries import naming_missing_packages
 from ..algorithms.toolbox.base.translation import tr
+from .deleting import delete_later
 from .icons import icon
 from .messages import warn
 from .panel.dock import Panel, Windows
@@ -73,17 +74,17 @@ class SeabedMenu:
         QgsSettings().setValue(PANEL_IS_OPEN, not self.panel.isHidden())
         self.panel.shut_down()
         self.iface.removeDockWidget(self.panel)
-        self.panel.deleteLater()
+        delete_later(self.panel)
         if self.dock is not None:
             self.dock.shut_down()
             self.iface.removeDockWidget(self.dock)
-            self.dock.deleteLater()
+            delete_later(self.dock)
         for dialog in self._open_dialogs():
             dialog.close()
         self.iface.rasterMenu().removeAction(self.menu.menuAction())
         for widget in (self.menu, self.toolbar):
             widget.setParent(None)  # At once: a reload makes a toolbar of the same name.
-            widget.deleteLater()
+            delete_later(widget)
 
     def toggle_panel(self) -> None:
         self.panel.setUserVisible(self.actions["panel"].isChecked())

@@ -21,6 +21,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..deleting import delete_later
 from ..icons import icon
 from ..tool_dialogs.opening import find_tool
 
@@ -100,7 +101,7 @@ def empty(layout: QLayout) -> None:
     while layout.count():
         widget = layout.takeAt(0).widget()
         widget.hide()
-        widget.deleteLater()
+        delete_later(widget)
 
 
 class Link(QLabel):

@@ -15,6 +15,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, QTimer, QVariant
 
+from ..deleting import delete_later
+
 
 class Form(QObject):
     """It goes when its dialog does, and takes its children with it.
@@ -83,7 +85,7 @@ class Form(QObject):
                 self.dialog.cancelButton().click()
             self.algorithm.setProvider(None)
             self.close()
-        self.deleteLater()
+        delete_later(self)
 
     def close(self) -> None:
         """From QGIS 4.2 on, the dialog is a widget inside a window or a dock, which `reject` closes."""

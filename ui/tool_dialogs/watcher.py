@@ -10,6 +10,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEvent, QObject, QTimer
 from qgis.PyQt.QtWidgets import QApplication, QWidget
 
+from ..deleting import delete_later
 from ..results.tracker import ResultTracker
 
 SEEN = "seabed_mapper_seen"
@@ -80,7 +81,7 @@ class DialogWatcher(QObject):
             window.removeEventFilter(self)
         for form in self._forms:
             form.shut_down()
-        self.deleteLater()
+        delete_later(self)
 
     def _look_soon(self, *_: object) -> None:
         self._soon.start(0)

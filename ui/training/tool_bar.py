@@ -9,6 +9,7 @@ from qgis.PyQt.QtWidgets import QAction, QComboBox, QHBoxLayout, QLabel, QToolBa
 
 from ...algorithms.methods.classes.evidence import DRAWN, OBSERVED
 from ...algorithms.toolbox.base.translation import tr
+from ..deleting import delete_later
 from ..icons import icon
 from .canvas.map_tools import TOOLS, SampleTool
 from .probe import Probe
@@ -76,7 +77,7 @@ class ToolBar(QToolBar):
         self.put_down()
         for tool in self.map_tools.values():
             tool.sketch.remove()
-            tool.deleteLater()
+            delete_later(tool)
 
     def _take_up(self, tool: SampleTool, wanted: bool) -> None:
         canvas = self.session.canvas

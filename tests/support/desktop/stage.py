@@ -1,5 +1,6 @@
 """What the tours share. It runs inside the QGIS desktop, and notes what they see in seen.json."""
 
+import faulthandler
 import importlib
 import json
 import os
@@ -27,6 +28,7 @@ window, canvas, project = iface.mainWindow(), iface.mapCanvas(), QgsProject.inst
 
 def begin(*steps):
     """Takes the steps once QGIS is up, and then quits as a user would."""
+    faulthandler.enable(sys.__stderr__)  # A crash then says where each thread was.
     sys.excepthook = lambda *error: note_error("".join(traceback.format_exception(*error)))
     QgsApplication.messageLog().messageReceived.connect(_note_logged_error)
     iface.initializationCompleted.connect(lambda: QTimer.singleShot(0, lambda: _take(steps)))
