@@ -64,8 +64,10 @@ def close_dataset(dataset: gdal.Dataset | None) -> None:
         dataset.Close()
     except RuntimeError:
         # GDAL 3.10 has freed the dataset, but Python still holds it. Closing or dropping it again would crash.
-        dataset.thisown = False
-        dataset.this = None
+        # Later versions let go of it themselves.
+        if dataset.this is not None:
+            dataset.thisown = False
+            dataset.this = None
         raise
 
 
