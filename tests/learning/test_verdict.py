@@ -10,9 +10,13 @@ from sklearn.metrics import roc_auc_score
 
 import seabed_mapper.api as seabed
 from seabed_mapper.algorithms.geodata.stored.map_verdict import read_verdict
+from seabed_mapper.algorithms.methods.assessment.accuracy import ConfusionMatrix
 from seabed_mapper.algorithms.methods.assessment.class_shares import class_shares
 from seabed_mapper.algorithms.methods.assessment.validation import MapAccuracy, Split, Validation
 from seabed_mapper.algorithms.methods.assessment.whole_map import Overview
+from seabed_mapper.algorithms.methods.classes.legend import Legend
+from seabed_mapper.algorithms.reports.parts.accuracy import add_matrix_counts
+from seabed_mapper.algorithms.reports.parts.page import Report
 from seabed_mapper.ui.panel.selection import read_findings
 from seabed_mapper.ui.survey_layers import likely_truth
 from support.files import box, point, read_band, report_text, write_features, write_points, write_raster
@@ -234,3 +238,10 @@ def test_the_methods_name_tuning_and_the_model_for_cells_with_gaps(process, tmp_
     assert "three inner folds" in methods
     assert "30.0% of the map, were mapped by a separate model" in methods
     assert not np.isnan(read_band(result["OUTPUT"])).any()
+
+
+def test_a_reports_matrix_keeps_the_shares_of_tied_cells(tmp_path, run):
+    report = Report("A map", [], run)
+    add_matrix_counts(report, ConfusionMatrix(np.array([[2.5, 0.5], [0.5, 4.5]])), Legend.of(["mud", "sand"]))
+    report.save(tmp_path / "report.html")
+    assert "mud 2.5 0.5 3 sand 0.5 4.5 5 Total 3 5 8" in report_text(tmp_path / "report.html")

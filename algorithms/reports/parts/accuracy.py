@@ -20,6 +20,8 @@ SCHEMES = {
     "random": "Random folds",
     "distance": "Distance-matched",
 }
+# In a matrix of more samples than this, rounding to whole ones is too small to notice.
+MOST_WITH_SHARES = 1000
 
 
 def add_validation(report: Report, validations: Sequence[Validation], only_drawn: bool = False) -> None:
@@ -76,19 +78,29 @@ def warn_of_few_samples(report: Report, validation: Validation) -> None:
 def add_matrix_counts(report: Report, matrix: ConfusionMatrix, legend: Legend) -> None:
     """Rows are the map, columns the reference. A last row beyond the legend is the unclassified cells."""
     names = [Cell(entry.name, entry.colour) for entry in legend.classes]
-    count, matrix = len(names), ConfusionMatrix(np.rint(matrix.counts).astype(int))
+    count, counts = len(names), matrix.counts
+    has_shares = counts.sum() < MOST_WITH_SHARES and not np.allclose(counts, np.rint(counts))
+
+    def shown(number: float) -> float:
+        return round(float(number), 1) if has_shares else round(float(number))
+
     rows: list[list[object]] = [
         [
             name,
-            *(Cell(n, strong=row == col) for col, n in enumerate(matrix.counts[row, :count])),
-            matrix.map_totals[row],
+            *(Cell(shown(n), strong=row == col) for col, n in enumerate(counts[row, :count])),
+            shown(matrix.map_totals[row]),
         ]
-        for row, name in enumerate([*names, "Unclassified"][: len(matrix.counts)])
+        for row, name in enumerate([*names, "Unclassified"][: len(counts)])
     ]
+    caption = "Rows are what the map says, columns what the ground truth says. The shaded cells agree."
+    if has_shares:
+        caption += (
+            " A count is not whole where classes share a cell, or where a sample stands for several cells."
+        )
     report.table(
         ["Map ↓  Reference →", *names, "Total"],
-        [*rows, ["Total", *matrix.reference_totals[:count], matrix.counts.sum()]],
-        "Rows are what the map says, columns what the ground truth says. The shaded cells agree.",
+        [*rows, ["Total", *map(shown, matrix.reference_totals[:count]), shown(counts.sum())]],
+        caption,
     )
 
 
