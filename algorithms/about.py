@@ -25,7 +25,7 @@ def version() -> str:
     Returns
     -------
     str
-        Three numbers with points between them, such as ``"1.1.0"``.
+        Three numbers with points between them, such as ``"1.2.0"``.
 
     Raises
     ------

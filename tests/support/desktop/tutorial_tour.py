@@ -180,6 +180,10 @@ def other_dialogs():
             QTest.mouseClick(dialog.sources.load, LEFT)
             settle()
         picture(key.replace("_", "-"), dialog)
+        if key == "setup" and PICTURES:
+            click(dialog.test)
+            settle()
+            picture("test-installation", dialog.self_test)
         if getattr(dialog, "unsaved", False):
             answer(discard)
         dialog.close()
