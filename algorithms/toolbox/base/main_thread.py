@@ -25,8 +25,9 @@ class _Courier(QObject):
         work()
 
 
-# Algorithms are loaded on the main thread, so that is where it lives.
 _courier = _Courier()
+if QCoreApplication.instance() is not None:  # A running tool may be the first to import this, on its own thread.
+    _courier.moveToThread(QCoreApplication.instance().thread())
 _courier.sent.connect(_courier.deliver, Qt.ConnectionType.QueuedConnection)
 
 

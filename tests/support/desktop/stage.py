@@ -78,9 +78,9 @@ def _take(steps):
     try:
         for step in steps:
             _note_step(step.__name__)
-            started = time.process_time()
+            started = time.monotonic()
             step()
-            seen["seconds"][step.__name__] = round(time.process_time() - started, 1)
+            seen["seconds"][step.__name__] = round(time.monotonic() - started, 1)
     except Exception:
         note_error(traceback.format_exc())
         picture("failure")
