@@ -5,19 +5,21 @@ import sys
 import zipfile
 
 import numpy as np
+import pytest
 from qgis.core import QgsProcessingParameterDefinition
 
 from support.files import read_band, write_raster
 from support.interface import algorithms
 from support.qgis_process import Profile, succeed
-from support.releases import build_zip, unpack_1_0
+from support.releases import RELEASE_1_0, RELEASE_1_1, build_zip, unpack
 
 SCRIPT = "import sys, seabed_mapper.api as seabed; seabed.bpi(*sys.argv[1:])"
 
 
-def test_models_built_with_1_0_stay_valid(qgis_app, tmp_path):
+@pytest.mark.parametrize("release", [RELEASE_1_0, RELEASE_1_1])
+def test_models_built_with_an_earlier_release_stay_valid(release, qgis_app, tmp_path):
     """The designer calls a model invalid if a step lacks a parameter that is not optional, default or no."""
-    unpack_1_0(tmp_path, ["tests/fixtures/interface.json"])
+    unpack(release, tmp_path, ["tests/fixtures/interface.json"])
     released = json.loads((tmp_path / "tests/fixtures/interface.json").read_text(encoding="utf-8"))[
         "algorithms"
     ]
@@ -37,7 +39,7 @@ def test_over_the_files_and_compiled_kernels_of_1_0(qgis_app, tmp_path):
     for name in ("NUMBA_CACHE_DIR", "SEABED_USE_NUMBA", "PYTHONDONTWRITEBYTECODE"):
         profile.environment.pop(name, None)
     plugin = profile.plugins / "seabed_mapper"
-    unpack_1_0(plugin)
+    unpack(RELEASE_1_0, plugin)
     depth = write_raster(tmp_path / "depth.tif", np.random.default_rng(0).normal(-30, 2, (80, 80)))
     succeed(
         [sys.executable, "-c", SCRIPT, depth, tmp_path / "old.tif"],

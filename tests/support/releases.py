@@ -11,7 +11,7 @@ import pytest
 from .package import ROOT
 from .qgis_process import succeed
 
-RELEASE_1_0 = "42b6848"
+RELEASE_1_0, RELEASE_1_1 = "42b6848", "e8322c7"
 SHIPPED = ("__init__.py", "api.py", "plugin.py", "metadata.txt", "algorithms", "resources", "ui")
 
 
@@ -19,10 +19,10 @@ def build_zip(folder):
     return succeed([sys.executable, ROOT / "scripts" / "packaging" / "plugin_zip.py", folder]).strip()
 
 
-def unpack_1_0(folder, paths=SHIPPED):
-    archive = subprocess.run(["git", "archive", RELEASE_1_0, *paths], cwd=ROOT, capture_output=True)
+def unpack(release, folder, paths=SHIPPED):
+    archive = subprocess.run(["git", "archive", release, *paths], cwd=ROOT, capture_output=True)
     if archive.returncode:
-        reason = "This checkout lacks the history that holds release 1.0."
+        reason = f"This checkout lacks the history that holds release {release}."
         pytest.fail(reason) if os.environ.get("CI") == "true" else pytest.skip(reason)
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extraction_filter = lambda member, _: member

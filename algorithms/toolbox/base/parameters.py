@@ -123,6 +123,11 @@ def flag(name: str, label: str, default: bool) -> Parameter:
     return QgsProcessingParameterBoolean(name, label, default)
 
 
+def added_flag(name: str, label: str, default: bool) -> Parameter:
+    """One that a released tool has gained. Unless it is optional, the designer calls older models invalid."""
+    return QgsProcessingParameterBoolean(name, label, default, optional=True)
+
+
 def text(name: str, label: str, default: str | None = None) -> Parameter:
     """Optional when it has no default."""
     return QgsProcessingParameterString(name, label, default, optional=default is None)

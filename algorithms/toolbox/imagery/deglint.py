@@ -36,7 +36,7 @@ class Deglint(SeabedAlgorithm):
             nir_band,
             p.polygons("SAMPLE", tr("Polygons of deep water with glint")),
             p.mask(),
-            p.advanced(p.flag("KEEP_LAND", tr("Keep the land"), False)),
+            p.advanced(p.added_flag("KEEP_LAND", tr("Keep the land"), False)),
             p.raster_output("OUTPUT", tr("Image without glint")),
             p.report(),
         ]

@@ -68,20 +68,17 @@ class MapSeabed(SeabedAlgorithm):
 
     def execute(self, values: Values, run: Run) -> dict[str, Any]:
         with rare_garbage_collection:
-            return self._map(values, run)
+            from ...workflows.quick_start.map_seabed import map_seabed
 
-    def _map(self, values: Values, run: Run) -> dict[str, Any]:
-        from ...workflows.quick_start.map_seabed import map_seabed
-
-        accuracy = map_seabed(
-            values["BATHYMETRY"],
-            values["OUTPUT"],
-            **values.keywords(*learning.SURVEY_SETTINGS, "EXTRA", "TRUTH", "CLASS_FIELD", "CLUSTERS"),
-            **values.keywords(
-                "BLOCK_SIZE", "MIN_VALID", "SEED", "CONFIDENCE", "APPLICABILITY", "MODEL", "REPORT"
-            ),
-            **values.keywords("GROUP_FIELD", "PROBABILITIES", "RELIABILITY", *learning.NEXT_SETTINGS),
-            next_spacing=values["NEXT_SPACING"],
-            run=run,
-        )
+            accuracy = map_seabed(
+                values["BATHYMETRY"],
+                values["OUTPUT"],
+                **values.keywords(*learning.SURVEY_SETTINGS, "EXTRA", "TRUTH", "CLASS_FIELD", "CLUSTERS"),
+                **values.keywords(
+                    "BLOCK_SIZE", "MIN_VALID", "SEED", "CONFIDENCE", "APPLICABILITY", "MODEL", "REPORT"
+                ),
+                **values.keywords("GROUP_FIELD", "PROBABILITIES", "RELIABILITY", *learning.NEXT_SETTINGS),
+                next_spacing=values["NEXT_SPACING"],
+                run=run,
+            )
         return learning.numbers(accuracy, self.numbers)

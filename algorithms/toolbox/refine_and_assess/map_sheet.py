@@ -85,7 +85,7 @@ class MapSheet(SeabedAlgorithm):
             p.advanced(p.flag("ADD_LAYOUT", tr("Leave the layout in the project (on the desktop)"), True)),
             QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
             p.raster("LAND", tr("Land mask, or an image that shows the land"), optional=True),
-            p.advanced(p.flag("INSET", tr("Add an inset where the samples fill a small part"), True)),
+            p.advanced(p.added_flag("INSET", tr("Add an inset where the samples fill a small part"), True)),
             p.file_output(
                 "OUTPUT", tr("Map sheet"), tr("PDF files (*.pdf);;PNG files (*.png);;SVG files (*.svg)")
             ),

@@ -36,7 +36,7 @@ class SamplingDesign(SeabedAlgorithm):
             p.integer("COUNT", tr("Number of points"), 300, 1),
             p.integer("MIN_PER_CLASS", tr("Least number in a class"), 20),
             p.number("MIN_SPACING", tr("Least spacing (m)"), None, 0, optional=True),
-            p.flag("SPREAD", tr("Spread the points evenly"), False),
+            p.added_flag("SPREAD", tr("Spread the points evenly"), False),
             p.seed(),
             p.layer_output("OUTPUT", tr("Sampling points")),
         ]

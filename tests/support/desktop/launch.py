@@ -7,7 +7,7 @@ import subprocess
 
 from ..package import ROOT
 from ..qgis_process import Profile
-from ..releases import build_zip, unpack_1_0
+from ..releases import RELEASE_1_0, build_zip, unpack
 from .real_files import copy_surveys
 
 # Nothing here may ask the network for news, updates or fonts. The keys differ between versions of QGIS.
@@ -48,7 +48,7 @@ def run_tutorial_tour(folder, theme="default", pictures=None):
 def run_survey_tour(folder, data, pictures=None):
     """What survey_tour.py saw. With `pictures` it takes the whole surveys, full forests and numba."""
     profile = Profile(folder)
-    unpack_1_0(profile.plugins / "seabed_mapper")
+    unpack(RELEASE_1_0, profile.plugins / "seabed_mapper")
     copy_surveys(data, folder, whole=bool(pictures))
     profile.environment["TOUR_ZIP"] = build_zip(folder)
     if not pictures:  # A new copy of the plugin would compile every kernel again.
