@@ -37,6 +37,8 @@ def test_every_name_that_we_use_is_in_gdal_3_3():
     }
     assert len(used) > 100
     asked_for_first = {("gdal_options.py", f"{verb}ThreadLocalConfigOption") for verb in ("Get", "Set")}
+    if "Close" in methods:  # From GDAL 3.8.
+        asked_for_first.add(("gdal_calls.py", "Close"))
     assert {(file, name) for file, name in used if name not in known} == asked_for_first
 
 
