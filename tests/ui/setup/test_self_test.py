@@ -1,5 +1,6 @@
 """Test this installation: it passes here, it notices faults, and its text is fit to publish."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -10,7 +11,7 @@ from pathlib import Path
 import pytest
 from osgeo import gdal
 from qgis.core import QgsProject, QgsSettings
-from qgis.PyQt.QtCore import QEventLoop, QTimer
+from qgis.PyQt.QtCore import QEvent, QEventLoop, QTimer
 
 from seabed_mapper import self_test
 from seabed_mapper.algorithms.run import Run
@@ -61,6 +62,9 @@ def test_the_button_passes_every_check_and_leaves_no_trace(temp, qgis_app, monke
     monkeypatch.delenv("SEABED_USE_NUMBA", raising=False)
     monkeypatch.setattr(runner.compiler, "is_done", lambda stage: False)
     project = QgsProject.instance()
+    # The windows of earlier tests save their settings as they go.
+    gc.collect()
+    qgis_app.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
     def state():
         settings = {key: QgsSettings().value(key) for key in QgsSettings().allKeys()}
