@@ -72,9 +72,9 @@ class _Patch(NamedTuple):
             padded.cut(shared)[:] = self.cut(shared)
         return padded.values
 
-    def halved(self) -> _Patch:
+    def halved(self, compiled: bool) -> _Patch:
         """The same sums at the next pyramid level."""
-        return _Patch(halve(self.values), _coarser(self.window, 2))
+        return _Patch(halve(self.values, compiled), _coarser(self.window, 2))
 
 
 class ContextSource(Source):
@@ -137,10 +137,11 @@ class ContextSource(Source):
     def _coarse_bands(self, part: Window, surface: _Patch) -> Iterator[tuple[int, np.ndarray]]:
         """Yields each wanted pyramid level, with its bands on the coarse cells that span `part`."""
         needed = _fine_cells_needed(part, self.last_tiled_level)
-        sums = _Patch(self.measures.sums(surface.cut(needed.grown(1)), needed.row, needed.col), needed)
+        values = surface.cut(needed.grown(1))
+        sums = _Patch(self.measures.sums(values, needed.row, needed.col, self.compiled), needed)
         for level in range(self.last_tiled_level + 1):
             if level > 0:
-                sums = sums.halved()
+                sums = sums.halved(self.compiled)
             if level in self.wanted and level not in self.held:
                 cells = _span(part, level)
                 yield level, self._measure(sums.cut(cells.grown(MARGIN)), cells, level)
@@ -176,7 +177,7 @@ class ContextSource(Source):
         held = {}
         for level in range(first, last + 1):
             if level > first:
-                sums = sums.halved()
+                sums = sums.halved(self.compiled)
             if level in self.wanted:
                 held[level] = self._measure_whole(sums, level, run)
         return held
@@ -188,7 +189,7 @@ class ContextSource(Source):
         height, width = (top_size * math.ceil(side / top_size) for side in self.grid.window.shape)
         padded = Window(0, 0, height, width)
         whole = _coarser(padded, 2**level)
-        job = partial(_tile_sums, self.surface, self.measures, level)
+        job = partial(_tile_sums, self.surface, self.measures, level, self.compiled)
         sums = None
         for tile, tile_sums in map_tiles(job, padded.tiles(HELD_TILE), run):
             if sums is None:
@@ -262,14 +263,16 @@ def _first_held_level(extent: Window) -> int:
     return max(FIRST_HELD_LEVEL, math.ceil(math.log(cells / MOST_HELD_CELLS, 4)))
 
 
-def _tile_sums(surface: Source, measures: Measures, level: int, window: Window) -> np.ndarray | None:
+def _tile_sums(
+    surface: Source, measures: Measures, level: int, compiled: bool, window: Window
+) -> np.ndarray | None:
     """The sums of a window of fine cells, halved up to a pyramid level."""
     values = surface.tile(window.grown(1))
     if values is None:
         return None
-    sums = measures.sums(values, window.row, window.col)
+    sums = measures.sums(values, window.row, window.col, compiled)
     for _ in range(level):
-        sums = halve(sums)
+        sums = halve(sums, compiled)
     return sums
 
 

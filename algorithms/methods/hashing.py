@@ -19,9 +19,12 @@ def splitmix64(bits: Any) -> Any:
 
     It takes an array or, when numba has compiled it, one number.
     """
-    bits = (bits ^ (bits >> np.uint64(30))) * FIRST_FACTOR
-    bits = (bits ^ (bits >> np.uint64(27))) * SECOND_FACTOR
-    return bits ^ (bits >> np.uint64(31))
+    mixed = bits ^ (bits >> np.uint64(30))
+    mixed *= FIRST_FACTOR
+    mixed ^= mixed >> np.uint64(27)
+    mixed *= SECOND_FACTOR
+    mixed ^= mixed >> np.uint64(31)
+    return mixed
 
 
 def cell_hashes(cells: np.ndarray, seed: int) -> np.ndarray:

@@ -17,7 +17,7 @@ from ...methods.assessment.verdict import Verdict
 from ...run import Run
 from ..gdal_calls import close_dataset, gdal_errors
 from ..rasters.grid import Grid, Window
-from ..rasters.source import Source
+from ..rasters.source import Source, has_value
 from ..rasters.truncation import holds_all_blocks
 from ..stored.map_verdict import store_learnt_scale, store_verdicts, store_warnings
 from ..tiling.passes import no_data_error
@@ -126,7 +126,7 @@ def _parts_with_data(bands: np.ndarray, window: Window) -> list[Window]:
     """The window, or those of its blocks that have data. GDAL would drop the others too, but slowly."""
     blocks, kept = window.tiles(BLOCK_SIDE), []
     for block in blocks:
-        if any(not np.isnan(band[block.within(window)]).all() for band in bands):
+        if any(has_value(band[block.within(window)]) for band in bands):
             kept.append(block)
     return [window] if kept == blocks else kept
 
@@ -184,7 +184,7 @@ def write_features(
             for band in np.flatnonzero(source.categorical).tolist():
                 writer.dataset.GetRasterBand(band + 1).SetMetadataItem("LAYER_TYPE", "thematic")
         for window, values in map_tiles(source.tile, plan_tiles(source.grid, run, len(source.names)), run):
-            any_value = any_value or not np.isnan(values).all()
+            any_value = any_value or has_value(values)
             writer.write(window, values)
         if not any_value:
             raise no_data_error(source)

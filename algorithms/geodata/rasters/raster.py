@@ -23,7 +23,7 @@ from ..scenes.as_image import scene_image
 from .declared import Declared, metadata_number, read_declared
 from .formats import ONE_HANDLE_DRIVERS, Address, absolute, check_dataset, crs_of, format_notes, open_dataset
 from .grid import Grid, Window
-from .source import FileBand, Source
+from .source import FileBand, Source, has_value
 
 HUGE_BLOCK = 2048
 DAMAGED = "The file is damaged or cut short: copy it again."
@@ -228,7 +228,7 @@ class Raster(Source):
                     values[:, held] = np.nan
             if self.scene:
                 values[:, self.scene.hidden(self._handles, part)] = np.nan
-        if np.isnan(values).all():
+        if not has_value(values):
             return None
         if flip_rows or flip_cols:
             values = values[:, :: -1 if flip_rows else 1, :: -1 if flip_cols else 1].copy()

@@ -104,7 +104,7 @@ class _Selection(Source):
         if values is None:
             return None
         values = values[self.bands].astype(self.dtype, copy=False)
-        return None if np.isnan(values).all() else values
+        return values if has_value(values) else None
 
 
 class Stack(Source):
@@ -154,7 +154,7 @@ class Masked(Source):
         if values is None:
             return None
         values[:, ~keep] = np.nan
-        return None if np.isnan(values).all() else values
+        return values if has_value(values) else None
 
     def select(self, bands: Sequence[int]) -> Source:
         return Masked(self.source.select(bands), self.mask)
@@ -182,6 +182,11 @@ class Windowed(Source):
             return None
         around = np.ascontiguousarray(z[0][part.grown(self.halo).within(outer)], np.float64)
         return self.padded(self.compute(around, part), part, window)
+
+
+def has_value(values: np.ndarray) -> bool:
+    """Whether any of them is not NaN. Usually the first settles it."""
+    return not (np.isnan(values.flat[:1]).all() and np.isnan(values).all())
 
 
 def data_window(has_data: np.ndarray, window: Window) -> Window | None:

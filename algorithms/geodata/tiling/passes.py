@@ -88,12 +88,16 @@ def _draw(source: Source, size: int, seed: int, complete: bool, window: Window) 
     if values is None:
         return None
     missing = np.isnan(values)
-    local = np.flatnonzero(~(missing.any(axis=0) if complete else missing.all(axis=0)))
+    left_out = missing.any(axis=0) if complete else missing.all(axis=0)
     down = np.arange(window.row, window.row + window.height, dtype=np.int64) * source.grid.width
-    cells = np.add.outer(down, np.arange(window.col, window.col + window.width)).ravel()[local]
+    cells = np.add.outer(down, np.arange(window.col, window.col + window.width)).ravel()
+    values = values.reshape(len(values), -1)
+    if left_out.any():
+        kept = np.flatnonzero(~left_out)
+        cells, values = cells[kept], values.take(kept, axis=1)
     hashes = cell_hashes(cells, seed)
     low = _at_least_lowest(size, hashes)
-    return len(local), hashes[low], cells[low], values.reshape(len(values), -1).take(local[low], axis=1).T
+    return len(cells), hashes[low], cells[low], values.take(low, axis=1).T
 
 
 def _at_least_lowest(size: int, hashes: np.ndarray) -> np.ndarray:

@@ -138,7 +138,8 @@ def _data_cells(tile: np.ndarray | None) -> _DataCells | None:
     have_gaps = np.isnan(values.sum(axis=0))
     if not have_gaps.any():
         return _DataCells(np.arange(len(have_gaps)), values, have_gaps)
-    indices = np.flatnonzero(~np.isnan(values).all(axis=0))
+    # fmax passes over NaN, so it is NaN only where all the bands are.
+    indices = np.flatnonzero(~np.isnan(np.fmax.reduce(values, axis=0)))
     if not indices.size:
         return None
     if indices.size < have_gaps.size:

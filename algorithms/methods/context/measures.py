@@ -52,7 +52,7 @@ class Measures(ABC):
     names: ClassVar[Sequence[str]]
 
     @abstractmethod
-    def sums(self, values: np.ndarray, row: int, col: int) -> np.ndarray:
+    def sums(self, values: np.ndarray, row: int, col: int, compiled: bool) -> np.ndarray:
         """The (fields, rows, columns) sums of pyramid level 0, whose first cell is the grid's `row` and `col`.
 
         The (bands, rows, columns) `values` reach one cell further on each side.
@@ -112,7 +112,7 @@ class Relief(Measures):
         """The metres that are added to a height before its logarithm is taken."""
         return LEAST_GRADIENT * self.cell_metres
 
-    def sums(self, values: np.ndarray, row: int, col: int) -> np.ndarray:
+    def sums(self, values: np.ndarray, row: int, col: int, compiled: bool) -> np.ndarray:
         z = values[0, 1:-1, 1:-1]
         height, width = z.shape
         x = np.arange(col, col + width, dtype=float)
@@ -128,7 +128,7 @@ class Relief(Measures):
         np.multiply(sums.z, x, out=sums.xz)
         np.multiply(sums.z, y, out=sums.yz)
         np.multiply(sums.z, sums.z, out=sums.zz)
-        log_roughness = _log(roughness(values[0]), self.least_height)
+        log_roughness = _log(roughness(values[0], compiled), self.least_height)
         _count_and_sum(log_roughness, sums.roughness_cells, sums.log_roughness)
         return fields
 
@@ -247,12 +247,12 @@ class Brightness(Measures):
     names = ("mean", "log_deviation", "log_roughness")
     least_difference: float  # It is added before each logarithm, so smaller differences are not told apart.
 
-    def sums(self, values: np.ndarray, row: int, col: int) -> np.ndarray:
+    def sums(self, values: np.ndarray, row: int, col: int, compiled: bool) -> np.ndarray:
         bands = values[:, 1:-1, 1:-1]
         count, height, width = bands.shape
         fields = np.empty((_BrightnessSums.fields_for(count), height, width))
         sums = _BrightnessSums.view(fields)
-        log_roughness = _log(roughness(values[0]), self.least_difference)
+        log_roughness = _log(roughness(values[0], compiled), self.least_difference)
         _count_and_sum(log_roughness, sums.roughness_cells, sums.log_roughness)
         for band, total in zip(bands, sums.values):
             _count_and_sum(band, sums.cells, total)
@@ -275,11 +275,15 @@ class Brightness(Measures):
         return found
 
 
-def roughness(z: np.ndarray) -> np.ndarray:
+def roughness(z: np.ndarray, compiled: bool) -> np.ndarray:
     """How far each inner cell lies from the middle of two opposite neighbours, in the unit of z.
 
     It is the mean of |a − 2z + b| / 2 over those of the four opposite pairs (a, b) that have data, or else NaN.
     """
+    if compiled:
+        from .pyramid_kernel import mean_second_differences
+
+        return np.asarray(mean_second_differences(np.ascontiguousarray(z)))
     twice = 2 * _shifted(z, 0, 0)
     total = np.zeros(twice.shape, np.float32)
     pairs = np.zeros(twice.shape, np.float32)

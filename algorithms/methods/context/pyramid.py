@@ -15,8 +15,12 @@ RADIUS = 4  # Beyond this, its weights are under 0.4% of the middle one.
 WEIGHTS = np.exp(-0.5 * (np.arange(RADIUS + 1) / SIGMA) ** 2).round(4)
 
 
-def halve(sums: np.ndarray) -> np.ndarray:
+def halve(sums: np.ndarray, compiled: bool) -> np.ndarray:
     """The next pyramid level of (fields, rows, columns) sums, whose sides are even: the total of each 2 × 2 cells."""
+    if compiled:
+        from .pyramid_kernel import halve_fields
+
+        return np.asarray(halve_fields(np.ascontiguousarray(sums)))
     row_pairs = sums[:, ::2] + sums[:, 1::2]
     return np.asarray(row_pairs[:, :, ::2] + row_pairs[:, :, 1::2])
 

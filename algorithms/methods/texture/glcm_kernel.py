@@ -20,18 +20,35 @@ HOMOGENEITY, CONTRAST, DISSIMILARITY, ENTROPY, ASM, CORRELATION, MEAN, VARIANCE 
 def count_edges(values: np.ndarray, edges: np.ndarray) -> np.ndarray:
     levels, counts = np.empty(values.shape, np.uint16), np.empty(values.shape[1], np.int64)
     for r in range(len(values)):
-        counts[:] = 0
+        _fill(counts, 0)
         for edge in edges:
-            _count_above(counts, values[r], edge)
-        for c in range(len(counts)):
-            levels[r, c] = len(edges) + 1 if np.isnan(values[r, c]) else counts[c]
+            if not _count_above(counts, values[r], edge):
+                break  # The edges rise, so no value reaches a later one.
+        _set_levels(levels[r], counts, values[r], len(edges) + 1)
     return levels
 
 
 @kernel
-def _count_above(counts: np.ndarray, values: np.ndarray, edge: float) -> None:
+def _count_above(counts: np.ndarray, values: np.ndarray, edge: float) -> int:
+    """Adds 1 for each value that reaches the edge, and returns how many do."""
+    reached = 0
     for c in range(len(counts)):
         counts[c] += values[c] >= edge
+        reached += values[c] >= edge
+    return reached
+
+
+@kernel
+def _set_levels(levels: np.ndarray, counts: np.ndarray, values: np.ndarray, nodata: int) -> None:
+    for c in range(len(levels)):
+        levels[c] = nodata if np.isnan(values[c]) else counts[c]
+
+
+@kernel
+def _fill(line: np.ndarray, value: int) -> None:
+    """Several times as fast as numba's own assignment to a slice."""
+    for c in range(len(line)):
+        line[c] = value
 
 
 @kernel
@@ -68,7 +85,7 @@ def slide_measures(
             first += 1
         while first < end and not wanted[row, end - 1]:
             end -= 1
-        totals[:] = 0
+        _fill(totals.ravel(), 0)
         count = _find_stretches(stretches, varied[row, first:end], size)
         for direction in range(4):
             height, width = size - step * (direction != 0), size - step * (direction != 2)
@@ -159,20 +176,28 @@ def _slide(windows: np.ndarray, entering: np.ndarray, leaving: np.ndarray) -> No
 @kernel
 def _read_tallies(windows: np.ndarray, sums: np.ndarray) -> None:
     """Replaces each window's two words of tallies with Σ c ln c and Σ c² of its matrix."""
-    last_first = last_second = -1
-    c_ln_c = c_squared = 0
+    last_first = last_second = 0
+    of_first = of_second = (0, 0)
     for c in range(len(windows)):
         first, second = windows[c, 6], windows[c, 7]
-        if first != last_first or second != last_second:
-            last_first, last_second = first, second
-            c_ln_c = c_squared = 0
-            for slot in range(TALLIES_PER_WORD):
-                alike = slot < ALIKE_PER_WORD
-                one = first >> slot * TALLY_BITS & TALLY_MASK
-                other = second >> slot * TALLY_BITS & TALLY_MASK
-                c_ln_c += sums[np.uint64(alike), one] + sums[np.uint64(alike), other]
-                c_squared += (one * one + other * other) * (4 if alike else 2)
-        windows[c, 6], windows[c, 7] = c_ln_c, c_squared
+        if first != last_first:  # On smooth ground, a word often stays the same from one window to the next.
+            last_first, of_first = first, _sums_of_word(first, sums)
+        if second != last_second:
+            last_second, of_second = second, _sums_of_word(second, sums)
+        windows[c, 6] = of_first[0] + of_second[0]
+        windows[c, 7] = of_first[1] + of_second[1]
+
+
+@kernel
+def _sums_of_word(word: int, sums: np.ndarray) -> tuple[int, int]:
+    """What one word of tallies adds to Σ c ln c and Σ c²."""
+    c_ln_c = c_squared = 0
+    for slot in range(TALLIES_PER_WORD):
+        alike = slot < ALIKE_PER_WORD
+        count = word >> slot * TALLY_BITS & TALLY_MASK
+        c_ln_c += sums[np.uint64(alike), count]
+        c_squared += count * count * (4 if alike else 2)
+    return c_ln_c, c_squared
 
 
 @kernel
