@@ -23,7 +23,7 @@ class LfhPrototypes(SeabedAlgorithm):
         tr(
             "In “LFH classification”, every cell takes the most similar prototype, even a poor match, unless "
             "you set a greatest distance. Random points and the zero class (flat and shallow) stand for the "
-            "textures that your samples missed."
+            "textures that your samples missed.\n\n"
         )
         + fourier.ADVICE
     )
