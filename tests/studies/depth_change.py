@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 import seabed_mapper.api as seabed
-from support.synthetic.repeat_surveys import CHANGES, ERRORS, write_trial
+from support.synthetic.repeat_survey_files import write_trial
+from support.synthetic.repeat_surveys import CHANGES, ERRORS
 
 from .surveys import table
 
