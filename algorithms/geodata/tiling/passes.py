@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +20,11 @@ from .tiles import map_tiles, plan_tiles
 SAMPLE_SIZE = 100_000
 PATCH = 128
 MOST_PATCHES = 300
-# A tile draws so many standard deviations more cells than it needs, and so seldom has to give them all.
+# So many standard deviations more cells are kept than a sample needs, so that they seldom turn out too few.
 SPARE_DEVIATIONS = 5
+# So many cells are hashed at a time, which keeps the steps of the hash in the processor's cache.
+CELLS_PER_STRIP = 32_768
+LARGEST_HASH = 2**64 - 1
 
 
 def no_data_error(source: Source) -> NoData:
@@ -47,22 +51,17 @@ def fixed_sample(
     Each cell has a hash of its position and the seed, and the lowest hashes are taken. The cells come in
     order of their hashes, so that the first n are a uniform sample too.
     """
-    found: list[tuple[np.ndarray, ...]] = []
-    held = population = 0
-    bar = np.iinfo(np.uint64).max
-    job = partial(_draw, source, size, seed, complete)
-    for _, (count, *drawn) in map_tiles(job, plan_tiles(source.grid, run, len(source.names)), run):
-        population += count
-        keep = np.flatnonzero(drawn[0] <= np.uint64(bar))
-        found.append(tuple(column.take(keep, axis=0) for column in drawn))
-        held += len(found[-1][0])
-        if held > 2 * size:
-            found, held = [_lowest(size, *map(np.concatenate, zip(*found)))], size
-            bar = int(found[0][0].max())
-    if not population:
+    found: list[_Candidates] = []
+    draw = _Draw(source, size, seed, complete)
+    for _, drawn in map_tiles(draw, plan_tiles(source.grid, run, len(source.names)), run):
+        found.append(drawn)
+        if sum(len(part.hashes) for part in found) > 2 * size:
+            found = [_Candidates.joined(found, size)]
+            draw.highest_hash = int(found[0].hashes.max())
+    if not any(part.population for part in found):
         raise no_data_error(source)
-    hashes, cells, values = _lowest(size, *map(np.concatenate, zip(*found)))
-    order = np.argsort(hashes)
+    hashes, cells, values, population = _Candidates.joined(found, size)
+    order = np.argsort(hashes)[:size]
     rows, cols = np.divmod(cells[order], source.grid.width)
     return CellSample(rows, cols, values[order], population)
 
@@ -83,39 +82,72 @@ def patch_sample(
     return CellSample(rows, cols, values_at(source, rows, cols, run.part(0.2, 1)), cells.population)
 
 
-def _draw(source: Source, size: int, seed: int, complete: bool, window: Window) -> tuple | None:
-    values = source.tile(window)
-    if values is None:
-        return None
-    missing = np.isnan(values)
-    left_out = missing.any(axis=0) if complete else missing.all(axis=0)
-    down = np.arange(window.row, window.row + window.height, dtype=np.int64) * source.grid.width
-    cells = np.add.outer(down, np.arange(window.col, window.col + window.width)).ravel()
-    values = values.reshape(len(values), -1)
-    if left_out.any():
-        kept = np.flatnonzero(~left_out)
-        cells, values = cells[kept], values.take(kept, axis=1)
-    hashes = cell_hashes(cells, seed)
-    low = _at_least_lowest(size, hashes)
-    return len(cells), hashes[low], cells[low], values.take(low, axis=1).T
+class _Candidates(NamedTuple):
+    """The cells of some tiles that may be in the sample."""
+
+    hashes: np.ndarray
+    cells: np.ndarray  # Their numbers on the grid, row by row.
+    values: np.ndarray
+    population: int  # All the cells with data in those tiles.
+
+    @staticmethod
+    def joined(parts: list[_Candidates], size: int) -> _Candidates:
+        """The candidates of all the parts, less most of those that a sample of `size` has no room for."""
+        population = sum(part.population for part in parts)
+        hashes = np.concatenate([part.hashes for part in parts])
+        cells = np.concatenate([part.cells for part in parts])
+        values = np.concatenate([part.values for part in parts])
+        low = np.flatnonzero(hashes <= np.uint64(_likely_limit(size, population)))
+        if len(low) < size:
+            low = np.arange(len(hashes))
+        return _Candidates(hashes[low], cells[low], values.take(low, axis=0), population)
 
 
-def _at_least_lowest(size: int, hashes: np.ndarray) -> np.ndarray:
-    """The positions of the `size` lowest hashes, and of some more. Hashes are evenly spread, so none need sorting."""
+@dataclass
+class _Draw:
+    """The job that finds a tile's candidates."""
+
+    source: Source
+    size: int
+    seed: int
+    complete: bool
+    # No cell with a higher hash can still be in the sample. A tile that hears of this late only gives more candidates.
+    highest_hash: int = LARGEST_HASH
+
+    def __call__(self, window: Window) -> _Candidates | None:
+        values = self.source.tile(window)
+        if values is None:
+            return None
+        missing = np.isnan(values)
+        has_data = ~(missing.any(axis=0) if self.complete else missing.all(axis=0))
+        population = int(np.count_nonzero(has_data))
+        # A cell's number is that of its row's first cell plus its column.
+        row_starts = (
+            np.arange(window.row, window.row + window.height, dtype=np.int64) * self.source.grid.width
+        )
+        columns = np.arange(window.col, window.col + window.width)
+        hashes = self._hashes(row_starts, columns)
+        limit = min(_likely_limit(self.size, population), self.highest_hash)
+        low = np.flatnonzero(has_data & (hashes <= np.uint64(limit)))
+        if len(low) < self.size and limit < self.highest_hash:
+            low = np.flatnonzero(has_data)
+        rows, cols = np.divmod(low, window.width)
+        chosen = values.reshape(len(values), -1).take(low, axis=1).T
+        return _Candidates(hashes.take(low), row_starts[rows] + columns[cols], chosen, population)
+
+    def _hashes(self, row_starts: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        hashes = np.empty((len(row_starts), len(columns)), np.uint64)
+        step = max(1, CELLS_PER_STRIP // len(columns))
+        for top in range(0, len(row_starts), step):
+            cells = np.add.outer(row_starts[top : top + step], columns)
+            hashes[top : top + step] = cell_hashes(cells, self.seed)
+        return hashes
+
+
+def _likely_limit(size: int, population: int) -> int:
+    """A hash that `size` of the cells nearly always lie below. Hashes are evenly spread, so none need sorting."""
     wanted = math.ceil(size + SPARE_DEVIATIONS * math.sqrt(size))
-    if wanted < len(hashes):
-        low = np.flatnonzero(hashes <= np.uint64(2**64 * wanted // len(hashes)))
-        if len(low) >= size:
-            return low
-    return np.arange(len(hashes))
-
-
-def _lowest(size: int, hashes: np.ndarray, *columns: np.ndarray) -> tuple[np.ndarray, ...]:
-    if len(hashes) <= size:
-        return (hashes, *columns)
-    # Positions are several times as fast as a mask that is true at random.
-    keep = np.flatnonzero(hashes <= np.partition(hashes, size - 1)[size - 1])
-    return tuple(column.take(keep, axis=0) for column in (hashes, *columns))
+    return LARGEST_HASH * wanted // population if wanted < population else LARGEST_HASH
 
 
 def values_at(source: Source, rows: np.ndarray, cols: np.ndarray, run: Run) -> np.ndarray:
