@@ -29,6 +29,7 @@ def warm_up(package: str, stage: str) -> None:
         api.terrain(depth, out, measures=list(measures))
         api.bpi(depth, out)
         api.glcm(sonar, out)
+        api.glcm(depth, out, windows=3, levels=2)  # So few levels take the short cut for smooth ground.
         api.geomorphons(depth, out)
         api.segment([depth, sonar], out)
         api.lfh_prototypes(depth, table, random_count=5)

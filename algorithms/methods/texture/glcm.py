@@ -8,8 +8,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -18,6 +16,8 @@ from ...errors import SeabedError
 from ...limits import MAX_GREY_LEVELS, MAX_WINDOW, check_choice, check_range, check_whole, check_window
 from ..local_sums import window_count, window_extreme
 from ..windows import box_sum, least_count, trim
+from .glcm_sums import FEW_LEVELS, UNIT, PairTables, measures_from_sums, pair_tables, pairs_by_direction
+from .glcm_two_levels import look_up_two_levels, worth_looking_up
 from .grey_levels import detrended, equal_range_levels, levels_between
 from .settings import (
     ALIKE_PER_WORD,
@@ -29,10 +29,6 @@ from .settings import (
 )
 
 QUANTISERS = ("equal_probability", "equal_range")
-UNIT = 2.0**36  # Fractions are summed as multiples of 1/UNIT. The largest window's sums stay below 2**60.
-FEW_LEVELS = 4
-# The counter for each pair of levels.
-TALLY_OF = np.array([[0, 2, 3, 4], [2, 1, 7, 8], [3, 7, 5, 9], [4, 8, 9, 6]], np.int64)
 
 
 @dataclass(frozen=True)
@@ -90,17 +86,6 @@ class GlcmSettings:
         return self.window // 2 * (2 if self.detrend else 1)
 
 
-class PairTables(NamedTuple):
-    """What each kind of pair adds to a window's sums. A kind is two levels, in either order."""
-
-    # (kinds, 8): 1, 1/(1 + (i − j)²), (i − j)², |i − j|, i + j, i² + j², and two words of tallies; 0 with nodata.
-    terms: np.ndarray
-    start: np.ndarray  # Where each kind's counter starts in `steps`.
-    steps: np.ndarray  # (counter, 2): how one more pair changes the matrix's Σ c ln c and Σ c².
-    # (2, n): what n pairs of a kind add to Σ c ln c, if its levels differ and if they are alike.
-    sums: np.ndarray
-
-
 def glcm_measures(z: np.ndarray, settings: GlcmSettings, compiled: bool) -> np.ndarray:
     """The measures of symmetric matrices p(i, j), averaged over those of four directions that have a pair.
 
@@ -111,30 +96,56 @@ def glcm_measures(z: np.ndarray, settings: GlcmSettings, compiled: bool) -> np.n
     size, step = settings.window, settings.distance
     grey = _grey_levels(detrended(z, size) if settings.detrend else z, settings, compiled)
     present = grey < settings.levels
-    wanted = trim(present, size // 2) & (
-        window_count(present, size, size) >= least_count(size**2, settings.min_valid)
-    )
+    cell_count = window_count(present, size, size)
+    wanted = trim(present, size // 2) & (cell_count >= least_count(size**2, settings.min_valid))
+    # How many levels a window's highest cell is above its lowest.
+    span = window_extreme(grey * present, size, np.maximum) - window_extreme(grey, size, np.minimum)
     tables = pair_tables(settings.levels, size)
     chosen = np.array([GLCM_MEASURES.index(name) for name in settings.measures])
     counted = "entropy" in settings.measures or "asm" in settings.measures
-    varied = wanted & _varied(grey, present, size) if counted else np.zeros_like(wanted)
-    if compiled:
-        from .glcm_kernel import slide_measures
+    # The windows whose pairs the tallies cannot count.
+    varied = wanted & (span >= FEW_LEVELS) if size**2 < 2**TALLY_BITS else wanted
+    if not counted:
+        varied = np.zeros_like(wanted)
+    if not compiled:
+        return _with_numpy(grey, wanted, varied if counted else None, step, tables, chosen)
 
-        out = np.empty((len(chosen), *wanted.shape), np.float32)
-        slide_measures(grey, wanted, varied, size, step, *tables, UNIT, counted, chosen, out)
-        return out
+    from .glcm_kernel import slide_measures
+
+    two_levels = (span <= 1) & (cell_count == size**2)
+    if worth_looking_up(two_levels, size, settings.measures):
+        out = look_up_two_levels(grey, size, step, chosen)
+        if not wanted.all():
+            np.copyto(out, np.nan, where=~wanted)
+        wanted = wanted & ~two_levels
+    else:
+        out = np.full((len(chosen), *wanted.shape), np.nan, np.float32)
+    slide_measures(grey, wanted, varied, size, step, *tables, UNIT, counted, chosen, out)
+    return out
+
+
+def _with_numpy(
+    grey: np.ndarray,
+    wanted: np.ndarray,
+    varied: np.ndarray | None,
+    step: int,
+    tables: PairTables,
+    chosen: np.ndarray,
+) -> np.ndarray:
+    """The `chosen` measures of the `wanted` windows. Without `varied`, entropy and asm are not worked out."""
     total, directions = np.zeros((len(chosen), *wanted.shape)), np.zeros(wanted.shape)
-    for first, second in (
-        (grey[:, :-step], grey[:, step:]),
-        (grey[step:, :-step], grey[:-step, step:]),
-        (grey[:-step], grey[step:]),
-        (grey[:-step, :-step], grey[step:, step:]),
-    ):
+    for first, second in pairs_by_direction(grey, step):
         high = np.maximum(first, second).astype(np.intp)
         kinds = high * (high + 1) // 2 + np.minimum(first, second)
         height, width = (pairs - cells + 1 for pairs, cells in zip(kinds.shape, wanted.shape))
-        has_pair, measures = _one_direction(kinds, height, width, tables, varied if counted else None)
+        sums = [box_sum(term.take(kinds), height, width) for term in tables.terms.T[:6]]
+        pair_count = sums[0]
+        if varied is None:
+            c_ln_c = c_squared = pair_count
+        else:
+            c_ln_c, c_squared = _matrix_sums(kinds, height, width, tables, varied)
+        measures = measures_from_sums(sums, c_ln_c, c_squared, tables)
+        has_pair = pair_count > 0
         directions += has_pair
         for band, measure in zip(total, chosen):
             np.add(band, measures[measure], out=band, where=has_pair)
@@ -145,72 +156,6 @@ def _grey_levels(values: np.ndarray, settings: GlcmSettings, compiled: bool) -> 
     if settings.quantise == "equal_range" and settings.minimum is not None and settings.maximum is not None:
         return equal_range_levels(values, settings.levels, settings.minimum, settings.maximum)
     return levels_between(values, np.array(settings.edges), compiled)
-
-
-@lru_cache(maxsize=8)
-def pair_tables(levels: int, size: int) -> PairTables:
-    j, i = np.tril_indices(levels + 1)  # Level `levels` is nodata.
-    terms = [j >= 0, np.rint(UNIT / (1 + (j - i) ** 2)), (j - i) ** 2, j - i, i + j, i**2 + j**2]
-    counts = np.arange(size**2 + 1)
-
-    def c_ln_c(c: np.ndarray) -> np.ndarray:
-        return np.rint(UNIT * c * np.log(np.maximum(c, 1))).astype(np.int64)
-
-    # Two levels that differ count once in each of two places in the matrix; two alike count twice in one.
-    unlike = 2 * np.column_stack([c_ln_c(counts), counts**2])
-    alike = np.column_stack([c_ln_c(2 * counts), (2 * counts) ** 2])
-    return PairTables(
-        np.column_stack([np.column_stack(terms).astype(np.int64), _tallies(i, j)]) * (j < levels)[:, None],
-        (np.where(j == levels, 2, i == j) * size**2).astype(np.uint32),
-        np.concatenate([np.diff(sums, axis=0) for sums in (unlike, alike, 0 * alike)]).astype(np.int64),
-        np.array([unlike[:, 0], alike[:, 0]]),
-    )
-
-
-def _tallies(i: np.ndarray, j: np.ndarray) -> np.ndarray:
-    """Each kind's 1 in one of ten small counters, five to a word, so that a sum of words counts all the kinds.
-
-    Levels share counters modulo FEW_LEVELS, which does no harm in a window that spans no more than that.
-    """
-    word, place = np.divmod(TALLY_OF[i % FEW_LEVELS, j % FEW_LEVELS], TALLIES_PER_WORD)
-    return (word[:, None] == np.arange(2)) * (np.int64(1) << place * TALLY_BITS)[:, None]
-
-
-def _varied(grey: np.ndarray, present: np.ndarray, size: int) -> np.ndarray:
-    """The windows whose pairs the tallies cannot count."""
-    if size**2 >= 2**TALLY_BITS:
-        return np.ones_like(trim(present, size // 2))
-    highest, lowest = window_extreme(grey * present, size, np.maximum), window_extreme(grey, size, np.minimum)
-    return highest >= lowest + FEW_LEVELS
-
-
-def _one_direction(
-    kinds: np.ndarray,
-    height: int,
-    width: int,
-    tables: PairTables,
-    varied: np.ndarray | None,
-) -> tuple[np.ndarray, list[np.ndarray]]:
-    """Which windows of height × width pairs have any with data, and all the measures.
-
-    Without `varied`, entropy and asm are not worked out.
-    """
-    n, closeness, squared, apart, level, level_squared = (
-        box_sum(term.take(kinds), height, width) for term in tables.terms.T[:6]
-    )
-    c_ln_c, c_squared = (n, n) if varied is None else _matrix_sums(kinds, height, width, tables, varied)
-    share = 1 / np.maximum(n, 1)
-    spread = 2 * n * level_squared - level**2  # (2n)² times the variance.
-    return n > 0, [
-        closeness * share / UNIT,
-        squared * share,
-        apart * share,
-        (tables.sums[1, n] - c_ln_c) * share / (2 * UNIT),
-        c_squared * share * share / 4,
-        1 - 2 * n * squared / np.maximum(spread, 1),
-        level * share / 2,
-        spread * share * share / 4,
-    ]
 
 
 def _matrix_sums(

@@ -1,4 +1,4 @@
-"""Co-occurrence measures from sliding sums. methods/texture/glcm.py explains the tables.
+"""Co-occurrence measures from sliding sums. glcm_sums.py explains the tables.
 
 Indices in the hot loops are unsigned, which spares numba a test for negative ones.
 """
@@ -52,6 +52,21 @@ def _fill(line: np.ndarray, value: int) -> None:
 
 
 @kernel
+def look_up_measures(out: np.ndarray, keys: np.ndarray, straight: np.ndarray, diagonal: np.ndarray) -> None:
+    """Fills each band with the mean of four directions' entries in the tables of glcm_two_levels.py."""
+    for band in range(len(out)):
+        _look_up(out[band].ravel(), keys, straight[band], diagonal[band])
+
+
+@kernel
+def _look_up(out: np.ndarray, keys: np.ndarray, straight: np.ndarray, diagonal: np.ndarray) -> None:
+    east, north_east, south, south_east = keys[0], keys[1], keys[2], keys[3]
+    for n in range(len(out)):
+        total = straight[east[n]] + diagonal[north_east[n]] + straight[south[n]] + diagonal[south_east[n]]
+        out[n] = total / 4
+
+
+@kernel
 def slide_measures(
     grey: np.ndarray,
     wanted: np.ndarray,
@@ -67,7 +82,10 @@ def slide_measures(
     chosen: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """With `counted`, the matrices' sums come from counters where a window is `varied`, and else from tallies."""
+    """Puts the measures of the `wanted` windows into `out`, and leaves its other cells as they are.
+
+    With `counted`, the matrices' sums come from counters where a window is `varied`, and else from tallies.
+    """
     rows, cols = wanted.shape
     kinds = np.zeros((4, grey.shape[0], grey.shape[1]), np.uint16)
     for direction in range(4):  # East, north-east, south, south-east.
@@ -75,40 +93,38 @@ def slide_measures(
             kinds[direction], grey, step * (direction == 1), step * (direction > 1), step * (direction != 2)
         )
     columns, windows = np.zeros((4, grey.shape[1], TERMS), np.int64), np.empty((cols, TERMS), np.int64)
-    counters, stretches = start.copy(), np.empty((cols, 2), np.int64)
+    counters = start.copy()
     stride = (cols // 16 + 1) * 16 + 8  # Rows a power of two apart would push each other out of the cache.
     floats = np.empty((MEASURES + 2, stride))
     totals = np.empty((MEASURES + 1, stride))  # The last counts the directions.
+    summed = np.zeros(grey.shape[1], np.bool_)  # The columns whose sums stand at the row before.
     for row in range(rows):
-        first, end = 0, cols
-        while first < end and not wanted[row, first]:
-            first += 1
-        while first < end and not wanted[row, end - 1]:
-            end -= 1
-        _fill(totals.ravel(), 0)
-        count = _find_stretches(stretches, varied[row, first:end], size)
+        places = _places_of(wanted[row])
+        varied_places = _places_of(varied[row])
+        tallied_places = _places_of(wanted[row] & ~varied[row])
+        stretches, varied_stretches = _stretches_of(places, size), _stretches_of(varied_places, size)
+        needed = _columns_of(stretches, size, grey.shape[1])
+        fresh, kept = _places_of(needed & ~summed), _places_of(needed & summed)
+        summed = needed
+        for total in totals:
+            _fill(total[: len(places)], 0)
         for direction in range(4):
             height, width = size - step * (direction != 0), size - step * (direction != 2)
-            _move_columns(columns[direction], kinds[direction], terms, row, height)
-            if first == end:
-                continue
-            _sum_windows(windows[: end - first], columns[direction, first:], width)
-            done = 0
-            for left, right in stretches[:count]:
-                _read_tallies(windows[done:left], sums)
-                _count_pairs(
-                    windows[left:right], kinds[direction], row, first + left, height, width, counters, steps
-                )
-                done = right
+            pairs = kinds[direction]
+            _start_columns(columns[direction], fresh, pairs[row : row + height], terms)
+            _move_columns(columns[direction], kept, pairs[row - 1], pairs[row + height - 1], terms)
+            for left, right in stretches:
+                _sum_windows(windows[left:right], columns[direction, left:], width)
             if counted:
-                _read_tallies(windows[done : end - first], sums)
-            _to_floats(floats, windows[: end - first], sums)
-            _add_measures(totals, floats, end - first, chosen, unit)
+                _read_tallies(windows, tallied_places, sums)
+            for left, right in varied_stretches:
+                _count_pairs(windows[left:right], pairs, row, left, height, width, counters, steps)
+            _to_floats(floats, windows, places, sums)
+            _add_measures(totals, floats, len(places), chosen, unit)
         for band in range(len(chosen)):
-            out[band, row, :first] = out[band, row, end:] = np.nan
-            _average(
-                out[band, row, first:end], totals[chosen[band]], totals[MEASURES], wanted[row, first:end]
-            )
+            means = totals[chosen[band], : len(places)]
+            _divide(means, totals[MEASURES])
+            _put(out[band, row], places, means)
 
 
 @kernel
@@ -126,30 +142,54 @@ def _pair_row(out: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
 
 
 @kernel
-def _find_stretches(out: np.ndarray, varied: np.ndarray, size: int) -> int:
-    """The starts and ends of runs of varied windows. To count on through a short gap is less work than to restart."""
-    count = 0
-    for c in range(len(varied)):
-        if varied[c]:
-            if count == 0 or c - out[count - 1, 1] > size:
-                out[count, 0] = c
-                count += 1
-            out[count - 1, 1] = c + 1
-    return count
+def _places_of(flags: np.ndarray) -> np.ndarray:
+    """Where the flags are true. They are listed without a branch, which ragged contours would keep surprising."""
+    places, count = np.empty(len(flags), np.uint32), np.uint32(0)
+    for c in range(len(flags)):
+        places[count] = c
+        count += np.uint32(flags[c])
+    return places[:count]
 
 
 @kernel
-def _move_columns(columns: np.ndarray, kinds: np.ndarray, terms: np.ndarray, row: int, height: int) -> None:
-    """Brings each column's sums of the terms to the `height` pairs from `row`."""
-    if row == 0:
-        for r in range(height):
-            for c in range(len(columns)):
-                for term in range(TERMS):
-                    columns[c, term] += terms[kinds[r, c], term]
-        return
-    top, bottom = kinds[row - 1], kinds[row + height - 1]
-    changed, count = np.empty(len(columns), np.uint32), np.uint32(0)
-    for c in range(len(columns)):  # Listed without a branch, which ragged contours would keep surprising.
+def _stretches_of(places: np.ndarray, size: int) -> np.ndarray:
+    """The starts and ends of runs of places. To slide on through a short gap is less work than to restart."""
+    stretches, count = np.empty((len(places), 2), np.int64), 0
+    for c in places:
+        if count == 0 or c - stretches[count - 1, 1] > size:
+            stretches[count, 0] = c
+            count += 1
+        stretches[count - 1, 1] = c + 1
+    return stretches[:count]
+
+
+@kernel
+def _columns_of(stretches: np.ndarray, size: int, column_count: int) -> np.ndarray:
+    """Whether each column of cells lies in a window of the stretches."""
+    covered = np.zeros(column_count, np.bool_)
+    for left, right in stretches:
+        _fill(covered[left : right + size - 1], True)
+    return covered
+
+
+@kernel
+def _start_columns(columns: np.ndarray, places: np.ndarray, kinds: np.ndarray, terms: np.ndarray) -> None:
+    """Sums the terms down the columns at `places`."""
+    for c in places:
+        for term in range(TERMS):
+            total = 0
+            for r in range(len(kinds)):
+                total += terms[kinds[r, c], term]
+            columns[c, term] = total
+
+
+@kernel
+def _move_columns(
+    columns: np.ndarray, places: np.ndarray, top: np.ndarray, bottom: np.ndarray, terms: np.ndarray
+) -> None:
+    """Moves the sums of the columns at `places` south: the pair in `top` leaves, and that in `bottom` enters."""
+    changed, count = np.empty(len(places), np.uint32), np.uint32(0)
+    for c in places:  # Listed without a branch, as in `_places_of`.
         changed[count] = c
         count += np.uint32(top[c] != bottom[c])
     for c in changed[:count]:
@@ -174,11 +214,11 @@ def _slide(windows: np.ndarray, entering: np.ndarray, leaving: np.ndarray) -> No
 
 
 @kernel
-def _read_tallies(windows: np.ndarray, sums: np.ndarray) -> None:
-    """Replaces each window's two words of tallies with Σ c ln c and Σ c² of its matrix."""
+def _read_tallies(windows: np.ndarray, places: np.ndarray, sums: np.ndarray) -> None:
+    """Replaces the two words of tallies of each window at `places` with Σ c ln c and Σ c² of its matrix."""
     last_first = last_second = 0
     of_first = of_second = (0, 0)
-    for c in range(len(windows)):
+    for c in places:
         first, second = windows[c, 6], windows[c, 7]
         if first != last_first:  # On smooth ground, a word often stays the same from one window to the next.
             last_first, of_first = first, _sums_of_word(first, sums)
@@ -236,18 +276,19 @@ def _count_pairs(
 
 
 @kernel
-def _to_floats(out: np.ndarray, windows: np.ndarray, sums: np.ndarray) -> None:
+def _to_floats(out: np.ndarray, windows: np.ndarray, places: np.ndarray, sums: np.ndarray) -> None:
     """What each measure divides by the number of pairs, which comes last. Whole numbers end here."""
-    for c in range(len(windows)):
-        n, squared, level = windows[c, 0], windows[c, 2], windows[c, 4]
-        out[HOMOGENEITY, c] = windows[c, 1]
+    for c in range(len(places)):
+        place = places[c]
+        n, squared, level = windows[place, 0], windows[place, 2], windows[place, 4]
+        out[HOMOGENEITY, c] = windows[place, 1]
         out[CONTRAST, c] = squared
-        out[DISSIMILARITY, c] = windows[c, 3]
-        out[ENTROPY, c] = sums[1, np.uint64(n)] - windows[c, 6]
-        out[ASM, c] = windows[c, 7]
+        out[DISSIMILARITY, c] = windows[place, 3]
+        out[ENTROPY, c] = sums[1, np.uint64(n)] - windows[place, 6]
+        out[ASM, c] = windows[place, 7]
         out[CORRELATION, c] = 2 * n * squared
         out[MEAN, c] = level
-        out[VARIANCE, c] = 2 * n * windows[c, 5] - level * level
+        out[VARIANCE, c] = 2 * n * windows[place, 5] - level * level
         out[MEASURES, c] = n
 
 
@@ -294,6 +335,12 @@ def _add_per_pair_squared(total: np.ndarray, values: np.ndarray, share: np.ndarr
 
 
 @kernel
-def _average(out: np.ndarray, totals: np.ndarray, directions: np.ndarray, wanted: np.ndarray) -> None:
-    for c in range(len(out)):
-        out[c] = totals[c] / directions[c] if wanted[c] else np.nan
+def _divide(totals: np.ndarray, directions: np.ndarray) -> None:
+    for c in range(len(totals)):
+        totals[c] /= directions[c]
+
+
+@kernel
+def _put(out: np.ndarray, places: np.ndarray, values: np.ndarray) -> None:
+    for c in range(len(places)):
+        out[places[c]] = values[c]

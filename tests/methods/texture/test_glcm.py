@@ -1,8 +1,11 @@
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from seabed_mapper.algorithms.errors import SeabedError
+from seabed_mapper.algorithms.methods.texture import glcm
 from seabed_mapper.algorithms.methods.texture.glcm import GlcmSettings, glcm_measures
 from seabed_mapper.algorithms.methods.texture.grey_levels import (
     detrended,
@@ -123,3 +126,25 @@ def test_smooth_ground_with_a_boulder_matches_the_definition(compiled):
     grey = (rows + 2 * cols) // 5 + 7.0 * ((rows == 11) & (cols == 9))
     grey[3, 2::7] = np.nan
     assert_allclose(of_levels(grey, 16, compiled, window=5), literal.glcm(grey, 5, 1, 16, 25), 1e-6, 1e-7)
+
+
+@pytest.mark.parametrize(("window", "distance"), [(3, 2), (5, 1), (7, 3), (15, 1)])
+def test_windows_of_two_levels_are_looked_up_and_match_the_definition(window, distance, monkeypatch):
+    """Ragged contours, a terrace that skips two levels, and holes: only some of the windows may take the short cut."""
+    rng = np.random.default_rng(5)
+    rows, cols = np.indices((6 * window, 8 * window))
+    grey = np.floor(2 + (rows + cols) / (4 * window) + rng.uniform(0, 0.2, rows.shape))
+    grey[:window, -window:] += 3
+    grey[-2, 2 :: 3 * window] = np.nan
+    names = tuple(name for name in reversed(GLCM_MEASURES) if name != "mean")
+    settings = GlcmSettings(window, 12, "equal_range", 0, 12, distance=distance, measures=names)
+    look_up = Mock(wraps=glcm.look_up_two_levels)
+    monkeypatch.setattr(glcm, "look_up_two_levels", look_up)
+
+    plain, fast = (glcm_measures(literal.padded(grey, settings.halo), settings, c) for c in (False, True))
+
+    look_up.assert_called_once()
+    assert_array_equal(fast, plain)
+    if window <= 5:  # The literal version is slow.
+        expected = literal.glcm(grey, window, distance, 12, 25)
+        assert_allclose(fast, expected[[GLCM_MEASURES.index(name) for name in names]], 1e-6, 1e-7)
