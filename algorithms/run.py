@@ -36,6 +36,22 @@ class Feedback:
         return False
 
 
+class Silence(Feedback):
+    """For a trial reading, whose messages nobody asked for. It still hears of a cancel from `loud`."""
+
+    def __init__(self, loud: Feedback | None = None) -> None:
+        self._loud = loud
+
+    def info(self, message: str) -> None:
+        pass
+
+    def warn(self, message: str) -> None:
+        pass
+
+    def cancelled(self) -> bool:
+        return self._loud is not None and self._loud.cancelled()
+
+
 class Wording:
     """What messages call a tool's parameters. This one leaves their names, which are what scripts use."""
 

@@ -18,7 +18,7 @@ from ..geodata.references import Layer, LayerInput, RasterInput
 from ..geodata.vectors.layers import read_layer
 from ..geodata.vectors.measurements import read_measurements
 from ..geodata.vectors.samples import SampledCells, Samples, read_samples
-from ..run import Feedback, Run
+from ..run import Run, Silence
 from .choices import ClassTruth, QuantityTruth, Scheme
 from .quantity_maps import check_measurements
 from .splits import check_classes, plan_splits, warn_of_lone_classes
@@ -142,18 +142,4 @@ def _read_alone(truth: LayerInput, survey: Survey | None, run: Run) -> Layer | N
 
 def _trial(run: Run) -> Run:
     """A run whose messages go nowhere. What it warns of may be put right by a raster that is yet to be added."""
-    return Run(_Silent(run.feedback), threads=run.threads, use_numba=False)
-
-
-class _Silent(Feedback):
-    def __init__(self, feedback: Feedback) -> None:
-        self._feedback = feedback
-
-    def info(self, message: str) -> None:
-        pass
-
-    def warn(self, message: str) -> None:
-        pass
-
-    def cancelled(self) -> bool:
-        return self._feedback.cancelled()
+    return Run(Silence(run.feedback), threads=run.threads, use_numba=False)

@@ -11,7 +11,7 @@ from ...algorithms.geodata.vectors.samples import Samples
 from ...algorithms.learning.choices import ClassTruth, Scheme
 from ...algorithms.learning.data_check import CheckedData, check_inputs
 from ...algorithms.readings import Reading
-from ...algorithms.run import Feedback, Run
+from ...algorithms.run import Run, Silence
 from ...algorithms.toolbox.base.results.wording import dialog_wording
 from ...algorithms.toolbox.base.translation import tr
 from ..reading.record import Features, read_raster, read_truth
@@ -106,21 +106,7 @@ def _with_findings(entry: Entry, readings: list[Reading], warnings: list[str], r
 
 def _quiet(run: Run) -> Run:
     """Nobody asked for this reading, so it stays out of the log, and leaves the other cores free."""
-    quiet = Run(_OnlyCancels(run.feedback), threads=1, use_numba=False)
+    quiet = Run(Silence(run.feedback), threads=1, use_numba=False)
     # That dialog is where the user will look for a setting that a warning names.
     quiet.wording = dialog_wording("mapseabed")
     return quiet
-
-
-class _OnlyCancels(Feedback):
-    def __init__(self, feedback: Feedback) -> None:
-        self._feedback = feedback
-
-    def info(self, message: str) -> None:
-        pass
-
-    def warn(self, message: str) -> None:
-        pass
-
-    def cancelled(self) -> bool:
-        return self._feedback.cancelled()

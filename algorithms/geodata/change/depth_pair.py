@@ -10,7 +10,7 @@ from ...corrections import how_to_correct
 from ...errors import NoData, SeabedError
 from ...methods.change import depth_scales
 from ...readings import Evidence, Item
-from ...run import Feedback, Run
+from ...run import Run, Silence
 from ..crs import crs_name
 from ..rasters.align import align, on_grid
 from ..rasters.content import DEPTH
@@ -61,13 +61,6 @@ class _Survey:
             record(raster, run, Item("unit", self.unit, Evidence.VALUES, why, part_of(raster)))
         metres = depth_scales.UNITS.get(self.unit)
         return elevation_factor(self.found, self.said_down, 1.0, run, bool(self.mirrors), metres)
-
-
-class _Silence(Feedback):
-    def info(self, message: str) -> None:
-        """A trial reading says nothing."""
-
-    warn = info
 
 
 def open_depth_pair(before: RasterInput, after: RasterInput, positive_down: bool, run: Run) -> DepthPair:
@@ -124,7 +117,7 @@ def _with_setting(found: list[Inspected], numbers: np.ndarray, positive_down: bo
 
 def _heights(surveys: list[_Survey], numbers: np.ndarray) -> list[np.ndarray]:
     """The sample as it would be read now."""
-    return [numbers[:, n].astype(float) * survey.factor(Run(_Silence())) for n, survey in enumerate(surveys)]
+    return [numbers[:, n].astype(float) * survey.factor(Run(Silence())) for n, survey in enumerate(surveys)]
 
 
 def _in_one_sign(surveys: list[_Survey], numbers: np.ndarray, run: Run) -> list[_Survey]:

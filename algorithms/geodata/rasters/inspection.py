@@ -11,7 +11,7 @@ import numpy as np
 from ...corrections import how_to_correct
 from ...errors import SeabedError
 from ...readings import Evidence, Item
-from ...run import Feedback, Run
+from ...run import Run, Silence
 from ..references import RasterInput
 from .content import (
     BACKSCATTER,
@@ -62,14 +62,10 @@ class Inspected:
 
 def describe_raster(raster: RasterInput, name: str = "") -> Content:
     """What a raster is, and which of its bands are data, from a few tiles. `name` is its layer's."""
-    found = inspect(raster, Run(_Silence(), threads=1, use_numba=False), name=name, most=4)
+    # The tool that goes on to use the raster gives the warnings.
+    found = inspect(raster, Run(Silence(), threads=1, use_numba=False), name=name, most=4)
     data = found.raster.select(found.data)
     return Content(found.role.kind, tuple(band.number for band in data.bands), data.names, found.role.guessed)
-
-
-class _Silence(Feedback):
-    def warn(self, message: str) -> None:
-        """The tool that goes on to use the raster gives the warnings."""
 
 
 def inspect(

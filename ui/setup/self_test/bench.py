@@ -13,7 +13,7 @@ from ....algorithms.errors import SeabedError
 from ....algorithms.geodata.outputs.geotiff import GeoTiffWriter
 from ....algorithms.geodata.rasters.raster import Raster
 from ....algorithms.libraries import naming_missing_packages
-from ....algorithms.run import Feedback, Run
+from ....algorithms.run import Run, Silence
 from .expected import Range
 
 
@@ -70,7 +70,7 @@ class Bench:
 
         def execute_for_test(values: Any, run: Run) -> Any:
             # The user's settings stay as they are. Only this run departs from them.
-            run.use_numba, run.scheduler, run.feedback = self.use_numba, "", _Quiet(self.run)
+            run.use_numba, run.scheduler, run.feedback = self.use_numba, "", Silence(self.run.feedback)
             self.last_run = run
             try:
                 with naming_missing_packages():
@@ -107,19 +107,3 @@ class Bench:
     def write_table(self, name: str, lines: Sequence[str], encoding: str = "utf-8") -> str:
         (self.folder / name).write_text("\n".join(lines) + "\n", encoding=encoding)
         return self.path(name)
-
-
-class _Quiet(Feedback):
-    """Keeps a tool's messages out of the log, and lets it hear of a cancel."""
-
-    def __init__(self, test: Run) -> None:
-        self.test = test
-
-    def info(self, message: str) -> None:
-        pass
-
-    def warn(self, message: str) -> None:
-        pass
-
-    def cancelled(self) -> bool:
-        return self.test.feedback.cancelled()
