@@ -1,4 +1,4 @@
-"""Lists of names in messages and reports."""
+"""Lists of names, counts and shares in messages and reports."""
 
 from __future__ import annotations
 
@@ -15,6 +15,11 @@ def joined(names: Sequence[str]) -> str:
 
 def quoted(names: Iterable[str], most: int = 12) -> str:
     return listed([f"“{name}”" for name in names], most)
+
+
+def number_of(count: float, noun: str) -> str:
+    """Such as "1 point" or "1,200 points"."""
+    return f"{count:,.0f} {noun}{'' if round(count) == 1 else 's'}"
 
 
 def share_in_words(share: float) -> str:

@@ -7,9 +7,8 @@ from typing import Any
 from qgis.core import QgsMapLayer, QgsProject
 from qgis.gui import QgsMapLayerComboBox
 
-from ..algorithms.toolbox.base.placing import BACKDROP, PREVIEW
+from ..algorithms.toolbox.base.placing import BACKDROP, PREVIEW, SHEET
 
-SHEET = "seabed_mapper/sheet"
 RELIEF = "relief"  # The value of BACKDROP on the layer of shading.
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..geodata.rasters.grid import Window
 from ..geodata.rasters.inputs import open_surface
-from ..geodata.rasters.source import Source, Windowed, check_fits
+from ..geodata.rasters.source import Source, Windowed, check_fits, has_value
 from ..geodata.references import RasterInput
 from ..limits import check_choice
 from ..methods.texture.lfh import LfhSettings, block_histograms, cell_histograms
@@ -56,7 +56,7 @@ class LfhBlockSource(Source):
                 histograms = block_histograms(z[0].astype(np.float64), self.settings, self.compiled)
                 rows, cols = part.within(window)
                 values[:, rows, cols] = histograms
-        return None if np.isnan(values[0]).all() else values
+        return values if has_value(values[0]) else None
 
 
 def _band_names(settings: LfhSettings) -> list[str]:

@@ -13,7 +13,7 @@ from ..geodata.rasters.align import on_grid
 from ..geodata.rasters.grid import Grid, Window
 from ..geodata.rasters.inputs import open_elevation, open_features, open_surface
 from ..geodata.rasters.masks import corrections_of, open_mask, with_mask, without_land
-from ..geodata.rasters.source import Masked, Source, check_fits
+from ..geodata.rasters.source import Masked, Source, check_fits, has_value
 from ..geodata.references import RasterInput
 from ..run import Run
 from ..settings import MASK, data, only_with
@@ -159,4 +159,4 @@ class _EitherAtSea(Source):
             dry_land = (self.water.read(window) == 0) & (depth >= 0)
             depth[dry_land] = np.nan
         either = np.where(np.isnan(depth), self.image.read(window), depth)
-        return None if np.isnan(either).all() else either
+        return either if has_value(either) else None

@@ -12,7 +12,7 @@ from ..phrases import joined, share_in_words
 from ..run import Run
 from .rasters.grid import Window
 from .rasters.raster import Raster
-from .rasters.source import Exclusion, Source
+from .rasters.source import Exclusion, Source, has_value
 from .references import RasterInput
 from .tiling.patches import has_any_data, sample_patches
 
@@ -33,7 +33,7 @@ class Complete(Source):
         if values is None:
             return None
         total = values.sum(axis=0, keepdims=True, dtype=np.float32)  # It is NaN where any band is.
-        return None if np.isnan(total).all() else total
+        return total if has_value(total) else None
 
 
 def check_gaps(image: Source, file: RasterInput, run: Run) -> Source:

@@ -113,6 +113,11 @@ class Layer:
 LayerInput = Union[str, Path, Layer]
 
 
+def as_raster_file(raster: RasterInput) -> RasterFile:
+    """With any corrections that follow its path."""
+    return raster if isinstance(raster, RasterFile) else RasterFile(os.fspath(raster))
+
+
 def layer_address(uri: FilePath) -> tuple[str, str]:
     """The file and the layer, if any, in a.gpkg|layername=b or in QGIS's ogr:dbname='a.gpkg' table="b"."""
     text = os.fspath(uri)

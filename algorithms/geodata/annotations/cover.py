@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import SeabedError
-from ...phrases import quoted
+from ...phrases import number_of, quoted
 from ...run import Run
 from .exports import Export
 from .labels import Classes, ClassTable, Label, field_names, find_classes, lineage_of
-from .names import number_of
 from .points import Rows, counted_once, gather_rows
 from .positions import Positions
 from .stations import Stations

@@ -16,18 +16,17 @@ import numpy as np
 from ...corrections import split_corrections
 from ...errors import SeabedError
 from ...no_value import is_missing, is_missing_label, is_sheet_error
-from ...phrases import quoted
+from ...phrases import number_of, quoted
 from ...run import Run
 from ..references import FilePath
 from ..tables.archives import is_archive, unpacked_tables
+from ..tables.coordinate_columns import POSITION_PARAMETERS
 from ..tables.reader import Table, file_errors, split_uri
 from ..tables.text_stream import TextBlock, TextStream
 from . import programs
-from .names import number_of
 from .positions import NamedPositions, Positions, columns_of, position_axes, read_positions
 from .programs import Columns, NamedColumns, NotAnnotations
 
-PARAMETERS = ("X_FIELD", "Y_FIELD", "CRS")  # Remedies name these, not corrections.
 NO_POINT = 0  # In place of a point's identity, where a row has none.
 
 # CoralNet's classifier is "robot", and "Alleviate" once its labels are accepted unseen. Squidle+ has such users as
@@ -122,7 +121,7 @@ def _tables(
     path: FilePath, named: NamedColumns, folder: Path, run: Run
 ) -> Iterator[tuple[TextStream, Columns]]:
     def opened(uri: FilePath) -> tuple[TextStream, Columns]:
-        stream = TextStream(uri, run, lambda cells: programs.is_header(cells, named), PARAMETERS)
+        stream = TextStream(uri, run, lambda cells: programs.is_header(cells, named), POSITION_PARAMETERS)
         return stream, programs.find_columns(stream.head, named)
 
     address, said = split_corrections(path)

@@ -17,10 +17,11 @@ from ...phrases import quoted
 from ...readings import Evidence, Item
 from ...run import Run
 from ..references import TABLE_SUFFIXES, Layer, LayerInput
+from ..tables.coordinate_columns import POSITION_PARAMETERS
 from ..tables.layout import bare_name, line_list
 from ..tables.reader import Table, read_table, split_uri
 from ..vectors.layers import as_table, read_layer
-from .exports import PARAMETERS, Export
+from .exports import Export
 from .names import loose_key, name_key, without_view
 from .positions import NamedPositions, Positions, read_positions
 from .programs import DEPLOYMENTS, IMAGES, STATIONS
@@ -94,13 +95,13 @@ class Join(NamedTuple):
 
 def read_stations(source: LayerInput, named: NamedPositions, run: Run) -> StationTable:
     if not isinstance(source, Layer) and split_uri(source)[0].suffix.lower() in TABLE_SUFFIXES:
-        table = read_table(source, parameters=PARAMETERS, run=run)
+        table = read_table(source, parameters=POSITION_PARAMETERS, run=run)
         table.record(run)
         table.refuse_long_rows()
         return StationTable(table, read_positions(table, named, run))
     layer = read_layer(source, run, located=False)
     table = as_table(layer)
-    table.parameters = PARAMETERS
+    table.parameters = POSITION_PARAMETERS
     if not any(layer.geometries) or named.x_field or layer.corrections.x:
         return StationTable(table, read_positions(table, named, run))
     positions = Positions.none(len(layer.rows))

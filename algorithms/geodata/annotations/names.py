@@ -18,11 +18,6 @@ _LEADING_ZEROS = re.compile(r"(?<![0-9.])0+(?=[0-9])")  # Not after a point: 1.0
 _VIEW = re.compile(r"((?<=[0-9])|[ _-])([NESW]|north|east|south|west|(for|back|down)wards?)$", re.IGNORECASE)
 
 
-def number_of(count: float, noun: str) -> str:
-    """Such as "1 point" or "1,200 points"."""
-    return f"{count:,.0f} {noun}{'' if round(count) == 1 else 's'}"
-
-
 def without_ending(name: str) -> str:
     return _ENDINGS.sub("", name)
 

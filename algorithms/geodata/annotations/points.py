@@ -7,10 +7,9 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ...phrases import quoted
+from ...phrases import number_of, quoted
 from ...run import Run
 from .exports import NO_POINT, Export
-from .names import number_of
 from .programs import SQUIDLE, TRANSECT_MEASURE
 
 # A grid falls on the same pixels in every image. Two exports of the same images then agree on at least this share

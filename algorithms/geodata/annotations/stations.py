@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import SeabedError
-from ...phrases import quoted
+from ...phrases import number_of, quoted
 from ...run import Run
 from ..crs import transform_points
 from ..tables.layout import bare_name, line_list
 from . import joining
 from .exports import Export
 from .joining import NO_ROW, Join, StationTable
-from .names import distinct_names, name_key, number_of, without_ending
+from .names import distinct_names, name_key, without_ending
 from .positions import Positions, shared_crs
 
 AUTOMATIC, BY_IMAGE, BY_DEPLOYMENT = GROUPINGS = ("automatic", "image", "deployment")

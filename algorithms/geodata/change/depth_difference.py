@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..rasters.grid import Grid, Window
-from ..rasters.source import Source
+from ..rasters.source import Source, has_value
 
 # Passes that add cells up use these tiles, so that even the rounding of the sums is the same for every run.
 TILE = 512
@@ -43,7 +43,7 @@ class Difference:
         before, after = tile[0], self.after.read(around)[0]
         inner = window.within(around)
         difference = after[inner].astype(float) - before[inner]
-        if np.isnan(difference).all():
+        if not has_value(difference):
             return None
         variance, count = np.zeros(window.shape, np.float32), np.zeros(window.shape, np.uint8)
         for source in filter(None, (self.before_error, self.after_error)):

@@ -34,7 +34,7 @@ from ..rasters.inspection import Inspected, inspect
 from ..rasters.raster import Raster
 from ..rasters.source import Source
 from ..rasters.tile_sample import TileSample
-from ..references import RasterFile, RasterInput
+from ..references import RasterInput, as_raster_file
 from ..units import metres_in
 
 MODELLED = (BACKSCATTER, IMAGE, PICTURE)  # Their gain differs between surveys. Depths differ only by a datum.
@@ -171,7 +171,7 @@ def open_surveys(inputs: Sequence[RasterInput], kind: str | None, by_depth: bool
 
 
 def _open_survey(given: RasterInput, kind: str | None, run: Run) -> Survey:
-    file = given if isinstance(given, RasterFile) else RasterFile(str(given))
+    file = as_raster_file(given)
     said = file.corrections
     found = inspect(file, run, used_as=kind if kind in (DEPTH, BACKSCATTER) else None, most=8)
     positions = data_bands(found.raster)

@@ -14,7 +14,7 @@ from ...run import Run
 from ..crs import crs_name, is_geographic, same_crs, transform_points
 from ..gdal_calls import gdal_errors
 from .grid import Grid, Window
-from .source import Source
+from .source import Source, has_value
 
 MAX_VALUES_AT_ONCE = 8_000_000
 
@@ -93,7 +93,7 @@ class _Aligned(Source):
                     f"“{self.label}” cannot be put on the first raster's grid", "Check its CRS."
                 ):
                     self._warp(around, replace(place, west=place.west - turn), values, target)
-        return None if np.isnan(values).all() else values
+        return values if has_value(values) else None
 
     def _warp(self, values: np.ndarray, grid: Grid, out: np.ndarray, target: Grid) -> None:
         # Band by band, because GDAL shares one nodata mask among the bands of a warp.

@@ -28,7 +28,7 @@ from .content import (
     named_kind,
 )
 from .raster import Raster
-from .reading.blank_areas import Blank, Verdict, find_blanks
+from .reading.blank_areas import Blank, Finding, find_blanks
 from .reading.fill_rules import FileSigns, huge_values, inspect_band, say_kept, say_left_out
 from .reading.record import band_items, declared_items, fill_item, record, role_item
 from .reading.transparency import measured_alphas
@@ -106,7 +106,7 @@ def inspect(
     if scene:
         scene_seen = [seen[n] for n in scene] if band is None else sample_tiles(whole.select(scene), run)
         source, blanks = _without_blanks(source, whole.select(scene), scene_seen, used_as, run)
-        if any(blank.verdict is Verdict.NODATA for blank in blanks):
+        if any(blank.finding is Finding.NODATA for blank in blanks):
             seen = sample_tiles(source, run, most) or seen
     # A lone band that serves as an image may be a sonar mosaic, and its fills are judged by what it is.
     taken_for = None if used_as == IMAGE else used_as
@@ -200,18 +200,18 @@ def _without_blanks(
     is_image = used_as == IMAGE or (role is not None and role.evidence is not Evidence.FILE)
     left_out = []
     for blank in find_blanks(scene.bands, seen, is_image):
-        if blank.verdict is Verdict.DOUBTFUL:
+        if blank.finding is Finding.DOUBTFUL:
             say_kept(source.label, f"areas of {blank.stored:.10g} in every band", blank.stored, run)
             continue
         source = source.with_collar(blank.stored, [band.number for band in scene.bands])
         left_out.append(blank)
-        if blank.verdict is Verdict.NODATA:
+        if blank.finding is Finding.NODATA:
             say_left_out(source.label, f"{blank.stored:.10g} in every band", run)
     return source, left_out
 
 
 def _blank_item(blanks: list[Blank]) -> Item:
     stored = [blank.stored for blank in blanks]
-    if all(blank.verdict is Verdict.UNSEEN for blank in blanks):
+    if all(blank.finding is Finding.UNSEEN for blank in blanks):
         return fill_item(stored, ALL_BANDS, "if there is any; none was seen")
     return fill_item(stored, ALL_BANDS)

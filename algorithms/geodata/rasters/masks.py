@@ -18,13 +18,13 @@ from ...methods.imagery import quality
 from ...phrases import joined, listed, share_in_words
 from ...readings import Evidence, Item
 from ...run import Run
-from ..references import RasterFile, RasterInput
+from ..references import RasterInput, as_raster_file
 from ..tiling.passes import values_at
 from ..tiling.patches import cover_whole, even_patches, has_any_data, sample_patches, values_in
 from .align import on_grid
 from .grid import Window
 from .raster import Raster
-from .source import Exclusion, Masked, Source
+from .source import Exclusion, Masked, Source, has_value
 
 MOST_CODES = 32  # A mask with more different values is a raster of measurements, which masks by its nodata.
 WHITE = 255  # Beside a 1, this is the usual nodata of a mask of bytes.
@@ -33,7 +33,7 @@ MOST_SAMPLES = 0.5  # An exclusion that takes a greater share of the samples is 
 
 def corrections_of(raster: RasterInput) -> Corrections:
     """What the user said of the raster, with its layer or after its path."""
-    return (raster if isinstance(raster, RasterFile) else RasterFile(str(raster))).corrections
+    return as_raster_file(raster).corrections
 
 
 class Mask(Source):
@@ -241,7 +241,7 @@ class UnderWater(Source):
         if values is None:
             return None
         values[values > self.level] = np.nan
-        return None if np.isnan(values).all() else values
+        return values if has_value(values) else None
 
 
 class _NotLand(Source):

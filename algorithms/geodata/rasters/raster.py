@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import os
 import threading
 from collections.abc import Collection, Sequence
 from contextlib import nullcontext
@@ -18,7 +17,7 @@ from osgeo import gdal, gdal_array
 from ...corrections import RASTER, Corrections
 from ...errors import SeabedError
 from ..gdal_calls import gdal_errors
-from ..references import RasterFile, RasterInput
+from ..references import RasterFile, RasterInput, as_raster_file
 from ..scenes.as_image import scene_image
 from .declared import Declared, metadata_number, read_declared
 from .formats import ONE_HANDLE_DRIVERS, Address, absolute, check_dataset, crs_of, format_notes, open_dataset
@@ -79,7 +78,7 @@ class Raster(Source):
     """
 
     def __init__(self, raster: RasterInput, band: int | None = None, as_data: Collection[int] = ()) -> None:
-        file = raster if isinstance(raster, RasterFile) else RasterFile(os.fspath(raster))
+        file = as_raster_file(raster)
         self.corrections = file.corrections
         self.path = absolute(file.path)
         address = Address.parse(self.path)

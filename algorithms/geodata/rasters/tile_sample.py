@@ -30,7 +30,7 @@ class TileSample:
     @cached_property
     def varied(self) -> list[np.ndarray]:
         """The tiles that are not a view of one value."""
-        return [tile for tile in self.tiles if not _is_constant(tile)]
+        return [tile for tile in self.tiles if not is_constant(tile)]
 
     @cached_property
     def pairs(self) -> tuple[np.ndarray, np.ndarray]:
@@ -129,12 +129,12 @@ def _read_tile(source: Source, window: Window) -> np.ndarray | None:
     return values
 
 
-def _is_constant(tile: np.ndarray) -> bool:
+def is_constant(tile: np.ndarray) -> bool:
     """A view of one value has strides of 0."""
     return not any(tile.strides)
 
 
 def _without(tile: np.ndarray, value: float) -> np.ndarray:
-    if not _is_constant(tile):
+    if not is_constant(tile):
         return np.where(tile == value, np.nan, tile)
     return np.broadcast_to(np.nan if tile[0, 0] == value else tile[0, 0], tile.shape)

@@ -13,7 +13,7 @@ from ...phrases import quoted
 from ...run import Run
 from ..rasters.formats import open_dataset
 from ..rasters.raster import Raster
-from ..references import RasterFile, RasterInput
+from ..references import RasterFile, RasterInput, as_raster_file
 from .band_files import (
     BandFile,
     as_band_file,
@@ -84,7 +84,7 @@ def find_scenes(inputs: Sequence[RasterInput], masks: Sequence[RasterInput], run
 
 
 def _as_file(given: RasterInput) -> RasterFile:
-    file = given if isinstance(given, RasterFile) else RasterFile(os.fspath(given))
+    file = as_raster_file(given)
     path = archive_behind(metadata_behind(file.path))
     return replace(file, path=full_path(path) if os.path.exists(path) else path)
 

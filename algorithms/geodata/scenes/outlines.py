@@ -5,14 +5,14 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from osgeo import gdal, gdal_array, ogr
+from osgeo import ogr
 
 from ...errors import SeabedError
 from ...methods.imagery import quality
 from ..crs import transform_points
-from ..gdal_calls import gdal_errors
 from ..plain_xml import Element, elements_in
 from ..rasters.grid import Grid
+from ..vectors.shapes import burn
 from .folders import DOWNLOAD_AGAIN, read_text
 
 
@@ -48,19 +48,8 @@ def _ring(element: Element, own_crs: str, crs: str) -> str:
 def outline_flags(outlines: tuple[Outline, ...], grid: Grid) -> np.ndarray:
     """The flags of the cells whose centres lie in the outlines."""
     flags = np.zeros((grid.height, grid.width), np.uint8)
-    if not outlines:
-        return flags
-    with gdal_errors("A scene's cloud mask cannot be drawn", DOWNLOAD_AGAIN):
-        canvas = gdal_array.OpenArray(flags)
-        canvas.SetGeoTransform(grid.geotransform)
-        for flag in (quality.CLOUD, quality.CIRRUS):
-            store = (ogr.GetDriverByName("MEM") or ogr.GetDriverByName("Memory")).CreateDataSource("")
-            layer = store.CreateLayer("clouds")
-            for outline in outlines:
-                if outline.flag == flag:
-                    feature = ogr.Feature(layer.GetLayerDefn())
-                    feature.SetGeometry(ogr.CreateGeometryFromWkt(outline.polygon))
-                    layer.CreateFeature(feature)
-            gdal.RasterizeLayer(canvas, [1], layer, burn_values=[flag])
-        canvas.FlushCache()
+    for flag in (quality.CLOUD, quality.CIRRUS):  # Where both lie, the later flag stands.
+        shapes = [ogr.CreateGeometryFromWkt(outline.polygon) for outline in outlines if outline.flag == flag]
+        if shapes:
+            flags[burn(shapes, grid)] = flag
     return flags

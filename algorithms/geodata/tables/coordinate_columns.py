@@ -14,6 +14,8 @@ from .layout import bare_name
 from .numbers import parse_angle
 from .reader import Table
 
+# The parameters of a tool that can be told a table's coordinates. Its remedies name these, and not the corrections.
+POSITION_PARAMETERS = ("X_FIELD", "Y_FIELD", "CRS")
 NAMES = {
     "longitude": "longitude lon long lng longitud longitudine länge längengrad lengtegraad londd longdd",
     "latitude": "latitude lat latitud latitudine breite breitengrad breedtegraad latdd",

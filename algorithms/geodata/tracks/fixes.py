@@ -16,6 +16,7 @@ from ...readings import Evidence, Item
 from ...run import Run
 from ..crs import WGS84, is_geographic, metres_per_unit, to_wkt, transform_points
 from ..references import Layer, LayerInput
+from ..tables.coordinate_columns import POSITION_PARAMETERS
 from ..tables.coordinates import in_degrees, table_points
 from ..tables.layout import line_list
 from ..tables.reader import Table, split_uri
@@ -24,8 +25,6 @@ from .log import read_rows
 from .settings import TrackColumns
 from .time_columns import choose_time, read_clock, time_columns
 from .times import Times, clock_times
-
-PARAMETERS = ("X_FIELD", "Y_FIELD", "CRS")  # Remedies name these, not corrections.
 
 
 @dataclass(frozen=True)
@@ -85,7 +84,7 @@ def read_fixes(source: LayerInput, named: TrackColumns, run: Run) -> Fixes:
                 f"{how_to_correct('where=COLUMN:VALUE')}."
             )
         layer, table = read_rows(source, run)
-        x, y, crs = _positions(layer, replace(table, parameters=PARAMETERS), named, run)
+        x, y, crs = _positions(layer, replace(table, parameters=POSITION_PARAMETERS), named, run)
         time, times, date = _times(table, named, run)
         number = table.find("track_fid")  # As QGIS shows a GPX file.
         tracks = [""] * len(x) if number is None else table.texts(number)

@@ -19,7 +19,7 @@ from ...run import Run
 from ..crs import crs_name, is_geographic
 from ..rasters.depths import DEEPEST
 from ..references import Layer, LayerInput
-from ..tables.coordinate_columns import Axis, name_words
+from ..tables.coordinate_columns import POSITION_PARAMETERS, Axis, name_words
 from ..tables.coordinates import Reading, find_reading, in_degrees
 from ..tables.layout import bare_name, line_list
 from ..tables.reader import Table, split_uri
@@ -31,7 +31,6 @@ from .set_aside import NO_BOTTOM, record_set_aside
 
 DEPTH_NAMES = ("depth", "z", "elevation", "elev", "bathymetry", "bathy", "height", "sounding", "tiefe")
 VECTOR_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".gml", ".kml", ".sqlite", ".gdb", ".tab")
-PARAMETERS = ("X_FIELD", "Y_FIELD", "CRS")  # Those of Grid soundings, which remedies name.
 REMEMBERED = 20_000  # Earlier soundings that a suspect one is compared with.
 
 
@@ -74,10 +73,10 @@ class Soundings:
         self._stream: TableStream | None = None
         if isinstance(source, Layer) or split_uri(source)[0].suffix.lower() in VECTOR_SUFFIXES:
             layer = read_layer(source, run, located=False)
-            table = replace(as_table(layer), parameters=PARAMETERS)
+            table = replace(as_table(layer), parameters=POSITION_PARAMETERS)
             located = any(layer.geometries) and not (layer.corrections.x or layer.corrections.y)
         else:
-            self._stream = TableStream(source, run, parameters=PARAMETERS)
+            self._stream = TableStream(source, run, parameters=POSITION_PARAMETERS)
             table = self._stream.head
             located = False
         self.name = table.name

@@ -12,7 +12,7 @@ from collections import OrderedDict
 import numpy as np
 
 from ...geodata.rasters.grid import Window
-from ...geodata.rasters.source import Source
+from ...geodata.rasters.source import Source, has_value
 
 SIDE = 256  # Of the tiles that are kept, in cells.
 MOST_VALUES = 12_000_000  # For each source: 48 MB of float32.
@@ -57,7 +57,7 @@ class CachedSource(Source):
             rows, cols = shared.within(window)
             tile_rows, tile_cols = shared.within(tile)
             values[:, rows, cols] = cached[:, tile_rows, tile_cols]
-        if values is None or np.isnan(values).all():
+        if values is None or not has_value(values):
             return None
         return values
 

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..windows import box_sum
+
 CLEARANCE = 2.5  # Millimetres between what is put in the frame and all else.
 FEWEST_SAMPLES = 5
 STRAYS = 0.05  # So many of the samples may lie outside the inset.
@@ -35,8 +37,7 @@ class EmptySpace:
         cols = int(np.ceil((width + 2 * CLEARANCE) / self.dx))
         if rows > self.filled.shape[0] or cols > self.filled.shape[1]:
             return None
-        sums = np.pad(self.filled.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
-        covered = sums[rows:, cols:] - sums[:-rows, cols:] - sums[rows:, :-cols] + sums[:-rows, :-cols]
+        covered = box_sum(self.filled, rows, cols)
         tops, lefts = np.nonzero(covered == 0)
         if not len(tops):
             return None

@@ -10,12 +10,13 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..change.robust import MAD_TO_DEVIATION
+
 # Depths are compared as ratios after adding this many metres, since errors grow with depth but are not 0 at the shore.
 SHORE_ALLOWANCE = 2.0
 ON_THE_LINE = np.log(1.25)
 LEAST_FALSE = np.log(1.5)  # True soundings on steep reefs, or under turbid water, are often off by less.
 DEVIATIONS = 4.5  # And a false one is this far out among the soundings on the line.
-MAD_TO_DEVIATION = 1.4826
 TRIALS = 300  # With half of the soundings false, about ten trials then start from true ones alone.
 REFITS = 3
 MOST_FITTED = 1500

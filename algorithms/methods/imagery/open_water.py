@@ -15,7 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from .false_returns import MAD_TO_DEVIATION, follow_a_line
+from ..change.robust import MAD_TO_DEVIATION
+from .false_returns import follow_a_line
 from .optical_depth import FADED, LEAST_PLATEAU, explained, green_of
 
 BINS = 200

@@ -13,7 +13,7 @@ from ...errors import SeabedError
 from ...geodata.crs import WGS84, crs_name, metres_per_unit, same_crs, to_wkt, transform_points
 from ...geodata.local_crs import drawing_crs, middle_in_degrees
 from ...geodata.rasters.grid import Grid, Window
-from ...geodata.rasters.source import Source
+from ...geodata.rasters.source import Source, has_value
 from ...geodata.tiling.passes import data_extent, thumbnail
 from ...geodata.tiling.tiles import map_tiles, plan_tiles
 from ...geodata.vectors.places import on_earth
@@ -158,7 +158,7 @@ class InFrame(Source):
         places = np.meshgrid(*(np.linspace(0, LATTICE - 1, count) for count in window.shape), indexing="ij")
         x, y = (ndimage.map_coordinates(part, places, order=1, mode="nearest") for part in lattice)
         values = np.where((x >= west) & (x <= east) & (y >= south) & (y <= north), values, np.nan)
-        return None if np.isnan(values).all() else values
+        return values if has_value(values) else None
 
 
 def _reprojected_extent(has_data: np.ndarray, grid: Grid, crs: str) -> tuple[float, float, float, float]:

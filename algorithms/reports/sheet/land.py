@@ -14,7 +14,7 @@ from ...geodata.rasters.align import align
 from ...geodata.rasters.grid import Grid, Window
 from ...geodata.rasters.inputs import open_image, open_raster
 from ...geodata.rasters.raster import Raster
-from ...geodata.rasters.source import Source
+from ...geodata.rasters.source import Source, has_value
 from ...geodata.references import Layer, RasterInput
 from ...geodata.vectors.layers import write_layer
 from ...geodata.vectors.patches import find_patches
@@ -40,7 +40,7 @@ class _Cells(Source):
         if part is None:
             return None
         values = self.values[(slice(None), *part.within(self.grid.window))]
-        return None if np.isnan(values).all() else self.padded(values.copy(), part, window)
+        return self.padded(values.copy(), part, window) if has_value(values) else None
 
 
 def land_in_raster(raster: RasterInput, frame: Frame, run: Run) -> Source | None:

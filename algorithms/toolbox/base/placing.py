@@ -16,6 +16,7 @@ from qgis.core import (
 
 # Custom properties of layers. RESULT is "map", "veil" or "table".
 PREVIEW, BACKDROP, RESULT = "seabed_mapper/preview", "seabed_mapper/backdrop", "seabed_mapper/result"
+SHEET = "seabed_mapper/sheet"  # Marks the layers of a sheet, so that no dialog proposes them as inputs.
 # A custom property of a run's group. Later results go above a group that is "closed", and never into it.
 RUN_GROUP = "seabed_mapper/group"
 OVER_BACKDROP = 0.7  # The preview's opacity.

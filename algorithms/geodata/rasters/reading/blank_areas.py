@@ -14,13 +14,13 @@ import numpy as np
 
 from ..fills import FRAMED_CLIFF, SMALLEST_AREA, cliff, find_fills
 from ..raster import Band
-from ..tile_sample import TileSample
+from ..tile_sample import TileSample, is_constant
 
 HIGHEST_COVER = 100  # Per cent.
 COMMON_ZEROS = 0.01  # A band has real zeros if this share of it is 0 where another band is not.
 
 
-class Verdict(Enum):
+class Finding(Enum):
     NODATA = auto()
     DOUBTFUL = auto()  # It stands apart, but could be a real value. It stays.
     UNSEEN = auto()  # It is nodata if it lies in a tile that was not inspected.
@@ -28,7 +28,7 @@ class Verdict(Enum):
 
 class Blank(NamedTuple):
     stored: float  # What every band holds there.
-    verdict: Verdict
+    finding: Finding
 
 
 def find_blanks(bands: Sequence[Band], seen: Sequence[TileSample], is_image: bool) -> list[Blank]:
@@ -36,10 +36,10 @@ def find_blanks(bands: Sequence[Band], seen: Sequence[TileSample], is_image: boo
     if any(band.hidden or band.declared.said.nodata is not None for band in bands):
         return []  # The user's own list outranks a guess.
     collar = _collar(bands[0], seen)
-    blanks = [] if collar is None else [Blank(collar, Verdict.NODATA)]
+    blanks = [] if collar is None else [Blank(collar, Finding.NODATA)]
     for stored in _black_values(bands[0], seen):
-        if stored != collar and (verdict := _judge_holes(bands, seen, stored, is_image)):
-            blanks.append(Blank(stored, verdict))
+        if stored != collar and (finding := _judge_holes(bands, seen, stored, is_image)):
+            blanks.append(Blank(stored, finding))
     if not is_image and _has_real_zeros(bands, seen):
         blanks = [blank for blank in blanks if blank.stored != 0]
     switched_on = [band.to_stored(band.shown_nodata) for band in bands if band.shown_nodata is not None]
@@ -58,7 +58,7 @@ def _collar(first: Band, seen: Sequence[TileSample]) -> float | None:
 
 def _brightness(layers: tuple[np.ndarray, ...]) -> np.ndarray:
     """The mean of the bands, which is exactly their value where they agree."""
-    if not any(layers[0].strides):
+    if is_constant(layers[0]):
         return np.broadcast_to(_brightness(tuple(layer[:1, :1].copy() for layer in layers)), layers[0].shape)
     return np.asarray(layers[0] + sum(layer - layers[0] for layer in layers[1:]) / len(layers))
 
@@ -74,7 +74,7 @@ def _black_values(first: Band, seen: Sequence[TileSample]) -> list[float]:
 
 def _judge_holes(
     bands: Sequence[Band], seen: Sequence[TileSample], stored: float, is_image: bool
-) -> Verdict | None:
+) -> Finding | None:
     """None if cells that hold the value in every band are data."""
     tiles = [_distance(bands, layers, stored) for layers in zip(*(band.tiles for band in seen))]
     distance = replace(seen[0], tiles=tiles)
@@ -96,24 +96,24 @@ def _judge_holes(
             and seen[0].is_partial
             and not _has_real_zeros(bands, seen)
         ):
-            return Verdict.UNSEEN
+            return Finding.UNSEEN
         return None
     if cells < SMALLEST_AREA and (in_bytes or not is_light):
         return None
     if cliff(distance, 0) < FRAMED_CLIFF:
         return None
-    return Verdict.NODATA if is_light else Verdict.DOUBTFUL
+    return Finding.NODATA if is_light else Finding.DOUBTFUL
 
 
 def _distance(bands: Sequence[Band], layers: tuple[np.ndarray, ...], stored: float) -> np.ndarray:
     """How far each cell's farthest band lies from the value, in stored units. It is 0 where all hold it."""
-    is_constant = not any(layers[0].strides)
+    is_even = is_constant(layers[0])
     gaps = []
     for band, layer in zip(bands, layers):
-        cells = layer[:1, :1] if is_constant else layer
+        cells = layer[:1, :1] if is_even else layer
         gaps.append(np.abs(cells - cells.dtype.type(stored * band.scale + band.offset)) / abs(band.scale))
     farthest = np.asarray(np.max(gaps, axis=0))
-    return np.broadcast_to(farthest, layers[0].shape) if is_constant else farthest
+    return np.broadcast_to(farthest, layers[0].shape) if is_even else farthest
 
 
 def _has_real_zeros(bands: Sequence[Band], seen: Sequence[TileSample]) -> bool:

@@ -13,13 +13,14 @@ from qgis.PyQt.QtCore import QSize
 
 from ....errors import SeabedError
 from ....reports.sheet.content import Sheet
+from ..placing import SHEET
 from ..translation import tr
 from .layers import sheet_layers, top_down
 from .layout import build_layout
 from .words import typeface
 
 DPI = 300
-SHEET = "seabed_mapper/sheet"  # Marks the layers of a sheet, so that no dialog proposes them as inputs.
+
 # How each kind of file ends. Qt does not always say when a disk is full.
 ENDINGS = {".pdf": rb"%%EOF\s+", ".png": rb"IEND.{4}", ".svg": rb"</svg>\s*"}
 
