@@ -11,7 +11,7 @@ from ...methods.classes.legend import Legend
 from ...methods.classes.stations import POINTS_FIELD, STATION_FIELD, TRANSECT_FIELD
 from ...run import Run
 from ..outputs.csv_output import write_csv
-from ..outputs.polygon_style import write_point_style
+from ..outputs.vector_styles import keep_style_inside, write_point_style
 from ..references import Layer
 from ..vectors.layers import with_points, write_layer
 from .cover import Cover
@@ -36,7 +36,8 @@ def write_stations(cover: Cover, path: Path, run: Run) -> None:
     layer = Layer("stations", list(columns), list(zip(*columns.values())), [])
     write_layer(with_points(layer, cover.positions.x, cover.positions.y, cover.positions.crs), path, run)
     if path.suffix.lower() != ".csv":
-        write_point_style(path, "class", legend_of(cover).classes)
+        write_point_style(path, "class", legend_of(cover))
+        keep_style_inside(path)
 
 
 def write_labels(cover: Cover, path: Path) -> None:

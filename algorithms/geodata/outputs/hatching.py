@@ -19,6 +19,7 @@ from ..vectors.layers import write_layer
 from ..vectors.patches import TILE, find_patches
 from .staging import Outputs
 from .styles import write_style
+from .vector_styles import ONLY_SYMBOLS, symbol_options
 
 MOST_EDGES = 500_000  # Of cells. Longer outlines would slow every pan and zoom, so they get larger cells.
 SPACING_MM, LINE_MM, OFFSET_MM = 2.4, 0.22, 0.33
@@ -85,12 +86,12 @@ def _write_hatch_style(path: Path) -> None:
         path,
         '<renderer-v2 type="singleSymbol"><symbols><symbol type="fill" name="0" alpha="1">\n'
         f"{fills}\n</symbol></symbols></renderer-v2>",
-        ' styleCategories="Symbology"',
+        ONLY_SYMBOLS,
     )
 
 
 def _line_fill(number: int, colour: str) -> str:
-    pattern = _options(
+    pattern = symbol_options(
         angle=45,
         distance=SPACING_MM,
         distance_unit="MM",
@@ -98,15 +99,8 @@ def _line_fill(number: int, colour: str) -> str:
         offset_unit="MM",
         coordinate_reference="viewport",
     )
-    line = _options(line_color=colour, line_width=LINE_MM, line_width_unit="MM")
+    line = symbol_options(line_color=colour, line_width=LINE_MM, line_width_unit="MM")
     return (
         f'<layer class="LinePatternFill" enabled="1">{pattern}<symbol type="line" name="@0@{number}" alpha="1">'
         f'<layer class="SimpleLine" enabled="1">{line}</layer></symbol></layer>'
     )
-
-
-def _options(**values: object) -> str:
-    options = "".join(
-        f'<Option type="QString" name="{name}" value="{value}"/>' for name, value in values.items()
-    )
-    return f'<Option type="Map">{options}</Option>'

@@ -117,38 +117,3 @@ def write_veil_style(path: Path) -> None:
         '<paletteEntry value="1" color="#ffffff" alpha="0" label="Like the training samples"/>\n'
         "</colorPalette></rasterrenderer></pipe>",
     )
-
-
-def write_numbered_style(path: Path, field: str) -> None:
-    """Points that show the number in `field`."""
-    write_style(
-        path,
-        '<renderer-v2 type="singleSymbol"><symbols><symbol type="marker" name="0" alpha="1">'
-        '<layer class="SimpleMarker" enabled="1"><prop k="name" v="diamond"/><prop k="color" v="#e4007c"/>'
-        '<prop k="outline_color" v="#ffffff"/><prop k="size" v="3.2"/></layer></symbol></symbols></renderer-v2>\n'
-        f'<labeling type="simple"><settings><text-style fieldName="{attribute(field)}" fontSize="8" '
-        'textColor="0,0,0,255">'
-        '<text-buffer bufferDraw="1" bufferSize="0.8" bufferColor="255,255,255,255"/></text-style>'
-        '<placement placement="0" dist="1.2"/></settings></labeling>',
-        ' styleCategories="Symbology|Labeling" labelsEnabled="1"',
-    )
-
-
-def write_point_style(path: Path, field: str, legend: Legend) -> None:
-    """Points coloured by the class name in `field`."""
-    categories = "\n".join(
-        f'<category symbol="{n}" value="{attribute(name)}" label="{attribute(name)}" render="true"/>'
-        for n, name in enumerate(legend.names)
-    )
-    symbols = "\n".join(
-        f'<symbol type="marker" name="{n}" alpha="1"><layer class="SimpleMarker" enabled="1">'
-        f'<prop k="color" v="{colour}"/><prop k="outline_color" v="#ffffff"/><prop k="size" v="2.4"/>'
-        "</layer></symbol>"
-        for n, colour in enumerate(legend.colours)
-    )
-    write_style(
-        path,
-        f'<renderer-v2 type="categorizedSymbol" attr="{attribute(field)}"><categories>\n{categories}\n'
-        f"</categories><symbols>\n{symbols}\n</symbols></renderer-v2>",
-        ' styleCategories="Symbology"',
-    )

@@ -12,8 +12,15 @@ from ...methods.classes.colours import default_colours
 from ...methods.classes.legend import label_key, label_text
 from ...methods.classes.stations import TIME_FIELD, TRANSECT_FIELD
 from ...run import Run
-from ..outputs.geopackage import store_style
-from ..outputs.styles import attribute, style_path, write_style
+from ..outputs.styles import attribute, write_style
+from ..outputs.vector_styles import (
+    ONLY_SYMBOLS,
+    Category,
+    categories_renderer,
+    keep_style_inside,
+    single_renderer,
+    symbol_options,
+)
 from ..references import Layer
 from ..tables.layout import distinct_columns
 from ..vectors.layers import point_wkb, write_layer
@@ -89,34 +96,28 @@ def _iso_times(seconds: np.ndarray, dated: bool) -> list[str]:
 def _write_style(path: Path, field: str, labels: list[Any], is_photos: bool) -> None:
     values = sorted({str(label) for label in labels if label is not None})
     if 0 < len(values) <= MOST_COLOURED:
-        colours = [*default_colours(list(map(label_text, values))), "#ffffff"]
+        colours = default_colours(list(map(label_text, values)))
+        categories = [Category(value, value, _dot(colour)) for value, colour in zip(values, colours)]
         # The category without a value takes all other points.
-        categories = "".join(
-            f'<category symbol="{n}" value="{attribute(value)}" label="{attribute(value)}" render="true"/>'
-            for n, value in enumerate([*values, ""])
-        )
-        renderer = f'type="categorizedSymbol" attr="{attribute(field)}"><categories>{categories}</categories>'
+        body = categories_renderer(field, "marker", [*categories, Category("", "", _dot("#ffffff"))])
     else:
-        colours, renderer = [PLAIN_COLOUR], 'type="singleSymbol">'
-    symbols = "\n".join(
-        f'<symbol type="marker" name="{n}" alpha="1"><layer class="SimpleMarker" enabled="1">'
-        f"{_options(name='circle', color=colour, outline_color='#333333', size='2.4')}</layer></symbol>"
-        for n, colour in enumerate(colours)
-    )
-    body = f"<renderer-v2 {renderer}<symbols>\n{symbols}\n</symbols></renderer-v2>"
+        body = single_renderer("marker", _dot(PLAIN_COLOUR))
     if is_photos:
         write_style(
             path, body + _showing_photos(), ' styleCategories="Symbology|Fields|Forms|Actions|MapTips"'
         )
     else:
-        write_style(path, body, ' styleCategories="Symbology"')
-    if path.suffix.lower() == ".gpkg":
-        store_style(path, style_path(path).read_text(encoding="utf-8"))
+        write_style(path, body, ONLY_SYMBOLS)
+    keep_style_inside(path)
+
+
+def _dot(colour: str) -> str:
+    return symbol_options(name="circle", color=colour, outline_color="#333333", size=2.4)
 
 
 def _showing_photos() -> str:
     """In the point's form, as its map tip, and by an action that opens the computer's own viewer."""
-    viewer = _options(
+    viewer = symbol_options(
         DocumentViewer="1",
         DocumentViewerWidth="480",
         DocumentViewerHeight="0",
@@ -132,10 +133,3 @@ def _showing_photos() -> str:
         '<actionScope id="Feature"/><actionScope id="Canvas"/></actionsetting></attributeactions>'
         f"\n<previewExpression>filename</previewExpression>\n<mapTip>{attribute(tip)}</mapTip>"
     )
-
-
-def _options(**values: str) -> str:
-    options = "".join(
-        f'<Option type="QString" name="{name}" value="{value}"/>' for name, value in values.items()
-    )
-    return f'<Option type="Map">{options}</Option>'

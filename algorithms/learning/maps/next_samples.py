@@ -11,7 +11,7 @@ import numpy as np
 
 from ...errors import SeabedError
 from ...features.words import length
-from ...geodata.outputs.styles import write_numbered_style
+from ...geodata.outputs.vector_styles import write_numbered_style
 from ...geodata.rasters.grid import Grid
 from ...geodata.tiling.tiles import cancellable
 from ...geodata.vectors.places import local_metres

@@ -9,7 +9,7 @@ from pathlib import Path
 from ...features.directions import with_directions
 from ...geodata.outputs.smoothed import write_smoothed
 from ...geodata.outputs.staging import Outputs
-from ...geodata.outputs.styles import write_point_style
+from ...geodata.outputs.vector_styles import write_point_style
 from ...geodata.rasters.inputs import open_features
 from ...geodata.rasters.source import Source, check_fits
 from ...geodata.references import FilePath, Layer, LayerInput, RasterInput

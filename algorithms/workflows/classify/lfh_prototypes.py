@@ -11,7 +11,7 @@ import numpy as np
 from ...errors import SeabedError
 from ...features.lfh import LfhBlockSource, LfhSource, open_histograms
 from ...geodata.outputs.staging import Outputs
-from ...geodata.outputs.styles import write_point_style
+from ...geodata.outputs.vector_styles import write_point_style
 from ...geodata.rasters.source import Source
 from ...geodata.references import FilePath, Layer, LayerInput, RasterInput
 from ...geodata.stored.prototype_table import write_prototypes

@@ -14,7 +14,8 @@ from ...geodata.crs import to_wkt
 from ...geodata.outputs.geotiff import FeatureWriter, GeoTiffWriter
 from ...geodata.outputs.outline_style import write_outline_style
 from ...geodata.outputs.staging import Outputs
-from ...geodata.outputs.styles import write_point_style, write_rgb_style
+from ...geodata.outputs.styles import write_rgb_style
+from ...geodata.outputs.vector_styles import write_point_style
 from ...geodata.rasters.grid import Grid, Window
 from ...geodata.references import FilePath, Layer
 from ...geodata.stored.class_map import ClassMapWriter

@@ -10,8 +10,8 @@ import numpy as np
 from ...errors import SeabedError
 from ...geodata.crs import crs_name
 from ...geodata.outputs.csv_output import write_csv
-from ...geodata.outputs.polygon_style import write_polygon_style
 from ...geodata.outputs.staging import Outputs
+from ...geodata.outputs.vector_styles import write_polygon_style
 from ...geodata.rasters.inputs import on_grid, open_raster
 from ...geodata.references import FilePath, Layer, LayerInput, RasterInput
 from ...geodata.stored.class_map import ClassMap, open_class_map

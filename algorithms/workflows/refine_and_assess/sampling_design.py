@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import SeabedError
 from ...geodata.crs import WGS84, is_geographic, transform_points
 from ...geodata.outputs.staging import Outputs
-from ...geodata.outputs.styles import write_point_style
+from ...geodata.outputs.vector_styles import write_point_style
 from ...geodata.rasters.grid import Window
 from ...geodata.references import FilePath, Layer, RasterInput
 from ...geodata.stored.class_map import ClassMap, open_class_map

@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from ...errors import SeabedError
 from ...geodata.crs import crs_name, transform_points
 from ...geodata.outputs.staging import Outputs
-from ...geodata.outputs.styles import write_point_style
+from ...geodata.outputs.vector_styles import write_point_style
 from ...geodata.rasters.inputs import open_raster
 from ...geodata.references import FilePath, Layer, LayerInput, RasterInput
 from ...geodata.tables.reader import checked

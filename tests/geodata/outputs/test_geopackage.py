@@ -9,7 +9,7 @@ from osgeo import gdal
 
 from seabed_mapper.algorithms.errors import SeabedError
 from seabed_mapper.algorithms.geodata.outputs.staging import Outputs
-from seabed_mapper.algorithms.geodata.outputs.styles import write_point_style
+from seabed_mapper.algorithms.geodata.outputs.vector_styles import write_point_style
 from seabed_mapper.algorithms.geodata.references import Layer
 from seabed_mapper.algorithms.geodata.vectors.layers import point_wkb, write_layer
 from seabed_mapper.algorithms.methods.classes.legend import Legend

@@ -182,7 +182,7 @@ def _layer_for_each_band(opened: QgsRasterLayer, bands: int) -> list[QgsRasterLa
 
 def _show_as_waypoints(layer: QgsVectorLayer, path: str) -> None:
     """A file for a plotter has no style beside it, and QGIS takes a CSV file for a table without places."""
-    from ....geodata.outputs.styles import write_numbered_style
+    from ....geodata.outputs.vector_styles import write_numbered_style
 
     if not layer.isSpatial() and _has_degrees(layer):
         address = f"{path}|option:X_POSSIBLE_NAMES=longitude|option:Y_POSSIBLE_NAMES=latitude"
