@@ -281,7 +281,7 @@ def roughness(z: np.ndarray, compiled: bool) -> np.ndarray:
     It is the mean of |a − 2z + b| / 2 over those of the four opposite pairs (a, b) that have data, or else NaN.
     """
     if compiled:
-        from .pyramid_kernel import mean_second_differences
+        from .measures_kernel import mean_second_differences
 
         return np.asarray(mean_second_differences(np.ascontiguousarray(z)))
     twice = 2 * _shifted(z, 0, 0)

@@ -1,4 +1,4 @@
-"""Halving, smoothing, enlarging and roughness, with the roundings of pyramid.py and measures.py.
+"""Halving, smoothing and enlarging, with the roundings of pyramid.py.
 
 The Gaussian's nine terms are written out for a RADIUS of 4. In each, w0 to w4 weigh the cells so far from the middle.
 """
@@ -100,34 +100,3 @@ def interpolate(
 def _blend_rows(upper: np.ndarray, lower: np.ndarray, share: float, out: np.ndarray) -> None:
     for col in range(len(out)):
         out[col] = (lower[col] - upper[col]) * share + upper[col]
-
-
-@kernel
-def mean_second_differences(z: np.ndarray) -> np.ndarray:
-    """As `roughness` in measures.py, with the pairs of neighbours in the same order."""
-    height, width = z.shape[0] - 2, z.shape[1] - 2
-    out = np.zeros((height, width), np.float32)
-    pairs = np.empty(width, np.float32)
-    for row in range(height):
-        above, level, below = z[row], z[row + 1], z[row + 2]
-        total = out[row]
-        for col in range(width):
-            pairs[col] = 0
-        _add_second_differences(level, level[1:], level[2:], total, pairs)
-        _add_second_differences(above[1:], level[1:], below[1:], total, pairs)
-        _add_second_differences(above, level[1:], below[2:], total, pairs)
-        _add_second_differences(above[2:], level[1:], below, total, pairs)
-        for col in range(width):
-            total[col] /= pairs[col] + pairs[col]
-    return out
-
-
-@kernel
-def _add_second_differences(
-    before: np.ndarray, middle: np.ndarray, after: np.ndarray, total: np.ndarray, pairs: np.ndarray
-) -> None:
-    for n in range(len(total)):
-        size = abs(np.float32(before[n] - (middle[n] + middle[n]) + after[n]))
-        is_known = not np.isnan(size)
-        total[n] += size if is_known else np.float32(0)
-        pairs[n] += np.float32(is_known)
