@@ -174,7 +174,6 @@ def _satellite(names: Sequence[str]) -> str | None:
     if {"10", "11"} <= numbers:  # Landsat's two thermal bands. Sentinel-2's B10 rarely comes without its B12.
         return LANDSAT_8
     if "8" in numbers and not any(_has_words(name, "landsat") for name in names):
-        return (
-            SENTINEL_2  # Landsat's B8 has finer cells than its other bands, and is seldom stacked with them.
-        )
+        # Landsat's B8 has finer cells than its other bands, and is seldom stacked with them.
+        return SENTINEL_2
     return None

@@ -26,9 +26,8 @@ class EditCopyAction(ContextAction):
         ProviderContextMenuActions.deregisterProviderContextMenuActions([self])
 
     def isEnabled(self) -> bool:
-        return isinstance(self.itemData, QgsProcessingModelAlgorithm) and self.itemData.id().startswith(
-            "seabed:"
-        )
+        model = self.itemData
+        return isinstance(model, QgsProcessingModelAlgorithm) and model.id().startswith("seabed:")
 
     def execute(self) -> Any:
         # The copy has no file, so saving asks for one and an upgrade cannot overwrite the user's work.

@@ -124,10 +124,8 @@ class PaletteDialog(QDialog):
         self.resize(90 * self.fontMetrics().averageCharWidth(), 28 * self.fontMetrics().height())
 
     def keyPressEvent(self, event: Any) -> None:
-        if event.key() not in (
-            Qt.Key.Key_Return,
-            Qt.Key.Key_Enter,
-        ):  # Enter ends a name; it presses no button.
+        # Enter ends a name; it presses no button.
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             super().keyPressEvent(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:

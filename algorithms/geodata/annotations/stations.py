@@ -282,9 +282,8 @@ def _warn_of_wide(names: Sequence[str], run: Run) -> None:
 def _note_grouping(deployments: int, transects: Sequence[str], positions: Positions, run: Run) -> None:
     if deployments:
         run.info(f"The images are grouped into {number_of(deployments, 'deployment')}.")
-    on_transects = [
-        (t, x, y) for t, x, y in zip(transects, positions.x.tolist(), positions.y.tolist()) if t and x == x
-    ]
+    placed = zip(transects, positions.x.tolist(), positions.y.tolist(), positions.known)
+    on_transects = [(transect, x, y) for transect, x, y, is_known in placed if transect and is_known]
     if len(on_transects) > len(set(on_transects)) == len({place[0] for place in on_transects}):
         run.warn(
             "The images of each deployment share one position, as with a drop camera. To make one station of them, "

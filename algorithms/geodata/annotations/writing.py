@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -52,4 +53,4 @@ def write_labels(cover: Cover, path: Path) -> None:
 
 def _counts(values: np.ndarray) -> list[float]:
     """NaN is written as an empty value."""
-    return [int(value) if value == value else value for value in values.tolist()]
+    return [value if math.isnan(value) else int(value) for value in values.tolist()]

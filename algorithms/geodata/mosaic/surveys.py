@@ -271,9 +271,8 @@ def _common_kind(surveys: Sequence[Survey], run: Run) -> tuple[str, Evidence]:
     guesses = Counter(survey.kind for survey in surveys)
     if DEPTH in guesses and any(_is_grey_levels(survey) for survey in surveys):
         return BACKSCATTER, Evidence.VALUES  # Smoothed decibels look like depths.
-    if (
-        len(guesses) > 1
-    ):  # One flat tile of whole numbers can look like classes, and positive depths like nothing.
+    # One flat tile of whole numbers can look like classes, and positive depths like nothing.
+    if len(guesses) > 1:
         del guesses[CLASSES], guesses[OTHER]
     return (guesses.most_common(1)[0][0] if guesses else OTHER), Evidence.VALUES
 

@@ -31,9 +31,8 @@ def creation_options(dtype: type, own: Sequence[str], run: Run) -> list[str]:
     whole_numbers = np.issubdtype(dtype, np.integer)
     given = (*LAYOUT, *(FOR_INTEGERS if whole_numbers else ()), *own, *map(_checked, run.creation_options))
     chosen = dict(option.split("=", 1) for option in given)
-    if (
-        whole_numbers and chosen.get("PREDICTOR") == "3"
-    ):  # One setting serves all outputs, and 3 is for floats.
+    # One setting serves all outputs, and 3 is for floats.
+    if whole_numbers and chosen.get("PREDICTOR") == "3":
         del chosen["PREDICTOR"]
     return [f"{name}={value}" for name, value in chosen.items()]
 

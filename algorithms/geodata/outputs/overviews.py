@@ -6,6 +6,8 @@ each coarser one is thinned from the one before.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from osgeo import gdal
 
@@ -37,7 +39,7 @@ def start_overviews(dataset: gdal.Dataset) -> None:
 def add_to_overview(band: gdal.Band, values: np.ndarray, window: Window) -> None:
     thinned = values[-window.row % FINEST :: FINEST, -window.col % FINEST :: FINEST]
     if thinned.size:
-        row, col = -(-window.row // FINEST), -(-window.col // FINEST)
+        row, col = math.ceil(window.row / FINEST), math.ceil(window.col / FINEST)
         write_blocks(band.GetOverview(0), np.ascontiguousarray(thinned), row, col)
 
 

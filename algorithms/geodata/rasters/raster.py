@@ -30,10 +30,8 @@ BEYOND_MEASURE = 1e19  # No measurement is this large, and many a nodata value i
 FAR = 9999
 NEAR_A_MARKER = 0.05  # A neighbour within this share of a marker shows that the values really reach it.
 # In the correction "bands", these are no names but what to do with the band.
-ALPHA, IGNORE = (
-    "alpha",
-    "ignore",
-)
+ALPHA = "alpha"
+IGNORE = "ignore"
 _one_at_a_time = threading.RLock()
 
 

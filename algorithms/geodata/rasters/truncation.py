@@ -57,7 +57,9 @@ def holds_all_blocks(path: Path) -> bool:
     overviews = [band.GetOverview(n) for band in bands for n in range(band.GetOverviewCount())]
     for band in bands + overviews:
         width, height = band.GetBlockSize()
-        for x, y in itertools.product(range(-(-band.XSize // width)), range(-(-band.YSize // height))):
+        for x, y in itertools.product(
+            range(math.ceil(band.XSize / width)), range(math.ceil(band.YSize / height))
+        ):
             items = (band.GetMetadataItem(f"BLOCK_{item}_{x}_{y}", "TIFF") for item in ("OFFSET", "SIZE"))
             if sum(int(item or 0) for item in items) > size:
                 return False

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import posixpath
 from contextlib import suppress
@@ -123,7 +124,7 @@ def _looked_over(key: _Key) -> SceneImage:
             _vrt(grid, [_band_xml(band, grid, "") for band in scene.quality]) if scene.quality else ""
         )
         as_stored = _vrt(grid, [_band_xml(band, grid, "") for band in scene.bands.values()])
-        step = -(-max(grid.height, grid.width) // SAMPLE_SIDE)
+        step = math.ceil(max(grid.height, grid.width) / SAMPLE_SIDE)
         small = grid.with_cells(step * grid.cell_width, step * grid.cell_height)
         codes = gdal.Open(quality_vrt) if quality_vrt else None
         stored, flags = _read(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -27,10 +28,7 @@ VALUES_AT_ONCE = 2_000_000
 # One step of Sentinel-2's numbers. Unlike 0, it has a logarithm and is no mark of nodata.
 LEAST_REFLECTANCE = 1e-4
 # Over this range of infrared above the water's, the level of water gives way to that of land.
-SHORE = (
-    0.05,
-    0.15,
-)
+SHORE = (0.05, 0.15)
 PICTURE_SIDE = 700
 STRETCH_PERCENTILES = (0.5, 99.5)
 MANY_CLIPPED = 0.05
@@ -178,8 +176,8 @@ class Written:
 
 def write_composite(composite: Composite, path: Path, count_path: Path | None, run: Run) -> Written:
     grid, names = composite.grid, composite.names
-    step = -(-max(grid.height, grid.width) // PICTURE_SIDE)
-    shape = (-(-grid.height // step), -(-grid.width // step))
+    step = math.ceil(max(grid.height, grid.width) / PICTURE_SIDE)
+    shape = (math.ceil(grid.height / step), math.ceil(grid.width / step))
     written = Written(
         np.full((len(names), *shape), np.nan, np.float32),
         np.zeros(shape, np.uint16),
@@ -204,7 +202,7 @@ def write_composite(composite: Composite, path: Path, count_path: Path | None, r
             below_zero += negative
             written.cells_by_count[:] += np.bincount(count.ravel(), minlength=composite.dates + 1)
             thinned = np.s_[..., -window.row % step :: step, -window.col % step :: step]
-            place = Window(-(-window.row // step), -(-window.col // step), *count[thinned].shape)
+            place = Window(math.ceil(window.row / step), math.ceil(window.col / step), *count[thinned].shape)
             written.picture[(..., *place.within(Window(0, 0, *shape)))] = values[thinned]
             written.count_picture[place.within(Window(0, 0, *shape))] = count[thinned]
     _say_clipped(composite, below_zero / max(1, written.cells_by_count[1:].sum()), run)

@@ -7,6 +7,7 @@ be used. So each file is unpacked once, only within the grid, and is then closed
 from __future__ import annotations
 
 import copy
+import math
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -70,8 +71,10 @@ class Plane:
 
     def thinned(self, grid: Window, step: int, beyond: float = 0) -> np.ndarray:
         """Every n-th cell of the whole grid, so that all scenes are sampled at the same places."""
-        values: np.ndarray = np.full((-(-grid.height // step), -(-grid.width // step)), beyond, self.dtype)
-        first_row, first_col = -(-self.window.row // step), -(-self.window.col // step)
+        values: np.ndarray = np.full(
+            (math.ceil(grid.height / step), math.ceil(grid.width / step)), beyond, self.dtype
+        )
+        first_row, first_col = math.ceil(self.window.row / step), math.ceil(self.window.col / step)
         with self.path.open("rb") as file:
             for row in range(first_row * step, self.window.row + self.window.height, step):
                 file.seek(self._position(row, self.window.col))
@@ -106,7 +109,10 @@ class _Enlarged(Source):
     def tile(self, window: Window) -> np.ndarray | None:
         factor = self.factor
         row, col = window.row // factor, window.col // factor
-        bottom, right = -(-(window.row + window.height) // factor), -(-(window.col + window.width) // factor)
+        bottom, right = (
+            math.ceil((window.row + window.height) / factor),
+            math.ceil((window.col + window.width) / factor),
+        )
         coarse = Window(row, col, bottom - row, right - col)
         values = self.source.tile(coarse)
         if values is None:

@@ -113,9 +113,8 @@ def _add_contents(container: str, like: RasterFile, found: _Found, run: Run) -> 
         if is_archive(path):
             _add_contents(path, like, found, run)
         elif path.lower().endswith(RASTER_ENDINGS) and not is_by_product(path):
-            is_ours = path.lower().endswith((".tif", ".tiff")) and open_dataset(path).GetMetadataItem(
-                OUR_OUTPUT
-            )
+            is_tiff = path.lower().endswith((".tif", ".tiff"))
+            is_ours = is_tiff and open_dataset(path).GetMetadataItem(OUR_OUTPUT)
             if is_ours or not _add_raster(replace(like, path=path), found):
                 found.passed_over.append(path)
 

@@ -77,9 +77,8 @@ def settle_packing(
 
 def _stated(stated: Packing | None, in_file: tuple[float, float], by_values: Packing) -> Packing:
     is_reflectance = by_values.scale == 1
-    if (
-        stated and stated.scale > 1
-    ):  # A factor between two kinds of reflectance, which comes on top of the file's.
+    # A factor between two kinds of reflectance, which comes on top of the file's.
+    if stated and stated.scale > 1:
         return stated._replace(scale=stated.scale * in_file[0], offset=stated.scale * in_file[1])
     if stated and not is_reflectance and by_values.scale != 1 / 255:
         return stated

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -91,7 +92,7 @@ class ScreenedScene:
 
 
 def lattice_step(grid: Grid) -> int:
-    return -(-max(grid.height, grid.width) // SAMPLE_SIDE)
+    return math.ceil(max(grid.height, grid.width) / SAMPLE_SIDE)
 
 
 def _on_lattice(grid: Grid, plane: Plane) -> np.ndarray:

@@ -51,9 +51,8 @@ def shared_positions(positions: np.ndarray) -> list[np.ndarray]:
     """
     rows = np.flatnonzero(~np.isnan(positions))
     repeats = len(rows) - len(np.unique(positions[rows]))
-    if 2 * repeats < LEAST_SHARE_OF_ROWS * len(
-        rows
-    ):  # So it is for most tables, which spares the slower sort.
+    # So it is for most tables, which spares the slower sort.
+    if 2 * repeats < LEAST_SHARE_OF_ROWS * len(rows):
         return []
     rows = rows[np.argsort(positions[rows], kind="stable")]
     starts = np.flatnonzero(np.r_[True, positions[rows][1:] != positions[rows][:-1]])

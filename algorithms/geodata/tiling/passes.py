@@ -121,19 +121,18 @@ class _Draw:
         missing = np.isnan(values)
         has_data = ~(missing.any(axis=0) if self.complete else missing.all(axis=0))
         population = int(np.count_nonzero(has_data))
+        rows = np.arange(window.row, window.row + window.height, dtype=np.int64)
         # A cell's number is that of its row's first cell plus its column.
-        row_starts = (
-            np.arange(window.row, window.row + window.height, dtype=np.int64) * self.source.grid.width
-        )
+        row_starts = rows * self.source.grid.width
         columns = np.arange(window.col, window.col + window.width)
         hashes = self._hashes(row_starts, columns)
         limit = min(_likely_limit(self.size, population), self.highest_hash)
         low = np.flatnonzero(has_data & (hashes <= np.uint64(limit)))
         if len(low) < self.size and limit < self.highest_hash:
             low = np.flatnonzero(has_data)
-        rows, cols = np.divmod(low, window.width)
+        down, across = np.divmod(low, window.width)
         chosen = values.reshape(len(values), -1).take(low, axis=1).T
-        return _Candidates(hashes.take(low), row_starts[rows] + columns[cols], chosen, population)
+        return _Candidates(hashes.take(low), row_starts[down] + columns[across], chosen, population)
 
     def _hashes(self, row_starts: np.ndarray, columns: np.ndarray) -> np.ndarray:
         hashes = np.empty((len(row_starts), len(columns)), np.uint64)

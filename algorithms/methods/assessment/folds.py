@@ -14,10 +14,7 @@ LEAST_BLOCK_CELLS = 10
 WANTED_BLOCKS = 40  # Eight to a fold, which leaves room to spread every class over the folds.
 DECADES = 8  # Of block sizes to try: from ten cells to more than any survey.
 # Random factors on the groups' sizes, so that the seed changes the order of dealing.
-ORDER_JITTER = (
-    0.5,
-    1.5,
-)
+ORDER_JITTER = (0.5, 1.5)
 
 
 def mean_positions(metres: np.ndarray, units: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

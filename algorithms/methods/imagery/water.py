@@ -78,9 +78,8 @@ def _threshold_above_zero(values: np.ndarray) -> Split | None:
         return None
     best = _search(np.maximum(values, floor), noise)
     others = values[values != 0]
-    if (
-        len(others) < len(values) and others.min() > floor
-    ):  # Zeros so far from the rest may be a blank border.
+    # Zeros so far from the rest may be a blank border.
+    if len(others) < len(values) and others.min() > floor:
         without = _search(others, noise)
         best = without if without and _is_clear(without, noise) else best
     if best is None:

@@ -73,10 +73,8 @@ class Applicability:
 
     def is_valid(self, bands: int) -> bool:
         """Whether arrays from a file agree with each other and with this size."""
-        right_shapes = self.weights.shape == self.samples.shape[1:] == (bands,) and self.threshold.shape == (
-            1,
-        )
-        return right_shapes and len(self.samples) > 0
+        fits_the_bands = self.weights.shape == self.samples.shape[1:] == (bands,)
+        return fits_the_bands and self.threshold.shape == (1,) and len(self.samples) > 0
 
     def _to_nearest_sample(self, standardised: np.ndarray) -> np.ndarray:
         """From the values of the bands that count."""

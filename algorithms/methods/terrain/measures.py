@@ -114,9 +114,8 @@ class _Windows:
             for measure, band in zip(measures, bands):
                 band[:] = getattr(self, measure)()
                 missing = np.isinf(band)
-                if (
-                    measure in WITHOUT_FIT and not self.patch.valid.all()
-                ):  # The fit has left these cells out already.
+                # The fit has left these cells out already.
+                if measure in WITHOUT_FIT and not self.patch.valid.all():
                     missing |= (self.count < self.least) | np.isnan(self.patch.centre)
                 band[missing] = np.nan
 

@@ -49,6 +49,5 @@ def levels_between(values: np.ndarray, edges: np.ndarray, compiled: bool) -> np.
         from .glcm_kernel import count_edges
 
         return count_edges(np.ascontiguousarray(values), edges)
-    return np.where(np.isnan(values), len(edges) + 1, np.searchsorted(edges, values, "right")).astype(
-        np.uint16
-    )
+    levels = np.searchsorted(edges, values, "right")
+    return np.where(np.isnan(values), len(edges) + 1, levels).astype(np.uint16)

@@ -26,9 +26,8 @@ class _Courier(QObject):
 
 
 _courier = _Courier()
-if (
-    QCoreApplication.instance() is not None
-):  # A running tool may be the first to import this, on its own thread.
+# A running tool may be the first to import this, on its own thread.
+if QCoreApplication.instance() is not None:
     _courier.moveToThread(QCoreApplication.instance().thread())
 _courier.sent.connect(_courier.deliver, Qt.ConnectionType.QueuedConnection)
 

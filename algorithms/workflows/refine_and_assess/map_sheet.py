@@ -109,9 +109,8 @@ def prepare_sheet(
     depths = elevation or theme.elevation
     if land is not None:
         dry = land_in_raster(land, frame, run.part(0.8, 0.9))
-    elif (
-        depths is not None and corrections_of(bathymetry or input).water_level != math.inf
-    ):  # Or none is land.
+    elif depths is not None and corrections_of(bathymetry or input).water_level != math.inf:
+        # With water_level=none, the user has said that nothing is land.
         dry, is_inferred = land_in_depths(depths, whole.including(frame), run.part(0.8, 0.9))
     shown = Raster(folder / "map.tif")  # It is small, where the map itself may be huge.
     shore = write_land(dry, shown, frame, folder, run.part(0.9, 0.95)) if dry else None

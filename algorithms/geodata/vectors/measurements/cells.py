@@ -66,9 +66,8 @@ class Measurements(SampledCells):
     bounds: Bounds
     unused: Counter[str]  # How many rows were set aside, by reason.
     returns: Returns | None = None  # Only soundings have them.
-    annotated: np.ndarray | None = (
-        None  # The annotated points of each cell's stations, if the layer counts them.
-    )
+    # The annotated points of each cell's stations, if the layer counts them.
+    annotated: np.ndarray | None = None
 
     @property
     def strata(self) -> np.ndarray:

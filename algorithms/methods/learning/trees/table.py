@@ -80,9 +80,9 @@ class Trees:
 
     def _has_right_types(self, outputs: int, on_bytes: bool) -> bool:
         of_nodes = (self.band, self.threshold, self.child)
-        if any(array.shape != (self.child.size,) for array in of_nodes) or self.leaves.shape[1:] != (
-            outputs,
-        ):
+        if any(array.shape != (self.child.size,) for array in of_nodes):
+            return False
+        if self.leaves.shape[1:] != (outputs,):
             return False
         found = (self.band.dtype, self.child.dtype, self.threshold.dtype, self.leaves.dtype)
         if on_bytes:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from qgis.core import (
     QgsFillSymbol,
     QgsLayoutItemLabel,
@@ -35,7 +37,7 @@ def add_chart(layout: QgsPrintLayout, bars: list[Bar], box: Box, points: float) 
     for columns in range(1, max(1, int(box.width // LEAST_COLUMN)) + 1):
         width = (box.width + COLUMN_GAP) / columns - COLUMN_GAP
         label_height = max(text_height(text, width, points) for text in words)
-        rows = -(-len(bars) // columns)
+        rows = math.ceil(len(bars) / columns)
         thickness = min((box.y + box.height - top) / rows - label_height - ROW_GAP, THICKEST_BAR)
         if thickness >= THINNEST_BAR:
             break
