@@ -95,9 +95,8 @@ class ClassTask(Task[ClassSubmodel, ClassPrediction]):
     ) -> np.ndarray:
         """The mean probability of the right class. It moves smoothly where accuracy on a few dozen would jump."""
         sets, count, bands = values.shape
-        probabilities = self.predict(submodels, values.reshape(-1, bands)).probabilities.reshape(
-            sets, count, -1
-        )
+        found = self.predict(submodels, values.reshape(-1, bands))
+        probabilities = found.probabilities.reshape(sets, count, -1)
         return np.asarray(probabilities[:, np.arange(count), self.labels[samples]].mean(axis=1))
 
     def outcomes(self, found: ClassPrediction, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

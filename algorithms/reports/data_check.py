@@ -21,7 +21,7 @@ from ..geodata.tiling.quick_look import FEW_CELLS, SIDE, QuickLook
 from ..geodata.vectors.measurements import Measurements
 from ..geodata.vectors.samples import SampledCells, Samples
 from ..run import Run
-from ..spectral_bands import BLUE, GREEN, RED, band_kinds
+from ..spectral_bands import BLUE, GREEN, RED, find_kinds
 from .parts.input_pictures import GREYS, Marks, Picture, Scene, outline_figure, sample_marks
 from .parts.page import Report
 from .parts.pictures import CLOSE_UP_SHARE
@@ -121,10 +121,8 @@ def _has_data(values: np.ndarray) -> np.ndarray:
 
 def _colour_bands(image: Source) -> list[int]:
     """Its red, green and blue if they are known, or else its first bands."""
-    kinds = list(band_kinds(image.names))
-    if all(colour in kinds for colour in (RED, GREEN, BLUE)):
-        return [kinds.index(colour) for colour in (RED, GREEN, BLUE)]
-    return [2, 1, 0] if len(kinds) >= 3 else [0]  # Satellites put blue first.
+    first_bands = [2, 1, 0] if len(image.names) >= 3 else [0]  # Satellites put blue first.
+    return find_kinds(image.names, [RED, GREEN, BLUE]) or first_bands
 
 
 def _add_input(page: Report, scene: Scene, role: str, picture: Picture, prefix: str = "") -> None:

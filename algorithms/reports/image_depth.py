@@ -8,7 +8,6 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from ..geodata.rasters.grid import Window
 from ..geodata.rasters.source import Source
 from ..geodata.tiling.passes import thumbnail
 from ..methods.assessment.errors import Baseline, Errors
@@ -41,15 +40,12 @@ def add_soundings_map(
         return
     grid = band.grid
     light = thumbnail(band, grid.window, report.run.part(1, 1), SIDE)[0]
-    west, east, south, north = grid.extent
-    dx, dy = grid.spacing(Window(grid.height // 2, 0, 1, 1))
     figure = new_figure(9.2, float(np.clip(6.6 * grid.height / grid.width + 0.6, 2.5, 6.4)))
     axes = figure.subplots()
     if np.isfinite(light).any():
         dark, bright = np.nanpercentile(light, [1, 99])
         shades = np.sqrt(np.clip((light - dark) / (bright - dark or 1), 0, 1))
-        aspect = dy[0] / grid.cell_height / (dx[0] / grid.cell_width)
-        axes.imshow(shades, "gray", vmin=-0.2, vmax=1.2, extent=(west, east, south, north), aspect=aspect)
+        axes.imshow(shades, "gray", vmin=-0.2, vmax=1.2, extent=grid.extent, aspect=grid.drawn_aspect)
     axes.scatter(*used.T, 6, USED, linewidths=0, label="Used")
     for (reason, points), (colour, marker) in zip(set_aside.items(), MARKS):
         label = textwrap.fill(plain(reason[0].upper() + reason[1:], 80), 28)

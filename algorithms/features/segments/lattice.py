@@ -33,10 +33,9 @@ class Lattice:
         if size is None:
             size = USUAL_CELLS * grid.cell_metres
         _check_size(size, grid.cell_metres, bands)
-        middle_row = Window(grid.height // 2, 0, 1, 1)
-        dx, dy = grid.spacing(middle_row)
-        height = max(1, round(size / float(dy[0])))
-        width = max(1, round(size / float(dx[0])))
+        dx, dy = grid.middle_spacing
+        height = max(1, round(size / dy))
+        width = max(1, round(size / dx))
         return cls(grid, Block(height, width))
 
     @property

@@ -16,7 +16,6 @@ from ..tiling.passes import CellSample
 from ..tiling.tiles import map_tiles
 from .depth_difference import TILE, Difference
 from .depth_pair import no_common_cell
-from .depth_shift import extent_of
 
 # Blocks with data, and blocks in all. The second bounds the work for a narrow survey, such as a river's.
 MOST_FILLED = 128**2
@@ -32,7 +31,7 @@ class Lattice:
 
     @classmethod
     def around(cls, sample: CellSample) -> Lattice:
-        window = extent_of(sample)
+        window = Window.around(sample.rows, sample.cols)
         cells_in_block = max(sample.population / MOST_FILLED, math.prod(window.shape) / MOST_BLOCKS)
         return cls(window, math.ceil(math.sqrt(cells_in_block)))
 

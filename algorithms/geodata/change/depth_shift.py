@@ -22,11 +22,6 @@ PATCH = 80  # Cells a side.
 MOST_PATCHES = 25
 
 
-def extent_of(sample: CellSample) -> Window:
-    rows, cols = sample.rows, sample.cols
-    return Window(int(rows.min()), int(cols.min()), int(np.ptp(rows)) + 1, int(np.ptp(cols)) + 1)
-
-
 def outlined_cells(pair: DepthPair, outline: Source, run: Run) -> CellSample:
     """A sample of the outlined cells that both surveys have."""
     try:
@@ -41,7 +36,7 @@ def outlined_cells(pair: DepthPair, outline: Source, run: Run) -> CellSample:
 def measure_shift(pair: DepthPair, outline: Source | None, cells: CellSample, run: Run) -> Shift:
     """`cells` sample the ground to use. A small survey is read whole, and a large one in patches around them."""
     layers = Stack([pair.before, pair.after, *([] if outline is None else [outline])])
-    windows = [extent_of(cells)]
+    windows = [Window.around(cells.rows, cells.cols)]
     if math.prod(windows[0].shape) > MOST_PATCHES * PATCH**2:
         corners = dict.fromkeys(zip((cells.rows // PATCH).tolist(), (cells.cols // PATCH).tolist()))
         windows = [
@@ -66,8 +61,8 @@ def _patch(layers: Source, window: Window) -> np.ndarray:
 
 def in_metres(shift: Shift, grid: Grid) -> tuple[float, float]:
     """To the east and to the north."""
-    width, height = grid.spacing(Window(grid.height // 2, 0, 1, 1))
-    return float(shift.cols * width[0]) + 0.0, float(-shift.rows * height[0]) + 0.0
+    width, height = grid.middle_spacing
+    return shift.cols * width + 0.0, -shift.rows * height + 0.0  # Adding 0 turns −0 into 0.
 
 
 class Unshifted(Source):

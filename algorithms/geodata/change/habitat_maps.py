@@ -166,10 +166,7 @@ def _say_how_paired(pair: MapPair, classes: list[list[MapClass]], run: Run) -> N
 
 
 def _warn_of_unlike_cells(pair: MapPair, run: Run) -> None:
-    sizes = [
-        np.sqrt(grid.cell_areas(Window(grid.height // 2, grid.width // 2, 1, 1)).item())
-        for grid in (pair.before.grid, pair.after.grid)
-    ]
+    sizes = [pair.before.grid.true_cell_metres, pair.after.grid.true_cell_metres]
     if max(sizes) > UNLIKE_CELLS * min(sizes):
         run.warn(
             f"The cells of {pair.labels[0]} are {sizes[0]:.3g} m wide and those of {pair.labels[1]} {sizes[1]:.3g} m. "

@@ -90,16 +90,12 @@ def _lattice(grids: Sequence[Grid], crs: str, cell_size: float | None, extents: 
         return replace(first, west=west, north=north, cell_width=cell_size, cell_height=cell_size)
     areas = [grid.cell_width * grid.cell_height for grid in native]
     finest = next(grid for grid, area in zip(native, areas) if area < min(areas) * (1 + 1e-4))
-    foreign = [_true_size(grid) for grid in grids if not same_crs(grid.crs, crs)]
-    ratio = min(foreign) / _true_size(finest) if foreign else 1.0
+    foreign = [grid.true_cell_metres for grid in grids if not same_crs(grid.crs, crs)]
+    ratio = min(foreign) / finest.true_cell_metres if foreign else 1.0
     if ratio > 1 - SAME_SIZE:
         return finest
     width, height = (float(f"{side * ratio:.2g}") for side in (finest.cell_width, finest.cell_height))
     return replace(finest, cell_width=width, cell_height=height)
-
-
-def _true_size(grid: Grid) -> float:
-    return math.sqrt(grid.cell_areas(Window(grid.height // 2, grid.width // 2, 1, 1))[0, 0])
 
 
 def _window(grid: Grid, west: float, east: float, south: float, north: float) -> Window:

@@ -14,7 +14,6 @@ from ...readings import Evidence, Item
 from ...run import Run
 from ..crs import crs_name, is_geographic, metres_per_unit
 from .content import BACKSCATTER, CLASSES, IMAGE, PICTURE
-from .grid import Window
 from .inspection import Inspected
 from .raster import Raster
 from .reading.record import part_of, record
@@ -251,8 +250,7 @@ def _check_distances(source: Source, run: Run) -> None:
         else:
             run.warn(f"{cause} {remedy}")
     elif not is_geographic(grid.crs):
-        true_size = math.sqrt(grid.cell_areas(Window(grid.height // 2, grid.width // 2, 1, 1))[0, 0])
-        stretch = grid.cell_metres / true_size - 1
+        stretch = grid.cell_metres / grid.true_cell_metres - 1
         if abs(stretch) > 0.03:
             run.warn(
                 f"{crs_name(grid.crs)} distorts distances here by {stretch:+.0%}, and slopes with them. "

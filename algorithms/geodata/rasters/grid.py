@@ -24,6 +24,11 @@ class Window(NamedTuple):
     height: int
     width: int
 
+    @classmethod
+    def around(cls, rows: np.ndarray, cols: np.ndarray) -> Window:
+        """The smallest that holds these cells."""
+        return cls(int(rows.min()), int(cols.min()), int(np.ptp(rows)) + 1, int(np.ptp(cols)) + 1)
+
     @property
     def shape(self) -> tuple[int, int]:
         return self.height, self.width
@@ -85,8 +90,25 @@ class Grid:
     @property
     def cell_metres(self) -> float:
         """The side of a square cell of the same area, in the middle of the grid."""
+        dx, dy = self.middle_spacing
+        return math.sqrt(dx * dy)
+
+    @property
+    def true_cell_metres(self) -> float:
+        """As `cell_metres`, but on the ground, however the projection stretches it."""
+        return math.sqrt(self.cell_areas(Window(self.height // 2, self.width // 2, 1, 1))[0, 0])
+
+    @property
+    def middle_spacing(self) -> tuple[float, float]:
+        """Cell width and height in metres, in the middle row."""
         dx, dy = self.spacing(Window(self.height // 2, 0, 1, 1))
-        return math.sqrt(dx[0] * dy[0])
+        return float(dx[0]), float(dy[0])
+
+    @property
+    def drawn_aspect(self) -> float:
+        """How much longer a unit north is drawn than a unit east, so that metres are equal, in degrees too."""
+        dx, dy = self.middle_spacing
+        return (dy / self.cell_height) / (dx / self.cell_width)
 
     def part(self, window: Window) -> Grid:
         west, north = self.west + window.col * self.cell_width, self.north - window.row * self.cell_height
@@ -122,8 +144,8 @@ class Grid:
 
     def metres(self, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
         """Cells as (n, 2) metres east and south of the grid's corner, for measuring distances."""
-        dx, dy = self.spacing(Window(self.height // 2, 0, 1, 1))
-        return np.column_stack([(cols + 0.5) * dx[0], (rows + 0.5) * dy[0]])
+        dx, dy = self.middle_spacing
+        return np.column_stack([(cols + 0.5) * dx, (rows + 0.5) * dy])
 
     def spacing(self, window: Window) -> tuple[np.ndarray, np.ndarray]:
         """Cell width and height in metres, for each row of the window."""

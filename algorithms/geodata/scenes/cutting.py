@@ -71,9 +71,8 @@ class Plane:
 
     def thinned(self, grid: Window, step: int, beyond: float = 0) -> np.ndarray:
         """Every n-th cell of the whole grid, so that all scenes are sampled at the same places."""
-        values: np.ndarray = np.full(
-            (math.ceil(grid.height / step), math.ceil(grid.width / step)), beyond, self.dtype
-        )
+        shape = (math.ceil(grid.height / step), math.ceil(grid.width / step))
+        values: np.ndarray = np.full(shape, beyond, self.dtype)
         first_row, first_col = math.ceil(self.window.row / step), math.ceil(self.window.col / step)
         with self.path.open("rb") as file:
             for row in range(first_row * step, self.window.row + self.window.height, step):
@@ -109,10 +108,8 @@ class _Enlarged(Source):
     def tile(self, window: Window) -> np.ndarray | None:
         factor = self.factor
         row, col = window.row // factor, window.col // factor
-        bottom, right = (
-            math.ceil((window.row + window.height) / factor),
-            math.ceil((window.col + window.width) / factor),
-        )
+        bottom = math.ceil((window.row + window.height) / factor)
+        right = math.ceil((window.col + window.width) / factor)
         coarse = Window(row, col, bottom - row, right - col)
         values = self.source.tile(coarse)
         if values is None:

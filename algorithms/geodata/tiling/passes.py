@@ -156,8 +156,7 @@ def values_at(source: Source, rows: np.ndarray, cols: np.ndarray, run: Run) -> n
         groups[patch].append(index)
     members = {}
     for _, indices in sorted(groups.items()):
-        r, c = rows[indices], cols[indices]
-        members[Window(int(r.min()), int(c.min()), int(np.ptp(r)) + 1, int(np.ptp(c)) + 1)] = indices
+        members[Window.around(rows[indices], cols[indices])] = indices
     found: np.ndarray = np.full((len(rows), len(source.names)), np.nan, source.dtype)
     for window, values in map_tiles(source.tile, list(members), run):
         indices = members[window]

@@ -12,7 +12,7 @@ from ...geodata.rasters.source import FileBand, Source
 from ...geodata.rasters.tile_sample import sample_tiles
 from ...methods.classes.legend import Legend, MapClass, label_key
 from ...methods.learning.model import InputBand
-from ...phrases import listed, quoted
+from ...phrases import listed, quoted, share_in_words
 from ...readings import Evidence, Item
 from ...run import Run
 from .trained_inputs import code_shares
@@ -114,7 +114,7 @@ def _report_unseen(band: InputBand, file: FileBand, shares: Mapping[int, float],
     if not shares or len(band.classes) >= MOST_CATEGORIES:
         return
     share = sum(shares.values())
-    extent = f"about {share:.0%}" if share >= 0.01 else "under 1%"
+    extent = share_in_words(share)
     unseen = quoted(file.class_names.get(code, str(code)) for code in shares)
     known = quoted(name or str(code) for code, name in band.classes.items())
     noun = "classes" if len(shares) > 1 else "class"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...features.land import VISIBLE_BANDS
 from ...geodata.rasters.source import Source
 from ...geodata.tiling.passes import values_at
 from ...geodata.vectors.measurements import Measurements
@@ -11,7 +12,6 @@ from ...methods.assessment.errors import Baseline, Errors
 from ...methods.imagery.log_ratio import encoding_of, log_ratio
 from ...run import Run
 from ...spectral_bands import BLUE, GREEN, find_kinds
-from .colours import VISIBLE_BANDS
 
 
 def log_ratio_baseline(

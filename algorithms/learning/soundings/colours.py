@@ -7,13 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...features.image import dark_and_bright
+from ...features.land import VISIBLE_BANDS
 from ...features.recipe import Recipe
 from ...features.steps import Step
 from ...geodata.rasters.source import Source
 from ...methods.imagery.open_water import Colours
 from ...spectral_bands import BLUE, GREEN, RED, band_kinds, find_infrared
-
-VISIBLE_BANDS = 3  # The first bands of most images, and those in which the bottom shows.
 
 
 def mean_of(band: int) -> str:

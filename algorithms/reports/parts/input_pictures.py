@@ -52,9 +52,7 @@ class Marks:
         rows, cols, inside = grid.cells(*self.points.T)
         if not inside.any():
             return None
-        rows = rows[inside]
-        cols = cols[inside]
-        window = Window(int(rows.min()), int(cols.min()), int(np.ptp(rows)) + 1, int(np.ptp(cols)) + 1)
+        window = Window.around(rows[inside], cols[inside])
         return window.grown(max(CLOSE_UP_MARGIN, max(window.shape) // 10)).overlap(grid.window)
 
 
@@ -157,7 +155,7 @@ class Scene:
         colours[left_out] = LEFT_OUT_OPACITY * LEFT_OUT + (1 - LEFT_OUT_OPACITY) * brightness
         colours[~has_data] = 1
         west, east, south, north = self.grid.extent
-        aspect = _aspect(self.grid)
+        aspect = self.grid.drawn_aspect
         height = float(np.clip(6.5 * aspect * (north - south) / (east - west), 2, 5.5))
         figure = new_figure(9.2, height + 1.2)
         axes = figure.subplots()
@@ -177,7 +175,7 @@ def outline_figure(grid: Grid, marks: Marks) -> Figure:
     # From far enough away the outline is less than a pixel.
     axes.plot((west + east) / 2, (south + north) / 2, "s", color=BLUE, label="Middle of the rasters")
     _draw_marks(axes, replace(marks, used=[("Used", "white", points) for *_, points in marks.used]))
-    axes.set_aspect(_aspect(grid), adjustable="datalim")
+    axes.set_aspect(grid.drawn_aspect, adjustable="datalim")
     return figure
 
 
@@ -197,9 +195,3 @@ def _draw_marks(axes: Axes, marks: Marks) -> None:
     axes.ticklabel_format(style="plain", useOffset=False)
     axes.locator_params(nbins=4)
     axes.tick_params(labelsize=8)
-
-
-def _aspect(grid: Grid) -> float:
-    """One metre north is drawn as long as one metre east, in a CRS of degrees too."""
-    dx, dy = grid.spacing(Window(grid.height // 2, 0, 1, 1))
-    return float((dy[0] / grid.cell_height) / (dx[0] / grid.cell_width))

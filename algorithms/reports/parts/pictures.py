@@ -75,7 +75,7 @@ def _with_close_up(
     if not samples:
         return whole
     rows, cols = samples.rows, samples.cols
-    sampled = Window(int(rows.min()), int(cols.min()), int(np.ptp(rows)) + 1, int(np.ptp(cols)) + 1)
+    sampled = Window.around(rows, cols)
     sampled = sampled.grown(max(CLOSE_UP_MARGIN, max(sampled.shape) // 10))
     if math.prod(sampled.shape) > CLOSE_UP_SHARE * math.prod(window.shape):
         return whole

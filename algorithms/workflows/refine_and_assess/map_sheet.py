@@ -155,8 +155,7 @@ def _crs_sentence(own: Grid, drawn_in: str) -> str:
     if drawn_in == own.crs:
         return f"{_named(own.crs)}; cells of {_length(cell)}."
     if not is_geographic(own.crs):  # The projection stretches them.
-        middle = own.window._replace(row=own.height // 2, col=own.width // 2, height=1, width=1)
-        cell = math.sqrt(own.cell_areas(middle)[0, 0])
+        cell = own.true_cell_metres
     return f"Drawn in {_named(drawn_in)}, from cells of about {_length(cell)} in {_named(own.crs)}."
 
 
