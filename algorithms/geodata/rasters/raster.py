@@ -176,6 +176,7 @@ class Raster(Source):
                 b.declared.unit,
                 b.declared.class_names,
                 class_labels=b.declared.class_labels,
+                number=b.number,
             )
             for b in bands
         )

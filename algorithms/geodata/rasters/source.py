@@ -38,6 +38,7 @@ class FileBand(NamedTuple):
     class_names: Mapping[int, str]
     factor: float = 1.0  # What depths are then multiplied by, to give metres, positive up.
     class_labels: Mapping[int, tuple[str, ...]] = {}  # What renamed classes stand for.
+    number: int = 1  # In the file, from 1. Bands before it may have been left out.
 
 
 class Source(ABC):

@@ -35,8 +35,8 @@ def find_colours(
     kinds = band_kinds(image.names)
     named = find_infrared([image.names[band] for band in bands])
     infrared = None if named is None else bands[named]
-    if infrared_band and infrared_band - 1 in bands:
-        infrared = infrared_band - 1
+    numbers = {file.number: band for band, file in enumerate(image.read_from) if file and band in bands}
+    infrared = numbers.get(infrared_band or 0, infrared)
     is_guess = infrared is None and len(bands) > VISIBLE_BANDS and not any(kinds)
     if is_guess:
         infrared = bands[-1]
