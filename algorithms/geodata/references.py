@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Union
+from typing import Any, TypeVar, Union, cast
 
 from ..corrections import Corrections, split_corrections
 from ..errors import SeabedError
@@ -15,6 +15,7 @@ from ..errors import SeabedError
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xyz", ".dat", ".xlsx", ".xls", ".ods")
 
 FilePath = Union[str, Path]
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -116,6 +117,13 @@ LayerInput = Union[str, Path, Layer]
 def as_raster_file(raster: RasterInput) -> RasterFile:
     """With any corrections that follow its path."""
     return raster if isinstance(raster, RasterFile) else RasterFile(os.fspath(raster))
+
+
+def as_list(given: Item | Sequence[Item] | None) -> list[Item]:
+    """A script may give one path or name where a list of them is expected."""
+    if isinstance(given, (str, os.PathLike)):
+        return [cast(Item, given)]
+    return list(cast(Sequence[Item], given or ()))
 
 
 def layer_address(uri: FilePath) -> tuple[str, str]:

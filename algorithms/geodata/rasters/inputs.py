@@ -12,7 +12,7 @@ from ...corrections import how_to_correct
 from ...errors import SeabedError
 from ...phrases import quoted
 from ...run import Run
-from ..references import RasterFile, RasterInput
+from ..references import RasterInput, as_list
 from .align import on_grid
 from .content import CLASSES, DEPTH, IMAGE, PICTURE, data_bands, is_grey
 from .depths import check_steps, elevation_factor
@@ -105,7 +105,7 @@ def open_features(
 
     Bookkeeping bands are left out, unless `keep` names them, as a saved model may.
     """
-    rasters = [rasters] if isinstance(rasters, (str, Path, RasterFile)) else rasters
+    rasters = as_list(rasters)
     if not rasters:
         raise SeabedError("No raster was given. Choose at least one.")
     parts = [open_raster(raster, run) for raster in rasters]

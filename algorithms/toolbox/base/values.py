@@ -21,6 +21,8 @@ from qgis.core import (
     QgsProcessingUtils,
     QgsProperty,
     QgsRasterLayer,
+    QgsRectangle,
+    QgsReferencedRectangle,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QVariant
@@ -132,6 +134,28 @@ class Values:
             raise SeabedError(f"{name} takes whole numbers with commas between them, such as 7,9,11.")
         return [int(number) for number in numbers]
 
+    def extent(self, name: str) -> tuple[tuple[float, float, float, float], str] | None:
+        """Its west, east, south and north, and its CRS.
+
+        Four bare numbers get no CRS, where QGIS would give them that of any open project.
+        """
+        given = self._given(name)
+        if given is None:
+            return None
+        arguments = (self.parameters, name, self.context)
+        box = self.algorithm.parameterAsExtent(*arguments)
+        if box.isNull():
+            if isinstance(given, str):
+                raise SeabedError(
+                    f"The extent “{given}” cannot be read. Give its west, east, south and north."
+                )
+            return None
+        sides = (box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum())
+        if _has_no_crs(given):
+            return sides, ""
+        crs = self.algorithm.parameterAsExtentCrs(*arguments)
+        return sides, crs.authid() if crs.authid().startswith("EPSG:") else crs_wkt(crs)
+
     def keywords(self, *names: str) -> dict[str, Any]:
         """The values that are set, as keyword arguments: MIN_VALID becomes min_valid."""
         values = {name.lower(): self[name] for name in names}
@@ -240,6 +264,12 @@ def _is_restricted(given: Any) -> bool:
     return isinstance(given, QgsProcessingFeatureSourceDefinition) and bool(
         given.selectedFeaturesOnly or given.featureLimit >= 0 or getattr(given, "filterExpression", "")
     )
+
+
+def _has_no_crs(extent: Any) -> bool:
+    if isinstance(extent, str):
+        return bool(re.fullmatch(r"[-+\d\s.,eE]+(\[\s*\])?", extent))
+    return isinstance(extent, QgsRectangle) and not isinstance(extent, QgsReferencedRectangle)
 
 
 def _is_unset(value: Any) -> bool:

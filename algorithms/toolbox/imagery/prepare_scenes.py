@@ -1,14 +1,12 @@
 from __future__ import annotations
 
-import re
+from collections.abc import Sequence
 
 from qgis.core import QgsProcessingParameterExtent
 
-from ...errors import SeabedError
 from ...run import Run
 from ..base import parameters as p
 from ..base.algorithm import SeabedAlgorithm
-from ..base.layers import crs_wkt
 from ..base.translation import tr
 from ..base.values import Values
 
@@ -61,25 +59,16 @@ class PrepareScenes(SeabedAlgorithm):
         prepare_scenes(
             values["INPUTS"],
             values["OUTPUT"],
-            extent=self._extent(values),
+            extent=_as_text(values.extent("EXTENT")),
             bands=values.words("BANDS"),
             **values.keywords("REMOVE_GLINT", "MASKS", "CELL_SIZE", "OFFSET", "COUNT", "REPORT"),
             run=run,
         )
 
-    def _extent(self, values: Values) -> str | None:
-        """As text. Four bare numbers stay without a CRS, where QGIS would take that of any open project."""
-        given = values.parameters.get("EXTENT")
-        if isinstance(given, str) and re.fullmatch(r"[-+\d.eE,\s]+", given):
-            return given.strip()
-        arguments = (values.parameters, "EXTENT", values.context)
-        box = self.parameterAsExtent(*arguments)
-        if box.isNull():
-            if isinstance(given, str) and given:
-                raise SeabedError(
-                    f"The extent “{given}” cannot be read. Give its west, east, south and north."
-                )
-            return None
-        crs = self.parameterAsExtentCrs(*arguments)
-        name = crs.authid() if crs.authid().startswith("EPSG:") else crs_wkt(crs)
-        return f"{box.xMinimum()!r},{box.xMaximum()!r},{box.yMinimum()!r},{box.yMaximum()!r} [{name}]"
+
+def _as_text(extent: tuple[Sequence[float], str] | None) -> str | None:
+    """As Processing writes an extent, which is how the workflow takes one with a CRS."""
+    if extent is None:
+        return None
+    sides, crs = extent
+    return ",".join(map(repr, sides)) + (f" [{crs}]" if crs else "")

@@ -1,16 +1,14 @@
 from __future__ import annotations
 
-import re
 from pathlib import Path
 from typing import Any
 
 import qgis.utils
-from qgis.core import QgsProcessingParameterExtent, QgsRectangle, QgsReferencedRectangle
+from qgis.core import QgsProcessingParameterExtent
 
 from ...run import Run
 from ..base import parameters as p
 from ..base.algorithm import SeabedAlgorithm
-from ..base.layers import crs_wkt
 from ..base.translation import tr
 from ..base.values import Values
 
@@ -94,25 +92,9 @@ class MapSheet(SeabedAlgorithm):
     def execute(self, values: Values, run: Run) -> None:
         from ..base.sheet.job import map_sheet
 
-        settings = {**values.keywords(*SETTINGS), **self._extent(values)}
+        extent, extent_crs = values.extent("EXTENT") or (None, "")
+        settings = {**values.keywords(*SETTINGS), "extent": extent, "extent_crs": extent_crs}
         map_sheet(values["INPUT"], values["OUTPUT"], **settings, project=_project(values), run=run)
-
-    def _extent(self, values: Values) -> dict[str, Any]:
-        """Bare numbers are in the map's CRS. QGIS would take them to be in the project's, if there is one."""
-        given = values.parameters.get("EXTENT")
-        if given is None or given == "":
-            return {}
-        arguments = (values.parameters, "EXTENT", values.context)
-        box = self.parameterAsExtent(*arguments)
-        is_bare = isinstance(given, QgsRectangle) and not isinstance(given, QgsReferencedRectangle)
-        is_bare = is_bare or (
-            isinstance(given, str) and bool(re.fullmatch(r"[-+\d\s.,eE]+(\[\s*\])?", given))
-        )
-        crs = self.parameterAsExtentCrs(*arguments)
-        return {
-            "extent": (box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum()),
-            "extent_crs": "" if is_bare else crs_wkt(crs),
-        }
 
 
 def _project(values: Values) -> Any:

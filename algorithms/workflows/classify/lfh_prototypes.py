@@ -317,7 +317,7 @@ def _spread(site: _Site, source: LfhSource | LfhBlockSource, run: Run) -> float:
         row_steps, col_steps = source.settings.block_size * np.array(RING).T
         rows = site.rows[0] + row_steps
         cols = site.cols[0] + col_steps
-        inside = (rows >= 0) & (rows < source.grid.height) & (cols >= 0) & (cols < source.grid.width)
+        inside = source.grid.window.holds(rows, cols)
         members = values_at(source, rows[inside], cols[inside], run)
     return spread(mean_shares(site.histograms), members)
 

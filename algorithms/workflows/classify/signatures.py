@@ -13,7 +13,7 @@ from ...features.imagery import image_sample
 from ...geodata.outputs.staging import Outputs
 from ...geodata.rasters.inputs import open_features
 from ...geodata.rasters.source import Source
-from ...geodata.references import FilePath, LayerInput, RasterInput
+from ...geodata.references import FilePath, LayerInput, RasterInput, as_list
 from ...geodata.stored.box_table import write_boxes
 from ...geodata.tables.reader import checked
 from ...geodata.vectors.layers import as_table, read_layer
@@ -120,6 +120,7 @@ def signatures(
         If the feedback of `run` asks to stop.
     """
     run = run or Run()
+    value_fields = as_list(value_fields)
     settings = _Settings(
         features=features,
         truth=truth,

@@ -5,12 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from ...errors import SeabedError
 from ...geodata.crs import crs_name
 from ...geodata.outputs.staging import Outputs
-from ...geodata.references import FilePath, RasterFile, RasterInput
+from ...geodata.references import FilePath, RasterInput, as_list
 from ...geodata.scenes.compositing import plan_composite, write_composite
 from ...geodata.scenes.cutting import cut_scenes
 from ...geodata.scenes.finding import find_scenes
@@ -114,7 +113,7 @@ def prepare_scenes(
     ['blue', 'green', 'red', 'nir']
     """
     run = run or Run()
-    inputs, masks = _as_list(inputs), _as_list(masks)
+    inputs, masks = as_list(inputs), as_list(masks)
     settings = _Settings(inputs, output, extent, remove_glint, masks, bands, cell_size, offset, count, report)
     if not inputs:
         raise SeabedError("No scene was given. Choose at least one.")
@@ -150,10 +149,6 @@ def prepare_scenes(
             page = Report("Prepared satellite scenes", [settings], run.part(0.95, 1))
             describe_scenes(page, screened, composite, written)
             page.save(report_path)
-
-
-def _as_list(given: Sequence[RasterInput] | RasterInput | None) -> list[RasterInput]:
-    return [given] if isinstance(given, (str, Path, RasterFile)) else list(given or ())
 
 
 def _as_extent(given: Sequence[float] | str | None) -> Extent | None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
@@ -18,7 +17,7 @@ from ...geodata.annotations.stations import GROUPINGS, find_stations
 from ...geodata.annotations.writing import write_labels, write_stations
 from ...geodata.crs import crs_name, to_wkt
 from ...geodata.outputs.staging import Outputs
-from ...geodata.references import FilePath, LayerInput
+from ...geodata.references import FilePath, LayerInput, as_list
 from ...geodata.vectors.layers import check_layer_path
 from ...phrases import quoted
 from ...reports.field.annotations import describe_annotations
@@ -137,7 +136,7 @@ def import_annotations(
         If the feedback of `run` asks to stop.
     """
     run = run or Run()
-    paths = [inputs] if isinstance(inputs, (str, os.PathLike)) else list(inputs)
+    paths: list[FilePath] = as_list(inputs)
     columns = NamedColumns(station_field, label_field, count_field, percent_field, deployment_field)
     where = NamedPositions(x_field, y_field, to_wkt(crs))
     crs_in_words = crs_name(crs) if crs else ""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from ...errors import SeabedError
 from ...geodata.crs import crs_name
@@ -24,7 +23,7 @@ from ...geodata.rasters.content import BACKSCATTER, CLASSES, DEPTH, OTHER
 from ...geodata.rasters.grid import Grid
 from ...geodata.rasters.inputs import on_grid, open_surface
 from ...geodata.rasters.source import Source
-from ...geodata.references import FilePath, RasterFile, RasterInput
+from ...geodata.references import FilePath, RasterInput, as_list
 from ...limits import MAX_WINDOW, check_choice, check_whole
 from ...phrases import quoted
 from ...run import Run
@@ -138,7 +137,7 @@ def mosaic(
         source=source,
         report=report,
     )
-    inputs = [inputs] if isinstance(inputs, (str, Path, RasterFile)) else inputs
+    inputs = as_list(inputs)
     if not inputs:
         raise SeabedError("No raster was given. Choose the tiles or surveys to join.")
     check_choice("kind", kind, KINDS)

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from pathlib import Path
 
 from ...features.survey import SurveyFiles
 from ...geodata.outputs.staging import Outputs
-from ...geodata.references import FilePath, LayerInput, RasterFile, RasterInput
+from ...geodata.references import FilePath, LayerInput, RasterInput, as_list
 from ...learning.choices import ClassTruth, QuantityTruth, Scheme
 from ...learning.data_check import check_inputs
 from ...readings import Problem
@@ -116,12 +115,12 @@ def check_data(
         backscatter_band=backscatter_band,
         image=image,
         infrared_band=infrared_band,
-        extra=[extra] if isinstance(extra, (str, Path, RasterFile)) else extra,
+        extra=as_list(extra),
         mask=mask,
         positive_down=positive_down,
         z_factor=z_factor,
     )
-    more_fields = [more_fields] if isinstance(more_fields, str) else more_fields
+    more_fields = as_list(more_fields)
     ground: ClassTruth | QuantityTruth | None = None
     if truth is not None and (value_field or more_fields):
         ground = QuantityTruth(truth, value_field, more_fields)

@@ -12,7 +12,7 @@ from ...features.survey import SurveyFiles, open_survey
 from ...geodata.outputs.cover_maps import ClassRule, dominant_rule, folk_rule, write_derived_classes
 from ...geodata.outputs.staging import Outputs
 from ...geodata.rasters.source import Source
-from ...geodata.references import FilePath, LayerInput, RasterInput
+from ...geodata.references import FilePath, LayerInput, RasterInput, as_list
 from ...geodata.vectors.measurements import read_measurements
 from ...learning.choices import OutputFiles, QuantityTruth, Scheme
 from ...learning.maps.products import Products
@@ -197,12 +197,12 @@ def map_quantity(
         backscatter_band=backscatter_band,
         image=image,
         infrared_band=infrared_band,
-        extra=extra,
+        extra=as_list(extra),
         mask=mask,
         positive_down=positive_down,
         z_factor=z_factor,
     )
-    ground = QuantityTruth(truth, value_field, [more_fields] if isinstance(more_fields, str) else more_fields)
+    ground = QuantityTruth(truth, value_field, as_list(more_fields))
     scheme = Scheme.by_blocks_or_groups(block_size, group_field, seed)
     wanted = OutputFiles(
         output,

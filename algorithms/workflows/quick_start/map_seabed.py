@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from ...features.recipe import SurveyFeatures, plan_cluster_recipe, plan_recipe
 from ...features.survey import SurveyFiles, open_survey
 from ...geodata.outputs.staging import Outputs
-from ...geodata.references import FilePath, LayerInput, RasterInput
+from ...geodata.references import FilePath, LayerInput, RasterInput, as_list
 from ...geodata.tiling.passes import patch_sample
 from ...geodata.vectors.samples import read_samples
 from ...geodata.vectors.waypoints import check_waypoint_crs
@@ -210,7 +210,7 @@ def map_seabed(
         backscatter_band=backscatter_band,
         image=image,
         infrared_band=infrared_band,
-        extra=extra,
+        extra=as_list(extra),
         mask=mask,
         positive_down=positive_down,
         z_factor=z_factor,

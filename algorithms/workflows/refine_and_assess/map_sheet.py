@@ -21,10 +21,10 @@ from ...methods.assessment.verdict import Verdict
 from ...methods.cartography.space import inset_extent
 from ...reports.sheet.backdrop import Untested, write_relief, write_untested
 from ...reports.sheet.content import Overlay, Sheet
-from ...reports.sheet.frame import PRINTED_CELLS, frame_around, frame_of_extent
+from ...reports.sheet.frame import PRINTED_CELLS, Frame, frame_around, frame_of_extent
 from ...reports.sheet.land import INFERRED, filled_space, land_in_depths, land_in_raster, write_land
 from ...reports.sheet.samples import write_samples
-from ...reports.sheet.theme import class_areas, open_theme, theme_bars, write_theme
+from ...reports.sheet.theme import Theme, class_areas, open_theme, theme_bars, write_theme
 from ...reports.sheet.wording import NO_BREAK, plain_number, printed_units
 from ...run import Run
 
@@ -87,16 +87,10 @@ def prepare_sheet(
     untested = None
     outside_areas: dict[int, float] = {}
     if applicability is not None:
-        inside = on_grid(open_raster(applicability, run, 1), own, run, categorical=True)
-        outside = Untested(theme.codes, inside)
-        outside_areas = class_areas(outside, theme.legend, run.part(0.5, 0.55))
-        area, total = sum(outside_areas.values()), sum(theme.areas.values())
-        if area:
-            untested = write_untested(
-                outside, area, total, frame, folder, run.part(0.55, 0.65), bool(enlarged)
-            )
-        else:
+        untested, outside_areas = _hatch(applicability, theme, frame, folder, bool(enlarged), run)
+        if not sum(outside_areas.values()):
             about.append("No part of the map lies outside the area of applicability.")
+
     relief = elevation = None
     if bathymetry is not None:
         elevation = open_elevation(bathymetry, run, bathymetry_band, positive_down, z_factor)
@@ -135,6 +129,19 @@ def prepare_sheet(
         filled=filled_space(drawn, points, frame, run.part(0.95, 1)),
         inset=enlarged,
     )
+
+
+def _hatch(
+    applicability: RasterInput, theme: Theme, frame: Frame, folder: Path, has_inset: bool, run: Run
+) -> tuple[Overlay | None, dict[int, float]]:
+    """The overlay of what lies outside the area of applicability, and that area of each class."""
+    inside = on_grid(open_raster(applicability, run, 1), theme.codes.grid, run, categorical=True)
+    outside = Untested(theme.codes, inside)
+    areas = class_areas(outside, theme.legend, run.part(0.5, 0.55))
+    area, total = sum(areas.values()), sum(theme.areas.values())
+    if not area:
+        return None, areas
+    return write_untested(outside, area, total, frame, folder, run.part(0.55, 0.65), has_inset), areas
 
 
 def _accuracy_note(verdict: Verdict | None, label: str, run: Run) -> str:
