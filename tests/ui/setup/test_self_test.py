@@ -89,7 +89,7 @@ def test_the_button_passes_every_check_and_leaves_no_trace(temp, qgis_app, monke
     text = qgis_app.clipboard().text()
     setup.reject()
 
-    assert "20 passed, 0 failed, 0 skipped" in text, text
+    assert "21 passed, 0 failed, 0 skipped" in text, text
     assert dialog.status.text().startswith("Every check passed")
     assert f"GDAL {gdal.__version__}" in text
     assert "private" not in text

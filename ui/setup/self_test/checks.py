@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Callable, NamedTuple
 
-from . import map_checks, measure_checks, table_checks
+from . import map_checks, measure_checks, scene_checks, table_checks
 from .bench import Bench, Comparison
 
 
@@ -25,6 +25,7 @@ CHECKS = (
     Check("Map the seabed", map_checks.map_seabed),
     Check("Apply a saved model", map_checks.apply_model),
     Check("Map a quantity", map_checks.map_quantity),
+    Check("Prepare satellite scenes", scene_checks.prepare_scenes),
     Check("Depth from an image", map_checks.image_depth),
     Check("Cluster", map_checks.cluster, needs="scikit-learn"),
     Check("Random forest", map_checks.random_forest, needs="scikit-learn"),
