@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import SeabedError
 from ..geodata.rasters.grid import Window
 from ..geodata.rasters.source import Source, Windowed
-from ..geodata.tiling.passes import band_statistics, fixed_sample
+from ..geodata.tiling.passes import band_statistics, sampled_values
 from ..geodata.tiling.tiles import map_tiles, plan_tiles
 from ..methods.texture.glcm import GlcmSettings, glcm_measures
 from ..methods.texture.grey_levels import detrended, equal_probability_edges
@@ -75,7 +75,7 @@ def _with_equal_probability(
     source: Source, settings: GlcmSettings, low: float, high: float, run: Run
 ) -> GlcmSettings:
     """Each grey level holds an equal share of the values from `low` to `high`."""
-    sample = fixed_sample(source, run).values[:, 0].astype(np.float64)
+    sample = sampled_values(source, run)[:, 0].astype(np.float64)
     inside = sample[(sample >= low) & (sample <= high)]
     if inside.size:
         sample = inside

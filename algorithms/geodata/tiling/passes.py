@@ -51,6 +51,22 @@ def fixed_sample(
     Each cell has a hash of its position and the seed, and the lowest hashes are taken. The cells come in
     order of their hashes, so that the first n are a uniform sample too.
     """
+    hashes, cells, values, population = _candidates(source, run, size, seed, complete)
+    order = np.argsort(hashes)[:size]
+    rows, cols = np.divmod(cells[order], source.grid.width)
+    return CellSample(rows, cols, values[order], population)
+
+
+def sampled_values(source: Source, run: Run) -> np.ndarray:
+    """The values of `fixed_sample`'s cells in no set order, which spares sorting them."""
+    hashes, _, values, _ = _candidates(source, run, SAMPLE_SIZE, seed=0, complete=False)
+    if len(hashes) <= SAMPLE_SIZE:
+        return values
+    return values.take(np.argpartition(hashes, SAMPLE_SIZE)[:SAMPLE_SIZE], axis=0)
+
+
+def _candidates(source: Source, run: Run, size: int, seed: int, complete: bool) -> _Candidates:
+    """The cells with the `size` lowest hashes, and a few more."""
     found: list[_Candidates] = []
     draw = _Draw(source, size, seed, complete)
     for _, drawn in map_tiles(draw, plan_tiles(source.grid, run, len(source.names)), run):
@@ -60,10 +76,7 @@ def fixed_sample(
             draw.highest_hash = int(found[0].hashes.max())
     if not any(part.population for part in found):
         raise no_data_error(source)
-    hashes, cells, values, population = _Candidates.joined(found, size)
-    order = np.argsort(hashes)[:size]
-    rows, cols = np.divmod(cells[order], source.grid.width)
-    return CellSample(rows, cols, values[order], population)
+    return _Candidates.joined(found, size)
 
 
 def patch_sample(

@@ -14,7 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...errors import SeabedError
 from ...limits import MAX_GREY_LEVELS, MAX_WINDOW, check_choice, check_range, check_whole, check_window
-from ..local_sums import window_count, window_extreme
+from ..local_sums import window_extreme, window_sum
 from ..windows import box_sum, least_count, trim
 from .glcm_sums import FEW_LEVELS, UNIT, PairTables, measures_from_sums, pair_tables, pairs_by_direction
 from .glcm_two_levels import look_up_two_levels, worth_looking_up
@@ -96,7 +96,7 @@ def glcm_measures(z: np.ndarray, settings: GlcmSettings, compiled: bool) -> np.n
     size, step = settings.window, settings.distance
     grey = _grey_levels(detrended(z, size) if settings.detrend else z, settings, compiled)
     present = grey < settings.levels
-    cell_count = window_count(present, size, size)
+    cell_count = window_sum(present.astype(np.min_scalar_type(size**2)), size, size)
     wanted = trim(present, size // 2) & (cell_count >= least_count(size**2, settings.min_valid))
     # How many levels a window's highest cell is above its lowest.
     span = window_extreme(grey * present, size, np.maximum) - window_extreme(grey, size, np.minimum)

@@ -19,13 +19,26 @@ HOMOGENEITY, CONTRAST, DISSIMILARITY, ENTROPY, ASM, CORRELATION, MEAN, VARIANCE 
 @kernel
 def count_edges(values: np.ndarray, edges: np.ndarray) -> np.ndarray:
     levels, counts = np.empty(values.shape, np.uint16), np.empty(values.shape[1], np.int64)
+    first = 0  # The number of edges that every value of a row reaches. It changes little from row to row.
     for r in range(len(values)):
-        _fill(counts, 0)
-        for edge in edges:
+        while first > 0 and _any_below(values[r], edges[first - 1]):
+            first -= 1
+        while first < len(edges) and not _any_below(values[r], edges[first]):
+            first += 1
+        _fill(counts, first)
+        for edge in edges[first:]:
             if not _count_above(counts, values[r], edge):
                 break  # The edges rise, so no value reaches a later one.
         _set_levels(levels[r], counts, values[r], len(edges) + 1)
     return levels
+
+
+@kernel
+def _any_below(values: np.ndarray, edge: float) -> bool:
+    below = 0
+    for c in range(len(values)):  # Counting them all lets the compiler take several values at a time.
+        below += values[c] < edge
+    return below > 0
 
 
 @kernel
@@ -52,10 +65,46 @@ def _fill(line: np.ndarray, value: int) -> None:
 
 
 @kernel
-def look_up_measures(out: np.ndarray, keys: np.ndarray, straight: np.ndarray, diagonal: np.ndarray) -> None:
+def look_up_measures(
+    out: np.ndarray, is_odd: np.ndarray, size: int, step: int, straight: np.ndarray, diagonal: np.ndarray
+) -> None:
     """Fills each band with the mean of four directions' entries in the tables of glcm_two_levels.py."""
-    for band in range(len(out)):
-        _look_up(out[band].ravel(), keys, straight[band], diagonal[band])
+    columns = np.zeros((4, is_odd.shape[1]), np.uint16)
+    keys = np.empty((4, out.shape[2]), np.uint16)
+    for row in range(out.shape[1]):
+        for direction in range(4):
+            first_row, second_row, second_col = _offsets_of(direction, step)
+            firsts, seconds = is_odd[first_row:], is_odd[second_row:]
+            height, width = size - max(first_row, second_row), size - second_col
+            weight = height * width + 1
+            for entering in range(row + height - 1 if row else 0, row + height):
+                _add_keys(columns[direction], firsts[entering], seconds[entering, second_col:], 1, weight)
+            _sum_across(keys[direction], columns[direction], width)
+            _add_keys(columns[direction], firsts[row], seconds[row, second_col:], -1, -weight)
+        for band in range(len(out)):
+            _look_up(out[band, row], keys, straight[band], diagonal[band])
+
+
+@kernel
+def _offsets_of(direction: int, step: int) -> tuple[int, int, int]:
+    """The row of a pair's first cell, and the row and column of its second: east, north-east, south, south-east."""
+    return step * (direction == 1), step * (direction > 1), step * (direction != 2)
+
+
+@kernel
+def _add_keys(columns: np.ndarray, first: np.ndarray, second: np.ndarray, unlike: int, both_odd: int) -> None:
+    """Adds `unlike` to its column for each pair of unlike cells, and `both_odd` for each pair of odd ones."""
+    for c in range(len(second)):
+        columns[c] += (first[c] ^ second[c]) * unlike + (first[c] & second[c]) * both_odd
+
+
+@kernel
+def _sum_across(sums: np.ndarray, columns: np.ndarray, width: int) -> None:
+    total, entering = columns[: width - 1].sum(), columns[width - 1 :]
+    for c in range(len(sums)):
+        total += entering[c]
+        sums[c] = total
+        total -= columns[c]
 
 
 @kernel
@@ -88,10 +137,8 @@ def slide_measures(
     """
     rows, cols = wanted.shape
     kinds = np.zeros((4, grey.shape[0], grey.shape[1]), np.uint16)
-    for direction in range(4):  # East, north-east, south, south-east.
-        _pair_kinds(
-            kinds[direction], grey, step * (direction == 1), step * (direction > 1), step * (direction != 2)
-        )
+    for direction in range(4):
+        _pair_kinds(kinds[direction], grey, *_offsets_of(direction, step))
     columns, windows = np.zeros((4, grey.shape[1], TERMS), np.int64), np.empty((cols, TERMS), np.int64)
     counters = start.copy()
     stride = (cols // 16 + 1) * 16 + 8  # Rows a power of two apart would push each other out of the cache.
@@ -100,11 +147,10 @@ def slide_measures(
     summed = np.zeros(grey.shape[1], np.bool_)  # The columns whose sums stand at the row before.
     for row in range(rows):
         places = _places_of(wanted[row])
-        varied_places = _places_of(varied[row])
-        tallied_places = _places_of(wanted[row] & ~varied[row])
+        varied_places, tallied_places = _split(places, varied[row])
         stretches, varied_stretches = _stretches_of(places, size), _stretches_of(varied_places, size)
         needed = _columns_of(stretches, size, grey.shape[1])
-        fresh, kept = _places_of(needed & ~summed), _places_of(needed & summed)
+        kept, fresh = _split(_places_of(needed), summed)
         summed = needed
         for total in totals:
             _fill(total[: len(places)], 0)
@@ -149,6 +195,18 @@ def _places_of(flags: np.ndarray) -> np.ndarray:
         places[count] = c
         count += np.uint32(flags[c])
     return places[:count]
+
+
+@kernel
+def _split(places: np.ndarray, flags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The places whose flag is true, and the others. They too are listed without a branch."""
+    flagged, others = np.empty_like(places), np.empty_like(places)
+    flagged_count = other_count = np.uint32(0)
+    for c in places:
+        flagged[flagged_count] = others[other_count] = c
+        flagged_count += np.uint32(flags[c])
+        other_count += np.uint32(not flags[c])
+    return flagged[:flagged_count], others[:other_count]
 
 
 @kernel

@@ -11,8 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..local_sums import window_sum
-from .glcm_sums import measures_from_sums, pair_tables, pairs_by_direction
+from .glcm_sums import measures_from_sums, pair_tables
 
 # Up to this width, both counts fit into one 16-bit key, and the tables into the processor's cache.
 LARGEST_WINDOW = 15
@@ -32,15 +31,10 @@ def look_up_two_levels(grey: np.ndarray, size: int, step: int, chosen: np.ndarra
     from .glcm_kernel import look_up_measures
 
     rows, cols = grey.shape[0] - size + 1, grey.shape[1] - size + 1
-    keys = np.empty((4, rows, cols), np.uint16)
-    for key, (first, second) in zip(keys, pairs_by_direction(grey & 1, step)):
-        height, width = first.shape[0] - rows + 1, first.shape[1] - cols + 1
-        unlike, both_odd = first ^ second, first & second
-        key[:] = window_sum(unlike + both_odd * np.uint16(height * width + 1), height, width)
     straight = _table(size * (size - step), size)[chosen]
     diagonal = _table((size - step) ** 2, size)[chosen]
     out = np.empty((len(chosen), rows, cols), np.float32)
-    look_up_measures(out, keys.reshape(4, -1), straight, diagonal)
+    look_up_measures(out, grey & 1, size, step, straight, diagonal)
     return out
 
 

@@ -53,6 +53,16 @@ def test_the_sample_does_not_depend_on_tiles(raster, tile, size):
     np.testing.assert_array_equal(sample.values[:, 0], Z[sample.rows, sample.cols])
 
 
+@pytest.mark.parametrize("size", [400, 100_000])
+def test_the_unordered_values_are_those_of_the_sample(raster, monkeypatch, size):
+    monkeypatch.setattr(passes, "SAMPLE_SIZE", size)
+    found, expected = (
+        passes.sampled_values(raster, Run(tile_size=32)),
+        fixed_sample(raster, Run(), size).values,
+    )
+    np.testing.assert_array_equal(np.sort(found[:, 0]), np.sort(expected[:, 0]))
+
+
 def test_a_tile_that_draws_too_few_cells_still_gives_the_same_sample(raster, monkeypatch):
     expected = fixed_sample(raster, Run(), 400)
     monkeypatch.setattr(passes, "SPARE_DEVIATIONS", -10)

@@ -86,6 +86,12 @@ def test_ties_take_their_middle_rank_and_an_edge_begins_its_level(compiled):
     assert levels_between(np.array([[-1, 0, 1, np.nan, 0.5]]), edges, compiled).tolist() == [[0, 4, 7, 8, 7]]
 
 
+def test_the_kernel_finds_the_levels_of_rows_that_leap_up_and_down():
+    values = np.array([[5.5, 6.5], [0.5, 2], [99, 99], [np.nan, np.nan], [-3, 7], [4, np.nan]])
+    levels = levels_between(values, np.arange(1.0, 8), compiled=True)
+    assert levels.tolist() == [[5, 6], [0, 2], [7, 7], [8, 8], [0, 7], [4, 8]]
+
+
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
