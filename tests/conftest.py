@@ -1,6 +1,7 @@
 """Loads the checkout as `seabed_mapper`, and starts QGIS for the tests that ask for it."""
 
 import os
+import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -23,12 +24,12 @@ settings.load_profile("quick")
 
 
 @pytest.fixture(scope="session")
-def data():
-    """The folder of real surveys."""
+def data(tmp_path_factory):
+    """A copy of the real surveys, since QGIS leaves a file of statistics beside each raster that it opens."""
     if not DATA.is_dir():
         reason = "The real surveys are not at ../shared/data."
         pytest.fail(reason) if os.environ.get("CI") == "true" else pytest.skip(reason)
-    return DATA
+    return shutil.copytree(DATA, tmp_path_factory.mktemp("surveys") / "data", copy_function=shutil.copyfile)
 
 
 @pytest.fixture

@@ -110,6 +110,8 @@ def galapagos(bench):
     if not folder.is_dir():
         yield Row(work, "Not run: the survey is not at ../shared/data")
         return
+    # QGIS leaves a file of statistics beside each raster that it opens.
+    folder = shutil.copytree(folder, bench.folder / "galapagos_copy", copy_function=shutil.copyfile)
     inputs = {name.upper(): folder / f"{name}.tif" for name in ("bathymetry", "backscatter")}
     yield from both_ways(
         bench, work, {**inputs, "TRUTH": folder / "ground_truth.csv", "CLASS_FIELD": "Class"}, 10
