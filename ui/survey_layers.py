@@ -31,6 +31,7 @@ from ..algorithms.toolbox.base.results.record import record_of
 from ..algorithms.toolbox.base.styling import BAND
 from ..algorithms.toolbox.base.translation import tr
 from .layer_box import is_scenery
+from .results.tracker import layer_at
 from .tool_dialogs.fields import first_values
 
 COPY_OF = "seabed_mapper/copy_of"  # The property of a training layer that the dock made from a table.
@@ -39,6 +40,9 @@ MOST_OPENED = 12  # In a project of more rasters, only those with a telling name
 MOST_REMEMBERED = 256
 # Outputs that are data for a map, besides a tool's main one.
 SURVEY_OUTPUTS = ("BATHYMETRY", "BACKSCATTER", "IMAGE", "TRUTH", "MASKED", "TRAINING", "TEST")
+
+# These make ground truth of the table or layer that is their INPUT.
+PREPARING_TRUTH = ("importpoints", "trackpoints", "sedimentclass")
 
 Contents = Sequence[tuple[str, Content]]  # Each with its layer's id.
 
@@ -185,13 +189,22 @@ def is_made_from_a_map(layer: QgsVectorLayer) -> bool:
     return MAPPED in map(evidence_key, layer.uniqueValues(index, MOST_KINDS_OF_EVIDENCE))
 
 
+def superseded_layers() -> list[QgsMapLayer]:
+    """Those that a tool has made into another of the project's layers, such as a log that is now on its track."""
+    records = map(record_of, QgsProject.instance().mapLayers().values())
+    used = (record.inputs.get("INPUT") for record in records if record and record.tool in PREPARING_TRUTH)
+    return [layer for layer in map(layer_at, used) if layer is not None]
+
+
 def likely_truth() -> QgsVectorLayer | None:
     """The only layer with classes. Where the dock has copied a table, it is the copy."""
+    superseded = superseded_layers()
     labelled = [
         layer
         for layer in QgsProject.instance().mapLayers().values()
         if isinstance(layer, QgsVectorLayer)
         and not is_scenery(layer)
+        and layer not in superseded
         and class_field(layer)
         and not is_made_from_a_map(layer)
     ]

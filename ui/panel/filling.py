@@ -35,6 +35,8 @@ def parameters_for(tool: str, survey: Survey, selected: Sequence[str]) -> Parame
         return _before_and_after([*survey.of_kind(DEPTH), *unknown], selected)
     if tool == "mosaic":
         return _to_join(survey)
+    if tool == "trackpoints":
+        return _log_and_track(survey, selected)
     return {}
 
 
@@ -112,6 +114,14 @@ def _image_and_soundings(survey: Survey, selected: Sequence[str]) -> Parameters:
     with_depths = [entry for entry in survey.entries if entry.has_depths]
     soundings = _likeliest([entry for entry in with_depths if not entry.class_field] or with_depths, selected)
     return {name: entry.id for name, entry in (("IMAGE", image), ("TRUTH", soundings)) if entry is not None}
+
+
+def _log_and_track(survey: Survey, selected: Sequence[str]) -> Parameters:
+    """Left alone, QGIS would offer the log as the track."""
+    logs = [entry for entry in survey.entries if entry.is_log]
+    log = logs[0] if len(logs) == 1 else _selected(logs, selected)
+    track = _likeliest([entry for entry in survey.entries if entry.is_track], selected)
+    return {name: entry.id for name, entry in (("INPUT", log), ("TRACK", track)) if entry is not None}
 
 
 def _before_and_after(entries: list[Entry], selected: Sequence[str]) -> Parameters:

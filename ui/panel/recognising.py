@@ -89,13 +89,20 @@ def _vector_entry(source: Source) -> Entry:
     if _is_made_from_a_map(columns):
         return Entry(source.id, source.name, OTHER, "", is_listed=False)
     class_field, value_field = likely_class_field(columns), likely_value_field(columns)
-    depths = has_depths(source.fields)
+    is_log = bool(class_field) and not source.is_spatial
+    if source.is_superseded:
+        return Entry(source.id, source.name, OTHER, tr("Prepared as another layer"), is_log=is_log)
+    is_track = source.path.lower().endswith(".gpx")
+    # A table without a header has only its name to go by.
+    depths = has_depths(source.fields) or (not class_field and has_depths([source.name]))
     if class_field:
         summary = tr("Ground truth, classes in “{}”").format(class_field)
     elif value_field:
         summary = tr("Ground truth, numbers in “{}”").format(value_field)
     elif depths:
         summary = tr("Soundings")
+    elif is_track:
+        summary = tr("GPS track or waypoints")
     else:
         summary = tr("No field of classes or measurements was recognised")
     kind = TRUTH if class_field or value_field or depths else OTHER
@@ -108,6 +115,8 @@ def _vector_entry(source: Source) -> Entry:
         class_field=class_field,
         value_field=value_field,
         has_depths=depths,
+        is_track=is_track,
+        is_log=is_log,
         is_copy=source.is_copy,
     )
 

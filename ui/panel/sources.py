@@ -17,7 +17,7 @@ from ...algorithms.toolbox.base.results.record import record_of
 from ...algorithms.toolbox.base.translation import tr
 from ..layer_box import is_scenery
 from ..reading.record import truth_for_a_thread
-from ..survey_layers import COPY_OF, is_by_product, local_rasters
+from ..survey_layers import COPY_OF, is_by_product, local_rasters, superseded_layers
 
 LOCAL_PROVIDERS = ("ogr", "delimitedtext", "memory", "spatialite", "gpx", "postgres")  # No web service.
 
@@ -35,6 +35,8 @@ class Source:
     raster: RasterFile | None = None
     fields: tuple[str, ...] = ()
     is_copy: bool = False
+    is_superseded: bool = False
+    is_spatial: bool = True
     state: tuple[Any, ...] = ()  # Whatever else would change its reading.
     features: Any = field(default=None, compare=False)  # A feature source.
     truth: Any = field(default=None, compare=False)  # As `read_truth` takes it.
@@ -45,7 +47,8 @@ def project_sources(edits: dict[str, int]) -> list[Source]:
     rasters = local_rasters()
     layers = [node.layer() for node in QgsProject.instance().layerTreeRoot().findLayers()]
     wanted = [layer for layer in layers if layer in rasters or _may_be_truth(layer)]
-    return [_source(layer, edits.get(layer.id(), 0)) for layer in dict.fromkeys(wanted)]
+    superseded = superseded_layers()
+    return [_source(layer, edits.get(layer.id(), 0), layer in superseded) for layer in dict.fromkeys(wanted)]
 
 
 def _may_be_truth(layer: QgsMapLayer | None) -> bool:
@@ -54,7 +57,7 @@ def _may_be_truth(layer: QgsMapLayer | None) -> bool:
     return not is_scenery(layer) and not is_by_product(layer)
 
 
-def _source(layer: QgsMapLayer, edits: int) -> Source:
+def _source(layer: QgsMapLayer, edits: int, is_superseded: bool) -> Source:
     record, path = record_of(layer), file_of(layer)
     known: dict[str, Any] = {
         "id": layer.id(),
@@ -74,6 +77,8 @@ def _source(layer: QgsMapLayer, edits: int) -> Source:
             **known,
             fields=tuple(layer.fields().names()),
             is_copy=bool(layer.customProperty(COPY_OF)),
+            is_superseded=is_superseded,
+            is_spatial=layer.isSpatial(),
             state=(changed_at, edits, layer.source(), layer.crs().toWkt(), corrections_of(layer)),
             features=QgsVectorLayerFeatureSource(layer),
             truth=truth_for_a_thread(layer),

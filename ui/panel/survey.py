@@ -25,6 +25,8 @@ class Entry:
     class_field: str = ""
     value_field: str = ""
     has_depths: bool = False
+    is_track: bool = False  # A layer of a GPX file.
+    is_log: bool = False  # A table of labels without a geometry.
     is_copy: bool = False  # The Training dock's, of a table.
     readings: tuple[str, ...] = ()  # How it was read, in full.
     problems: tuple[str, ...] = ()

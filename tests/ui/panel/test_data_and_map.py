@@ -11,9 +11,11 @@ import seabed_mapper.api as seabed
 from seabed_mapper.algorithms.corrections import Corrections
 from seabed_mapper.algorithms.toolbox.base.layer_corrections import set_corrections
 from seabed_mapper.ui.panel.filling import parameters_for
+from seabed_mapper.ui.survey_layers import likely_truth
 from seabed_mapper.ui.tool_dialogs.form import Form
 from support.desktop.gestures import wait_for
 from support.panel_bench import CELLS, DEPTHS, IS_ROCK
+from support.synthetic.tracks import segment, write_gpx
 
 
 def rows(bench):
@@ -95,6 +97,30 @@ def test_a_quantity_and_depths_from_an_image_each_get_their_own_table(bench, tmp
     assert (given["IMAGE"], given["TRUTH"], given["VALUE_FIELD"]) == (image.id(), tables["cover"], "kelp_pct")
     given = bench.press(bench.panel.maps.buttons["imagedepth"])
     assert (given["IMAGE"], given["TRUTH"]) == (image.id(), tables["soundings"])
+
+
+def test_soundings_without_a_header_are_known_by_their_name(bench, tmp_path):
+    bench.raster("scene", np.stack([-DEPTHS + IS_ROCK] * 4), names=["blue", "green", "red", "nir"])
+    (tmp_path / "depths.csv").write_text("1.1,2.1,3.5\n2.2,3.2,4.5\n3.3,4.3,8.5\n", encoding="utf-8")
+    soundings = bench.load(tmp_path / "depths.csv")
+    assert bench.press(bench.panel.maps.buttons["imagedepth"])["TRUTH"] == soundings.id()
+
+
+def test_a_log_and_its_track_are_proposed_and_their_points_then_take_the_logs_place(bench, tmp_path):
+    track = bench.load(write_gpx(tmp_path / "boat.gpx", segment(range(0, 1201, 20))))
+    lines = ["time,habitat", "2024-03-25T02:01:00Z,Sand", "2024-03-25T02:02:00Z,Reef"]
+    (tmp_path / "video.csv").write_text("\n".join(lines), encoding="utf-8")
+    log = bench.load(tmp_path / "video.csv")
+    (action,) = [a for a in bench.panel.data.prepare.menu().actions() if a.data() == "trackpoints"]
+    given = bench.press(action)
+    assert (given["INPUT"], given["TRACK"]) == (log.id(), track.id())
+
+    bench.dialogs[-1].setParameters({"REPORT": ""})
+    bench.dialogs[-1].runButton().click()
+    wait_for(lambda: bench.result.layer is not None, 60)
+    assert "Several layers" not in bench.said(bench.panel.maps)
+    assert bench.panel.reader.survey.truth == bench.result.layer.id() == likely_truth().id()
+    assert bench.press(action)["INPUT"] == log.id()
 
 
 def test_habitat_change_gets_the_probabilities_beside_each_map_and_follows_another_choice(bench, tmp_path):
