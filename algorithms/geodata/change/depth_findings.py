@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ...methods.assessment.verdict import Verdict
 from ...methods.change.shift import Shift
 from ...methods.change.volume_errors import StableGround
 from ...phrases import quoted, share_in_words
@@ -107,13 +108,25 @@ def say_errors(ground: StableGround, run: Run) -> None:
         )
 
 
+def change_verdict(total: Volumes) -> Verdict:
+    """What the maps of change carry, for the panel and for their sheets."""
+    net, low, high = (cubic_metres(volume, True) for volume in (total.net, total.net_low, total.net_high))
+    if total.net_low > 0:
+        advice = "On balance, the seabed has risen."
+    elif total.net_high < 0:
+        advice = "On balance, the seabed has fallen."
+    else:
+        advice = "The net change cannot be told from none."
+    details = (
+        f"The seabed gained {cubic_metres(total.gain)} m³ and lost {cubic_metres(total.loss)} m³. The net change is "
+        f"{net} m³, with a 90% range from {low} to {high} m³."
+    )
+    return Verdict(advice, details, f"Net change of the whole area: {net} m³ (90% range {low} to {high} m³).")
+
+
 def say_volumes(volumes: Sequence[Volumes], run: Run) -> None:
     total, *zones = volumes
-    run.info(
-        f"The seabed gained {cubic_metres(total.gain)} m³ and lost {cubic_metres(total.loss)} m³. The net change is "
-        f"{cubic_metres(total.net, True)} m³, with a 90% range from {cubic_metres(total.net_low, True)} to "
-        f"{cubic_metres(total.net_high, True)} m³."
-    )
+    run.info(change_verdict(total).in_full)
     if empty := [zone.name for zone in zones if not zone.area]:
         run.warn(
             f"No cell with a depth in both surveys has its centre in {quoted(empty)}, so no volume is given there."

@@ -7,11 +7,12 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
 from osgeo import ogr
 
+from ...methods.assessment.verdict import Verdict
 from ...methods.change.cell_errors import Z_95, CellError
 from ...methods.change.volume_errors import StableGround, volume_range
 from ...run import Run
@@ -110,6 +111,7 @@ def write_change(
     lattice: Lattice,
     zones: Sequence[Zone],
     rasters: ChangeRasters,
+    verdict_of: Callable[[Volumes], Verdict],
     run: Run,
 ) -> tuple[list[Volumes], float]:
     """The volumes of the whole area and then of each zone, and the mean level of detection. `offset` is taken out."""
@@ -142,10 +144,12 @@ def write_change(
             for zone, tally in found.items():
                 tallies[zone].append(tally)
             level_sum += levels
-    volumes = []
-    for name, own in zip([WHOLE, *(zone.name for zone in zones)], tallies):
-        run.check()
-        volumes.append(_volumes(name, own, ground, offset_left))
+        volumes = []
+        for name, own in zip([WHOLE, *(zone.name for zone in zones)], tallies):
+            run.check()
+            volumes.append(_volumes(name, own, ground, offset_left))
+        for writer in writers.values():
+            writer.store_verdicts([verdict_of(volumes[0])])
     return volumes, level_sum / volumes[0].area
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ...errors import SeabedError
 from ...geodata.change.depth_blocks import Lattice, gather_blocks
 from ...geodata.change.depth_difference import Difference
-from ...geodata.change.depth_findings import say_alignment, say_errors, say_volumes
+from ...geodata.change.depth_findings import change_verdict, say_alignment, say_errors, say_volumes
 from ...geodata.change.depth_pair import DepthPair, open_depth_pair
 from ...geodata.change.depth_shift import Unshifted, in_metres, measure_shift, outlined_cells
 from ...geodata.change.stated_errors import open_stated_error
@@ -235,7 +235,15 @@ def depth_change(
         rasters = ChangeRasters(path, detected_path, levels_path, limit)
         writing = run.part(0.6, 0.9 if report_path else 1)
         found, level = write_change(
-            difference, offset, ground, detection_level, lattice, named_zones, rasters, writing
+            difference,
+            offset,
+            ground,
+            detection_level,
+            lattice,
+            named_zones,
+            rasters,
+            change_verdict,
+            writing,
         )
         say_volumes(found, run)
         if volumes_path:

@@ -9,6 +9,7 @@ from osgeo import gdal
 from qgis.core import QgsProcessingException
 
 import seabed_mapper.api as seabed
+from seabed_mapper.algorithms.geodata.stored.map_verdict import read_verdict
 from seabed_mapper.algorithms.reports.parts import page
 from seabed_mapper.algorithms.reports.sheet.theme import open_theme
 from support.files import NORTH, WEST, box, read_band, report_text, write_features, write_raster
@@ -80,6 +81,18 @@ def test_a_map_sheet_has_its_steps_about_zero(compare, tmp_path, run):
     classes = open_theme(tmp_path / "out.tif", 1, run).legend.classes
     middle = classes[len(classes) // 2]
     assert (middle.name, middle.colour) == ("−0.25 to 0.25", "#f7f4d9")
+
+
+@pytest.mark.parametrize(
+    ("change", "advice", "net"),
+    [(CHANGE, "has fallen", "−200.2"), (-CHANGE, "has risen", "+200.2"), (0 * CHANGE, "from none", "+0.000")],
+)
+def test_the_maps_carry_the_net_volume(compare, tmp_path, change, advice, net):
+    compare(GROUND, GROUND + change, before_error=0.05, after_error=0.05)
+    for name in ("out.tif", "detected.tif"):
+        verdict = read_verdict(str(tmp_path / name))
+        assert advice in verdict.advice
+        assert f"whole area: {net} m³ (90% range" in verdict.line
 
 
 def test_a_clean_pair_draws_no_warning(compare, run, tmp_path):
