@@ -11,6 +11,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.image import imsave
 
+from ...shared_state import one_blas_thread
+
 BLUE = "#2a7fb8"
 ORANGE = "#e67e22"
 GREY = "#95a5a6"
@@ -38,7 +40,8 @@ def plain(text: str, longest: int = 40) -> str:
 
 def png_bytes(figure: Figure) -> bytes:
     """Cut to what is drawn. Cutting the pixels takes half as long as having matplotlib measure everything again."""
-    with _drawing:
+    # matplotlib's small products would set BLAS's threads spinning, which only slows the drawing.
+    with _drawing, one_blas_thread:
         pixels = _drawn(figure)
         inked = pixels.view(np.uint32)[..., 0] != WHITE_PIXEL
         if inked[[0, -1]].any() or inked[:, [0, -1]].any():  # Something runs off the page.
