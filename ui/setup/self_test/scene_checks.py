@@ -7,9 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from osgeo import gdal
 
-from ....algorithms.geodata.crs import to_wkt
+from ....algorithms.geodata.outputs.jpeg_2000 import has_jpeg_2000, write_synthetic_band
 from .bench import Bench, Comparison, Skipped
 from .expected import exactly, rounded
 
@@ -24,7 +23,7 @@ CLOUD_REFLECTANCE = 0.55
 
 
 def prepare_scenes(bench: Bench) -> Iterator[Comparison]:
-    if gdal.GetDriverByName("JP2OpenJPEG") is None:
+    if not has_jpeg_2000():
         raise Skipped(
             "This QGIS has no OpenJPEG, so it may not read Sentinel-2's files. Try one of your own."
         )
@@ -46,15 +45,6 @@ def _synthetic_product(bench: Bench) -> str:
     with zipfile.ZipFile(path, "w") as archive:
         for band, numbers in bands.items():
             file = Path(bench.path(f"T56LMJ_20230821T002712_{band}_10m.jp2"))
-            _write_jpeg_2000(file, numbers)
+            write_synthetic_band(file, numbers)
             archive.write(file, f"{PRODUCT}.SAFE/{file.name}")
     return path
-
-
-def _write_jpeg_2000(path: Path, numbers: np.ndarray) -> None:
-    plain = gdal.GetDriverByName("MEM").Create("", SIDE, SIDE, 1, gdal.GDT_UInt16)
-    plain.SetGeoTransform((500_000, 10, 0, 8_400_000, 0, -10))
-    plain.SetProjection(to_wkt("EPSG:32756"))
-    plain.GetRasterBand(1).WriteArray(numbers)
-    lossless = ["REVERSIBLE=YES", "QUALITY=100"]
-    gdal.GetDriverByName("JP2OpenJPEG").CreateCopy(str(path), plain, options=lossless)
