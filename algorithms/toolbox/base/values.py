@@ -151,7 +151,7 @@ class Values:
                 )
             return None
         sides = (box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum())
-        if _has_no_crs(given):
+        if has_no_crs(given):
             return sides, ""
         crs = self.algorithm.parameterAsExtentCrs(*arguments)
         return sides, crs.authid() if crs.authid().startswith("EPSG:") else crs_wkt(crs)
@@ -266,7 +266,7 @@ def _is_restricted(given: Any) -> bool:
     )
 
 
-def _has_no_crs(extent: Any) -> bool:
+def has_no_crs(extent: Any) -> bool:
     if isinstance(extent, str):
         return bool(re.fullmatch(r"[-+\d\s.,eE]+(\[\s*\])?", extent))
     return isinstance(extent, QgsRectangle) and not isinstance(extent, QgsReferencedRectangle)

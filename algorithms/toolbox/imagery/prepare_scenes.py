@@ -1,14 +1,12 @@
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from qgis.core import QgsProcessingParameterExtent
 
 from ...run import Run
 from ..base import parameters as p
 from ..base.algorithm import SeabedAlgorithm
 from ..base.translation import tr
-from ..base.values import Values
+from ..base.values import Values, has_no_crs
 
 
 class PrepareScenes(SeabedAlgorithm):
@@ -59,15 +57,19 @@ class PrepareScenes(SeabedAlgorithm):
         prepare_scenes(
             values["INPUTS"],
             values["OUTPUT"],
-            extent=_as_text(values.extent("EXTENT")),
+            extent=_extent_text(values),
             bands=values.words("BANDS"),
             **values.keywords("REMOVE_GLINT", "MASKS", "CELL_SIZE", "OFFSET", "COUNT", "REPORT"),
             run=run,
         )
 
 
-def _as_text(extent: tuple[Sequence[float], str] | None) -> str | None:
+def _extent_text(values: Values) -> str | None:
     """As Processing writes an extent, which is how the workflow takes one with a CRS."""
+    given = values.parameters.get("EXTENT")
+    if isinstance(given, str) and has_no_crs(given):
+        return given.strip()  # QGIS would turn sides in a wrong order round, where the workflow refuses them.
+    extent = values.extent("EXTENT")
     if extent is None:
         return None
     sides, crs = extent

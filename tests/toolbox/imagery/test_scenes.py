@@ -5,6 +5,7 @@ import shutil
 import numpy as np
 import pytest
 from osgeo import gdal, osr
+from qgis.core import QgsProcessingException
 
 import seabed_mapper.api as seabed
 from support.files import NORTH, UTM, WEST, read_band, read_bands, report_text, write_points, write_raster
@@ -282,6 +283,12 @@ def test_nothing_beyond_the_extent_is_decoded(process, tmp_path):
     assert read_band(result["OUTPUT"]).shape == (48, 32)
     with pytest.raises(seabed.SeabedError, match=r"tiled\.tif.*cannot be read"):
         prepare(path, tmp_path)
+
+
+def test_an_extent_in_another_order_is_refused_and_not_turned_round(process, tmp_path):
+    scene = stacked(tmp_path / "may.tif", *reef())
+    with pytest.raises(QgsProcessingException, match="west, east, south and north, in that order"):
+        process("scenes", INPUTS=[scene], EXTENT=f"{WEST + 320},{WEST},{NORTH - 500},{NORTH}")
 
 
 def test_processing_takes_archives_folders_and_text_files(process, tmp_path):
