@@ -17,102 +17,16 @@ HOMOGENEITY, CONTRAST, DISSIMILARITY, ENTROPY, ASM, CORRELATION, MEAN, VARIANCE 
 
 
 @kernel
-def count_edges(values: np.ndarray, edges: np.ndarray) -> np.ndarray:
-    levels, counts = np.empty(values.shape, np.uint16), np.empty(values.shape[1], np.int64)
-    first = 0  # The number of edges that every value of a row reaches. It changes little from row to row.
-    for r in range(len(values)):
-        while first > 0 and _any_below(values[r], edges[first - 1]):
-            first -= 1
-        while first < len(edges) and not _any_below(values[r], edges[first]):
-            first += 1
-        _fill(counts, first)
-        for edge in edges[first:]:
-            if not _count_above(counts, values[r], edge):
-                break  # The edges rise, so no value reaches a later one.
-        _set_levels(levels[r], counts, values[r], len(edges) + 1)
-    return levels
-
-
-@kernel
-def _any_below(values: np.ndarray, edge: float) -> bool:
-    below = 0
-    for c in range(len(values)):  # Counting them all lets the compiler take several values at a time.
-        below += values[c] < edge
-    return below > 0
-
-
-@kernel
-def _count_above(counts: np.ndarray, values: np.ndarray, edge: float) -> int:
-    """Adds 1 for each value that reaches the edge, and returns how many do."""
-    reached = 0
-    for c in range(len(counts)):
-        counts[c] += values[c] >= edge
-        reached += values[c] >= edge
-    return reached
-
-
-@kernel
-def _set_levels(levels: np.ndarray, counts: np.ndarray, values: np.ndarray, nodata: int) -> None:
-    for c in range(len(levels)):
-        levels[c] = nodata if np.isnan(values[c]) else counts[c]
-
-
-@kernel
-def _fill(line: np.ndarray, value: int) -> None:
+def fill(line: np.ndarray, value: int) -> None:
     """Several times as fast as numba's own assignment to a slice."""
     for c in range(len(line)):
         line[c] = value
 
 
 @kernel
-def look_up_measures(
-    out: np.ndarray, is_odd: np.ndarray, size: int, step: int, straight: np.ndarray, diagonal: np.ndarray
-) -> None:
-    """Fills each band with the mean of four directions' entries in the tables of glcm_two_levels.py."""
-    columns = np.zeros((4, is_odd.shape[1]), np.uint16)
-    keys = np.empty((4, out.shape[2]), np.uint16)
-    for row in range(out.shape[1]):
-        for direction in range(4):
-            first_row, second_row, second_col = _offsets_of(direction, step)
-            firsts, seconds = is_odd[first_row:], is_odd[second_row:]
-            height, width = size - max(first_row, second_row), size - second_col
-            weight = height * width + 1
-            for entering in range(row + height - 1 if row else 0, row + height):
-                _add_keys(columns[direction], firsts[entering], seconds[entering, second_col:], 1, weight)
-            _sum_across(keys[direction], columns[direction], width)
-            _add_keys(columns[direction], firsts[row], seconds[row, second_col:], -1, -weight)
-        for band in range(len(out)):
-            _look_up(out[band, row], keys, straight[band], diagonal[band])
-
-
-@kernel
-def _offsets_of(direction: int, step: int) -> tuple[int, int, int]:
+def offsets_of(direction: int, step: int) -> tuple[int, int, int]:
     """The row of a pair's first cell, and the row and column of its second: east, north-east, south, south-east."""
     return step * (direction == 1), step * (direction > 1), step * (direction != 2)
-
-
-@kernel
-def _add_keys(columns: np.ndarray, first: np.ndarray, second: np.ndarray, unlike: int, both_odd: int) -> None:
-    """Adds `unlike` to its column for each pair of unlike cells, and `both_odd` for each pair of odd ones."""
-    for c in range(len(second)):
-        columns[c] += (first[c] ^ second[c]) * unlike + (first[c] & second[c]) * both_odd
-
-
-@kernel
-def _sum_across(sums: np.ndarray, columns: np.ndarray, width: int) -> None:
-    total, entering = columns[: width - 1].sum(), columns[width - 1 :]
-    for c in range(len(sums)):
-        total += entering[c]
-        sums[c] = total
-        total -= columns[c]
-
-
-@kernel
-def _look_up(out: np.ndarray, keys: np.ndarray, straight: np.ndarray, diagonal: np.ndarray) -> None:
-    east, north_east, south, south_east = keys[0], keys[1], keys[2], keys[3]
-    for n in range(len(out)):
-        total = straight[east[n]] + diagonal[north_east[n]] + straight[south[n]] + diagonal[south_east[n]]
-        out[n] = total / 4
 
 
 @kernel
@@ -138,7 +52,7 @@ def slide_measures(
     rows, cols = wanted.shape
     kinds = np.zeros((4, grey.shape[0], grey.shape[1]), np.uint16)
     for direction in range(4):
-        _pair_kinds(kinds[direction], grey, *_offsets_of(direction, step))
+        _pair_kinds(kinds[direction], grey, *offsets_of(direction, step))
     columns, windows = np.zeros((4, grey.shape[1], TERMS), np.int64), np.empty((cols, TERMS), np.int64)
     counters = start.copy()
     stride = (cols // 16 + 1) * 16 + 8  # Rows a power of two apart would push each other out of the cache.
@@ -153,7 +67,7 @@ def slide_measures(
         kept, fresh = _split(_places_of(needed), summed)
         summed = needed
         for total in totals:
-            _fill(total[: len(places)], 0)
+            fill(total[: len(places)], 0)
         for direction in range(4):
             height, width = size - step * (direction != 0), size - step * (direction != 2)
             pairs = kinds[direction]
@@ -226,7 +140,7 @@ def _columns_of(stretches: np.ndarray, size: int, column_count: int) -> np.ndarr
     """Whether each column of cells lies in a window of the stretches."""
     covered = np.zeros(column_count, np.bool_)
     for left, right in stretches:
-        _fill(covered[left : right + size - 1], True)
+        fill(covered[left : right + size - 1], True)
     return covered
 
 

@@ -28,7 +28,7 @@ def worth_looking_up(two_levels: np.ndarray, size: int, measures: Sequence[str])
 
 def look_up_two_levels(grey: np.ndarray, size: int, step: int, chosen: np.ndarray) -> np.ndarray:
     """The `chosen` measures of every window. They are right only in full windows of at most two neighbouring levels."""
-    from .glcm_kernel import look_up_measures
+    from .glcm_two_levels_kernel import look_up_measures
 
     rows, cols = grey.shape[0] - size + 1, grey.shape[1] - size + 1
     straight = _table(size * (size - step), size)[chosen]

@@ -46,7 +46,7 @@ def equal_probability_edges(sample: np.ndarray, levels: int) -> tuple[float, ...
 def levels_between(values: np.ndarray, edges: np.ndarray, compiled: bool) -> np.ndarray:
     """The number of edges at or below each value."""
     if compiled:
-        from .glcm_kernel import count_edges
+        from .grey_levels_kernel import count_edges
 
         return count_edges(np.ascontiguousarray(values), edges)
     levels = np.searchsorted(edges, values, "right")

@@ -40,7 +40,7 @@ def plain(text: str, longest: int = 40) -> str:
 
 def png_bytes(figure: Figure) -> bytes:
     """Cut to what is drawn. Cutting the pixels takes half as long as having matplotlib measure everything again."""
-    # matplotlib's small products would set BLAS's threads spinning, which only slows the drawing.
+    # matplotlib's small products would set BLAS's threads spinning, which wastes the other cores.
     with _drawing, one_blas_thread:
         pixels = _drawn(figure)
         inked = pixels.view(np.uint32)[..., 0] != WHITE_PIXEL
