@@ -134,7 +134,12 @@ def test_biigle_video(imported):
 
 
 @pytest.mark.parametrize(
-    ("content", "words"), [(b"PK\x03\x04", "cut short"), (zipped({"a.pdf": ""}), "no table")]
+    ("content", "words"),
+    [(b"PK\x03\x04", "cut short"), (zipped({"a.pdf": ""}), "no table")],
+    ids=[
+        "cut short",
+        "no table",
+    ],  # A ZIP's bytes hold the time, so pytest's workers could name it differently.
 )
 def test_a_bad_zip(imported, content, words):
     with pytest.raises(SeabedError, match=f"“r.zip” .*{words}"):
